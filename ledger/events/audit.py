@@ -1,0 +1,37 @@
+"""Events about the record itself, which are never inputs to a figure."""
+
+from datetime import datetime
+
+from ledger.events.base import Event, Name, Text, Valued, Whole, Yearly
+from ledger.units import AnyUnit
+
+
+class FigurePublished(Valued):
+    """A result as someone printed it, for `reconcile`."""
+
+    type = "published"
+    about = ("figure", "source")
+    figure: Name
+    unit: AnyUnit
+
+
+class EventRetracted(Event):
+    """Stops the event at position `retracts` from counting. The note gives the reason."""
+
+    type = "retraction"
+    about = ("retracts",)
+    retracts: Whole
+    note: Text
+
+
+class YearSealed(Yearly):
+    """What was lodged for a year. Only the `seal` command makes one."""
+
+    type = "seal"
+    as_at: datetime
+    sealed_position: int
+    head: str
+    version: str
+    # JSON objects held as text, so that the record stays flat.
+    figures: str
+    checks: str

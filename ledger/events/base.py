@@ -1,0 +1,128 @@
+"""What every event has, and the kinds of column that event types are built from."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from datetime import date, datetime
+from decimal import Decimal
+from typing import Annotated, ClassVar, Literal
+
+from pydantic import BaseModel, ConfigDict, Field
+
+from ledger.cells import dates, numbers, words
+
+
+@dataclass(frozen=True)
+class Read:
+    """How a column is read from a file. Stored events are already clean, so replay skips it."""
+
+    reader: Callable[[str], object]
+
+
+Name = Annotated[str, Read(words.name)]
+Names = Annotated[str, Read(words.listed)]
+Text = Annotated[str, Read(words.text)]
+Flag = Annotated[bool | None, Read(words.flag)]
+Whole = Annotated[int, Read(numbers.whole)]
+Plain = Annotated[Decimal, Read(numbers.plain)]
+Rate = Annotated[Decimal, Read(numbers.per_cent)]
+Dollars = Annotated[Decimal, Read(numbers.dollars)]
+Day = Annotated[date, Read(dates.day)]
+YearText = Annotated[str, Read(dates.year)]
+
+Account = Literal["duos", "dppc", "jurisdictional"]
+Decided = Literal["approved", "forecast"]
+Measured = Literal["forecast", "estimate", "actual", "audited"]
+
+Shelf = tuple[str, int]
+Subject = tuple[object, ...]
+Faults = Iterator[tuple[str, str]]
+NO_YEAR = 0
+
+
+class Event(BaseModel):
+    """One immutable piece of knowledge about a network."""
+
+    model_config = ConfigDict(frozen=True, defer_build=True)
+
+    type: ClassVar[str]
+    schema_version: ClassVar[int] = 1
+    # With the type and year, these columns say what the event is about.
+    about: ClassVar[tuple[str, ...]] = ()
+
+    network: Annotated[str, Read(words.network)]
+    known_at: Annotated[datetime, Read(dates.known_at)]
+    source: Text
+    note: Text | None = None
+    confidential: Flag = None
+
+    position: int = Field(default=0, exclude=True)
+    recorded_at: datetime | None = Field(default=None, exclude=True)
+    recorded_by: str | None = Field(default=None, exclude=True)
+    hash: str | None = Field(default=None, exclude=True)
+
+    @property
+    def originator_id(self) -> str:
+        return self.network
+
+    @property
+    def originator_version(self) -> int:
+        return self.position
+
+    @property
+    def shelf(self) -> Shelf:
+        """The type and year. A question loads only the shelves that its rules read."""
+        return self.type, NO_YEAR
+
+    @property
+    def subject(self) -> Subject:
+        """Events on one shelf with the same subject compete."""
+        return tuple(map(self.__dict__.get, self.about))
+
+    @property
+    def order(self) -> tuple[datetime, int]:
+        """The order in which events became known."""
+        return self.known_at, self.position
+
+    def content(self) -> bytes:
+        """The user's columns as JSON. Equal content is the same event."""
+        return self.__pydantic_serializer__.to_json(self, exclude_none=True)
+
+    def flat(self) -> dict[str, str | int | bool]:
+        """The flat record, with the ledger's own columns."""
+        cells = {"position": self.position, "type": self.type} | self.__dict__
+        return {column: _cell(value) for column, value in cells.items() if value is not None}
+
+    def faults(self) -> Faults:
+        """What is wrong across columns, as pairs of a column and a message."""
+        return iter(())
+
+
+def _cell(value: object) -> str | int | bool:
+    if isinstance(value, Decimal):
+        return f"{value:f}"
+    if isinstance(value, date):
+        return value.isoformat()
+    return value if isinstance(value, int) else str(value)
+
+
+class Yearly(Event):
+    year: YearText
+
+    @property
+    def shelf(self) -> Shelf:
+        return self.type, int(self.year[:4])
+
+
+class Valued(Yearly):
+    """A number for a year. The value keeps its printed digits."""
+
+    # An exact value is used as printed, so it has no rounding range.
+    exact: ClassVar[bool] = False
+    signed: ClassVar[bool] = True
+
+    value: Decimal
+    unit: str
+
+    def faults(self) -> Faults:
+        if not self.signed and self.value < 0:
+            yield "value", f"a {self.type} cannot be negative. Check its sign."

@@ -1,0 +1,192 @@
+"""The inputs to total allowable revenue and the unders and overs accounts."""
+
+from decimal import Decimal
+from typing import Annotated, Literal
+
+from ledger.cells import dates, words
+from ledger.events.base import (
+    Account,
+    Decided,
+    Dollars,
+    Event,
+    Faults,
+    Measured,
+    Name,
+    Rate,
+    Read,
+    Valued,
+    Whole,
+    Yearly,
+    YearText,
+)
+from ledger.units import Money, PerCent
+
+
+class DeterminationMade(Yearly):
+    """The rulebook for the years from `year` to `last_year`, with any overrides."""
+
+    type = "determination"
+    last_year: YearText
+    rulebook: Literal["aer-2015", "aer-2020", "ergon-2015-proposal"]
+    account_method: Literal["two-year", "rolling"] | None = None
+    side_margin: Rate | None = None
+    side_terms: Annotated[str, Read(words.side_terms)] | None = None
+    side_form: Literal["standard", "quantity-adjusted"] | None = None
+    cpi_quarter: Annotated[str, Read(dates.quarter_month)] | None = None
+    state: Literal["ACT", "NSW", "NT", "QLD", "SA", "TAS", "VIC", "WA"] | None = None
+    closing_margin: Rate | None = None
+    tolerance: Rate | None = None
+    scheme_lag: Whole | None = None
+    project_floor: Dollars | None = None
+    project_share: Rate | None = None
+    customer_margin: Rate | None = None
+    capital_allowance: Literal["yes", "no"] | None = None
+    gst: Rate | None = None
+    unit: PerCent | None = None
+
+    def faults(self) -> Faults:
+        if self.last_year < self.year:
+            yield "last_year", f"{self.last_year} is before {self.year}. Give the period's last."
+        if self.scheme_lag not in (None, 0, 2):
+            yield "scheme_lag", "scheme amounts are recovered 0 or 2 years late. Use one of them."
+
+
+class AnnualRevenueSet(Valued):
+    """Smoothed revenue before the year's STPIS. A period's first year needs it."""
+
+    type = "annual_revenue"
+    unit: Money
+    status: Decided = "approved"
+
+
+class RateSet(Valued):
+    unit: PerCent
+    status: Decided = "approved"
+
+
+class CpiChangeSet(RateSet):
+    """Inflation for a year, where it is decided or forecast and not taken from the indices."""
+
+    type = "cpi_change"
+
+
+class XFactorSet(RateSet):
+    """The X factor. A negative X raises revenue."""
+
+    type = "x_factor"
+
+
+class WaccSet(RateSet):
+    """The nominal WACC that the accounts earn in the year."""
+
+    type = "wacc"
+
+    def faults(self) -> Faults:
+        if self.value <= -100:
+            yield "value", "a WACC must be above -100%. Check the value."
+
+
+class StpisDecided(Valued):
+    """The STPIS outcome applied in the year: a factor S in %, or an amount."""
+
+    type = "stpis"
+    unit: Literal[PerCent, Money]
+    status: Decided = "approved"
+
+
+class CpiIndexPublished(Event):
+    """One quarter's All groups index, on a reference base."""
+
+    type = "cpi_index"
+    about = ("quarter", "base")
+    quarter: Annotated[str, Read(dates.quarter)]
+    base: Annotated[str, Read(lambda cell: dates.index_base(words.name(cell)))]
+    value: Decimal
+
+    def faults(self) -> Faults:
+        if self.value <= 0:
+            yield "value", "an index is above nil. Record the index number, not its change."
+
+
+class NamedAmount(Valued):
+    about = ("name",)
+    name: Name
+    unit: Money
+
+
+class IncentiveDecided(NamedAmount):
+    """An incentive scheme amount other than STPIS, part of I."""
+
+    type = "incentive"
+    status: Decided = "approved"
+
+
+class AdjustmentDecided(NamedAmount):
+    """An annual adjustment other than the true-up, part of B."""
+
+    type = "adjustment"
+    status: Decided = "approved"
+
+
+class PassThroughDecided(NamedAmount):
+    """A pass-through or one-off amount, part of C while its latest decision is approved."""
+
+    type = "pass_through"
+    status: Literal["applied", "approved", "rejected"] = "approved"
+
+
+class AccountEntry(Valued):
+    about = ("account", "name")
+    account: Account
+    name: Name | None = None
+    unit: Money
+    status: Measured
+
+
+class RevenueReported(AccountEntry):
+    """An account's revenue from charges; with a name, a further item such as a subsidy."""
+
+    type = "revenue"
+
+
+class RevenueForgone(AccountEntry):
+    """Revenue deliberately not collected, which counts as if it had been."""
+
+    type = "forgone_revenue"
+
+
+class PaymentReported(AccountEntry):
+    """A cost that the DPPC or jurisdictional account passes on."""
+
+    type = "payment"
+    name: Name
+
+    def faults(self) -> Faults:
+        if self.account == "duos":
+            yield "account", "DUoS is measured against TAR. Use dppc or jurisdictional."
+
+
+class Balance(Valued):
+    about = ("account",)
+    account: Account
+    unit: Money
+    status: Decided = "approved"
+
+
+class TrueUpApproved(Balance):
+    """The amount added to a year's allowed revenue to settle the account."""
+
+    type = "true_up"
+
+
+class OpeningBalanceSet(Balance):
+    """An opening balance that replaces the computed one. Positive is owed to customers."""
+
+    type = "opening_balance"
+
+
+class ContingentProjectProposed(NamedAmount):
+    """A project's capital expenditure, to test against the contingent-project threshold."""
+
+    type = "contingent_project"
+    status: Decided = "forecast"

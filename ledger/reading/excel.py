@@ -1,0 +1,101 @@
+"""Excel workbooks as grids of text, each cell written as its value and format mean it."""
+
+import io
+import re
+import warnings
+import zipfile
+from collections.abc import Iterator
+from datetime import date, datetime, time
+from decimal import Decimal
+from typing import Any
+
+from ledger import limits
+from ledger.reading.grid import Broken, Line
+
+Sheets = dict[str, list[Line]]
+
+_NO_SAVED_VALUE = Broken(
+    "this formula has no saved value. Open the workbook in Excel, let it calculate, and save it."
+)
+
+
+def read_xlsx(data: bytes) -> Sheets:
+    import openpyxl
+
+    with zipfile.ZipFile(io.BytesIO(data)) as archive:
+        if sum(member.file_size for member in archive.infolist()) > limits.UNZIPPED_BYTES:
+            raise OverflowError(f"{limits.UNZIPPED_BYTES // limits.MEGABYTE} MB when unzipped")
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore")  # openpyxl warns of styles and extensions that it skips
+        # Read twice, because a formula with no saved value looks like an empty cell.
+        values = openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=True)
+        formulas = openpyxl.load_workbook(io.BytesIO(data), read_only=True)
+        return {
+            sheet.title: list(_xlsx_lines(sheet, formulas[sheet.title]))
+            for sheet in values.worksheets
+        }
+
+
+def _xlsx_lines(values: Any, formulas: Any) -> Iterator[Line]:
+    # Some programs write a wrong size, which would cut the sheet short.
+    values.reset_dimensions()
+    formulas.reset_dimensions()
+    for number, (saved, typed) in enumerate(zip(values.rows, formulas.rows, strict=True), 1):
+        if number > limits.ROWS:
+            raise OverflowError(f"{limits.ROWS:,} rows")
+        if any(cell.value is not None for cell in typed[limits.COLUMNS :]):
+            raise OverflowError(f"{limits.COLUMNS} columns")
+        pairs = zip(saved[: limits.COLUMNS], typed, strict=False)
+        cells = [_xlsx_cell(cell, formula.data_type == "f") for cell, formula in pairs]
+        if any(cells):
+            yield number, cells
+
+
+def _xlsx_cell(cell: Any, is_formula: bool) -> str:
+    if cell.data_type == "e":
+        return _error(cell.value)
+    if cell.value is None:
+        return _NO_SAVED_VALUE if is_formula and cell.data_type not in ("s", "str") else ""
+    return _text(cell.value, cell.number_format or "")
+
+
+def read_xls(data: bytes) -> Sheets:
+    import xlrd
+
+    book = xlrd.open_workbook(file_contents=data, formatting_info=True, logfile=io.StringIO())
+
+    def text(cell: Any) -> str:
+        if cell.ctype == xlrd.XL_CELL_ERROR:
+            return _error(xlrd.error_text_from_code[cell.value])
+        if cell.ctype == xlrd.XL_CELL_DATE:
+            return _text(xlrd.xldate_as_datetime(cell.value, book.datemode), "")
+        return _text(cell.value, book.format_map[book.xf_list[cell.xf_index].format_key].format_str)
+
+    return {
+        sheet.name: [(n, list(map(text, row))) for n, row in enumerate(sheet.get_rows(), 1)]
+        for sheet in book.sheets()
+    }
+
+
+def _error(code: str) -> Broken:
+    return Broken(f"the cell shows the error {code}. Mend it and save again.")
+
+
+def _text(value: object, number_format: str) -> str:
+    if isinstance(value, datetime) and value.time() == time.min:
+        return value.date().isoformat()
+    if isinstance(value, date):
+        return value.isoformat()
+    if isinstance(value, bool) or not isinstance(value, int | float):
+        return str(value)
+    # Excel holds 15 significant digits. Anything after them is the float's own noise.
+    exact = Decimal(f"{value:.15g}")
+    pattern = re.sub(r'"[^"]*"|[\\_*].|\[[^]]*]', "", number_format).split(";")[0]
+    sign = "%" if "%" in pattern else ""
+    if sign:
+        exact = exact.scaleb(2)
+    whole, _, decimals = f"{exact:f}".partition(".")
+    # The format may add printed zeros (1139.80), but never takes digits away.
+    if (shown := re.search(r"\.(0+)(?!0*[,Ee])", pattern)) and exact.is_finite():
+        decimals = decimals.ljust(len(shown[1]), "0")
+    return f"{whole}.{decimals}".rstrip(".") + sign

@@ -1,0 +1,136 @@
+"""Text files: their encoding, and the CSV, TSV and JSON Lines inside them."""
+
+import codecs
+import csv
+import io
+import json
+import re
+from collections.abc import Iterable, Iterator, Mapping
+from datetime import date
+from decimal import Decimal
+from itertools import islice
+
+from ledger import limits
+from ledger.cells import numbers, words
+from ledger.errors import Fault
+from ledger.reading import grid
+from ledger.reading.batch import Row
+from ledger.reading.columns import all_columns
+
+DELIMITERS = ",;\t|"
+_POINT_IS_DECIMAL = re.compile(r"[0-9]\.[0-9]{1,2}(?![0-9])|[0-9]\.[0-9]{4}|,[0-9]{3}[,.]")
+
+
+def encoding_of(start: bytes, is_utf8: bool) -> str:
+    """The encoding of a file that starts with these bytes."""
+    if start.startswith((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE)):
+        return "utf-32"
+    if start.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
+        return "utf-16"
+    if b"\0" in start[:2]:
+        return "utf-16-be" if start[0] == 0 else "utf-16-le"
+    return "utf-8-sig" if is_utf8 or start.startswith(codecs.BOM_UTF8) else "cp1252"
+
+
+def decode(data: bytes) -> str:
+    try:
+        return data.decode(encoding_of(data, is_utf8=True))
+    except UnicodeDecodeError:
+        return data.decode(encoding_of(data, is_utf8=False))
+
+
+def delimited(origin: str, text: str) -> Iterator[Row | Fault]:
+    source = io.StringIO(text, newline="")
+    delimiter = _delimiter(list(islice(source, limits.TITLE_ROWS)))
+    if delimiter is None:
+        yield grid.no_table(origin)
+        return
+    source.seek(0)
+    faults: list[Fault] = []
+    rows = grid.rows(origin, _lines(origin, source, delimiter, faults))
+    yield from _without_doubtful_commas(list(rows)) if delimiter == ";" else rows
+    yield from faults
+
+
+def _delimiter(first_lines: list[str]) -> str | None:
+    for line in first_lines:
+        for delimiter in DELIMITERS:
+            if grid.is_heading(line[:20_000].split(delimiter)):
+                return delimiter
+    return None
+
+
+def _lines(
+    origin: str, source: Iterable[str], delimiter: str, faults: list[Fault]
+) -> Iterator[grid.Line]:
+    number = 0
+    # Strict, because a quote left open would otherwise swallow the rows after it.
+    reader = csv.reader(source, delimiter=delimiter, skipinitialspace=True, strict=True)
+    try:
+        for number, cells in enumerate(reader, 1):
+            yield number, cells
+    except csv.Error:
+        message = (
+            "a quotation mark is not closed, text follows one, or a cell is far too long. "
+            "Mend the row, or save the file again from Excel."
+        )
+        faults.append(Fault(origin, number + 1, None, message))
+
+
+def _without_doubtful_commas(rows: list[Row | Fault]) -> Iterator[Row | Fault]:
+    """Semicolons often go with decimal commas, so 1,420 needs another value to settle it."""
+    values = (row.cells.get("value", "") for row in rows if isinstance(row, Row))
+    settled = any(map(_POINT_IS_DECIMAL.search, values))
+    for row in rows:
+        value = row.cells.get("value", "") if isinstance(row, Row) else ""
+        if isinstance(row, Row) and not settled and numbers.has_one_comma(value):
+            yield Fault(row.origin, row.number, row.value_heading, numbers.decimal_comma(value))
+        else:
+            yield row
+
+
+def parse_json(text: str | bytes) -> object:
+    """JSON with numbers kept as written, since a float would lose cents and printed zeros."""
+    try:
+        return json.loads(
+            text, parse_float=str, parse_int=str, parse_constant=str, object_pairs_hook=_no_repeats
+        )
+    except json.JSONDecodeError as error:
+        raise ValueError(f"this is not JSON ({error.msg}, character {error.colno}).") from None
+    except (RecursionError, UnicodeDecodeError):
+        raise ValueError("this is not a flat JSON record.") from None
+
+
+def _no_repeats(pairs: list[tuple[str, object]]) -> dict[str, object]:
+    record = dict(pairs)
+    if len(record) < len(pairs):
+        raise ValueError("a key stands twice.")
+    return record
+
+
+def json_lines(origin: str, text: str) -> Iterator[Row | Fault]:
+    for number, line in enumerate(io.StringIO(text, newline=None), 1):
+        if line.strip():
+            try:
+                yield record_row(origin, number, parse_json(line))
+            except ValueError as error:
+                yield Fault(origin, number, None, f"{error} Write one event on each line.")
+
+
+def record_row(origin: str, number: int | None, record: object) -> Row | Fault:
+    """One event given as a mapping: a JSON object, or a caller's dictionary."""
+    if not isinstance(record, Mapping):
+        return Fault(origin, number, None, 'an event is an object. Write it like {"type": …}.')
+    known = all_columns()
+    cells = {}
+    for key, value in record.items():
+        column = known.get(key) or known.get(words.key(str(key))) or ascii(key)[1:-1][:60]
+        if column in cells:
+            return Fault(origin, number, column, "it is given twice. Keep one.")
+        if isinstance(value, float):
+            return Fault(origin, number, column, "a float is not exact. Use text or a Decimal.")
+        if not isinstance(value, str | int | Decimal | date | None):
+            return Fault(origin, number, column, "it is not text or a number. Events are flat.")
+        if value is not None and (cell := str(value).strip()):
+            cells[column] = cell
+    return Row(origin, number, cells)

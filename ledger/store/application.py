@@ -1,0 +1,120 @@
+"""The eventsourcing application: a stream for each network, and the read models that follow."""
+
+from collections.abc import Iterable, Iterator, Sequence
+from itertools import islice
+
+import sqlalchemy as sa
+from eventsourcing.application import Application
+from eventsourcing.persistence import StoredEvent, Tracking
+from eventsourcing.utils import Environment, EnvType
+
+from ledger import clock
+from ledger.errors import Unavailable
+from ledger.events.base import Event, Shelf
+from ledger.progress import Progress, counted
+from ledger.store import schema
+from ledger.store.chain import EventMapper, Head, chained
+from ledger.store.database import Database
+from ledger.store.index import Entries, Index
+from ledger.store.recorder import CoreRecorder, last_id
+
+PAGE = 5_000
+
+
+class Store(Application[str]):
+    name = "regledger"
+    log_section_size = PAGE
+    mapper: EventMapper
+
+    def __init__(self, location: str) -> None:
+        self.database = Database(location)
+        self.index = Index(self.database)
+        super().__init__()
+
+    def construct_env(self, name: str, env: EnvType | None = None) -> Environment:
+        # Empty, so that no environment variable can move the ledger or turn on a cipher.
+        return Environment(name, {})
+
+    def construct_mapper(self) -> EventMapper:
+        return EventMapper()
+
+    def construct_recorder(self) -> CoreRecorder:
+        return CoreRecorder(self.database)
+
+    def close(self) -> None:
+        self.database.close()
+        super().close()
+
+    def head(self, network: str) -> Head:
+        last = self.recorder.select_events(network, desc=True, limit=1)
+        return Head.at(self.mapper.to_domain_event(last[0])) if last else Head()
+
+    def stored(self, network: str, after: int, up_to: int | None) -> Iterator[StoredEvent]:
+        """A network's stored events, a page at a time so that no lock or memory is held."""
+        while page := self.recorder.select_events(network, gt=after, lte=up_to, limit=PAGE):
+            yield from page
+            after = page[-1].originator_version
+
+    def replay(self, network: str, after: int = 0, up_to: int | None = None) -> Iterator[Event]:
+        return map(self.mapper.to_domain_event, self.stored(network, after, up_to))
+
+    def shelf(self, network: str, shelf: Shelf, up_to: int) -> list[Event]:
+        return list(map(self.mapper.to_domain_event, self.index.shelf(network, shelf, up_to)))
+
+    def recorded_networks(self) -> list[str]:
+        """The networks by the events themselves, for when the read models are in question."""
+        with self.database.reading() as connection:
+            query = sa.select(schema.events.c.network).distinct()
+            return sorted(connection.execute(query).scalars())
+
+    def require_current_index(self) -> None:
+        if self.index.lag(self.name):
+            raise Unavailable(
+                f"The read models of {self.database.name} do not match its events. "
+                "Run `regledger verify` to see why, and `regledger rebuild` to mend them."
+            )
+
+    def append(
+        self,
+        connection: sa.Connection,
+        head: Head,
+        events: Sequence[Event],
+        recorded_by: str,
+        progress: Progress,
+    ) -> None:
+        """Chain one network's events, already numbered, on to the head that they follow."""
+        now = clock.now()
+        links = chained(events, head, max(now, head.recorded_at or now), recorded_by)
+        self.copy_in(connection, counted(zip(links, events, strict=True), "Recording", progress))
+
+    def copy_in(
+        self, connection: sa.Connection, pairs: Iterable[tuple[StoredEvent, Event]]
+    ) -> None:
+        """Store one network's chained events as they are."""
+        remaining = iter(pairs)
+        while page := list(islice(remaining, PAGE)):
+            self.recorder.insert_events([stored for stored, _ in page], connection=connection)
+            self._follow(connection, [event for _, event in page])
+        self.index.track(connection, Tracking(self.name, last_id(connection)))
+
+    def _follow(self, connection: sa.Connection, events: Iterable[Event]) -> None:
+        by_network: dict[str, Entries] = {}
+        for event in events:
+            if event.network not in by_network:
+                by_network[event.network] = Entries(event.network)
+            by_network[event.network].add(event)
+        for entries in by_network.values():
+            self.index.insert(connection, entries)
+
+    def rebuild(self, progress: Progress) -> int:
+        """Drop the read models and follow the notification log from its start."""
+        with self.database.writing() as connection:
+            schema.metadata.drop_all(connection, schema.READ_MODELS)
+            schema.metadata.create_all(connection, schema.READ_MODELS)
+            reached = 0
+            while page := self.notification_log.select(reached + 1, PAGE):
+                self._follow(connection, map(self.mapper.to_domain_event, page))
+                reached = page[-1].id
+                progress("Rebuilding", reached)
+            self.index.track(connection, Tracking(self.name, reached))
+        return reached

@@ -1,0 +1,109 @@
+"""The stored form of an event, and the hash that chains it to the one before.
+
+An event is one line of JSON that starts `{"hash":"<64 hex digits>",`. The hash is the SHA-256 of
+the previous event's hash, as hex text, followed by the rest of the line. docs/auditing.md has it.
+"""
+
+import json
+from collections.abc import Iterable, Iterator
+from datetime import datetime
+from hashlib import sha256
+from typing import NamedTuple
+
+from eventsourcing.persistence import JSONTranscoder, Mapper, StoredEvent
+
+from ledger.errors import Unavailable
+from ledger.events import EVENT_TYPES
+from ledger.events.base import Event
+
+GENESIS = "0" * 64
+_OPENING = b'{"hash":"%s",'
+_BODY_START = len(_OPENING % GENESIS.encode())
+
+
+class Head(NamedTuple):
+    """The end of a network's chain."""
+
+    position: int = 0
+    hash: str = GENESIS
+    recorded_at: datetime | None = None
+
+    @classmethod
+    def at(cls, event: Event) -> "Head":
+        return cls(event.position, event.hash or "", event.recorded_at)
+
+
+class BrokenChain(Exception):
+    def __init__(self, position: int, why: str) -> None:
+        super().__init__(why)
+        self.position = position
+
+
+def topic(type_name: str, schema_version: int) -> str:
+    return f"{type_name}/{schema_version}"
+
+
+def _link(previous: str, body: bytes) -> str:
+    return sha256(previous.encode() + body).hexdigest()
+
+
+def chained(
+    events: Iterable[Event], head: Head, recorded_at: datetime, recorded_by: str
+) -> Iterator[StoredEvent]:
+    previous = head.hash
+    stamp = f'"recorded_at":"{recorded_at.isoformat()}","recorded_by":{json.dumps(recorded_by)}'
+    for position, event in enumerate(events, head.position + 1):
+        start = f'"position":{position},"type":"{event.type}","schema":{event.schema_version}'
+        body = f"{start},{stamp},".encode() + event.content()[1:]
+        previous = _link(previous, body)
+        state = _OPENING % previous.encode() + body
+        yield StoredEvent(event.network, position, topic(event.type, event.schema_version), state)
+
+
+class EventMapper(Mapper[str]):
+    """Finds the model by type and schema version, so that renaming a class breaks nothing.
+
+    When a type's schema changes, the old version's topic is upcast here.
+    """
+
+    def __init__(self) -> None:
+        super().__init__(JSONTranscoder())
+        self._models = {
+            topic(name, model.schema_version): model for name, model in EVENT_TYPES.items()
+        }
+
+    def to_domain_event(self, stored_event: StoredEvent) -> Event:
+        model = self._models.get(stored_event.topic)
+        try:
+            if model:
+                event: Event = model.__pydantic_validator__.validate_json(stored_event.state)
+                return event
+            why = "is of a type that this regledger does not know. Install a newer regledger"
+        except ValueError:
+            why = "is damaged. Run `regledger verify`"
+        raise Unavailable(
+            f"Position {stored_event.originator_version} of {stored_event.originator_id} {why}."
+        )
+
+
+def verified(stored_events: Iterable[StoredEvent]) -> Iterator[Event]:
+    """A network's events from position 1, each checked before it is yielded."""
+    mapper, head = EventMapper(), Head()
+    for position, stored in enumerate(stored_events, 1):
+        if stored.originator_version != position:
+            found = stored.originator_version
+            raise BrokenChain(position, f"it is missing: position {found} stands in its place")
+        body = stored.state[_BODY_START:]
+        if stored.state[:_BODY_START] != _OPENING % _link(head.hash, body).encode():
+            raise BrokenChain(position, "its hash does not match: it was altered or moved")
+        try:
+            event = mapper.to_domain_event(stored)
+        except Unavailable:
+            raise BrokenChain(position, "it cannot be read as an event of its type") from None
+        start = f'"position":{position},"type":"{event.type}",'.encode()
+        if not body.startswith(start) or event.network != stored.originator_id:
+            raise BrokenChain(position, "it is filed under another network, position or type")
+        if not event.recorded_at or event.recorded_at < (head.recorded_at or event.recorded_at):
+            raise BrokenChain(position, "it was recorded before the event ahead of it")
+        head = Head.at(event)
+        yield event

@@ -1,0 +1,129 @@
+"""The read models: where each event is shelved, and how each name is spelt."""
+
+from array import array
+from collections import defaultdict
+from collections.abc import Iterator
+from functools import cache
+
+import sqlalchemy as sa
+from eventsourcing.persistence import StoredEvent, Tracking, TrackingRecorder
+
+from ledger.events.base import Event, Shelf
+from ledger.store.database import Database, insert_rows
+from ledger.store.recorder import as_bytes
+from ledger.store.schema import events, placements, shelves, spellings, tracking
+
+Spelling = tuple[str, str]
+
+# The kind of name in each column. Within a kind, names that differ only in case are one name.
+_NAME_KINDS = {"predecessor": "tariff"} | {
+    column: column for column in ("name", "tariff_class", "tariff", "component", "zone", "level")
+}
+
+
+@cache
+def name_columns(model: type[Event]) -> tuple[tuple[str, str], ...]:
+    return tuple(pair for pair in _NAME_KINDS.items() if pair[0] in model.model_fields)
+
+
+class Entries:
+    """What some events of one network add to the read models."""
+
+    def __init__(self, network: str) -> None:
+        self.network = network
+        self.positions: dict[Shelf, array[int]] = defaultdict(lambda: array("q"))
+        self.spellings: dict[Spelling, int] = {}
+
+    def add(self, event: Event) -> None:
+        self.positions[event.shelf].append(event.position)
+        for column, kind in name_columns(type(event)):
+            if spelling := getattr(event, column):
+                self.spellings.setdefault((kind, spelling), event.position)
+
+
+class Index(TrackingRecorder):
+    """Follows the notification log, within the transaction that appends to it."""
+
+    def __init__(self, database: Database) -> None:
+        self._database = database
+
+    def insert_tracking(self, tracking: Tracking) -> None:
+        with self._database.writing() as connection:
+            self.track(connection, tracking)
+
+    def track(self, connection: sa.Connection, reached: Tracking) -> None:
+        name = reached.application_name
+        connection.execute(sa.delete(tracking).where(tracking.c.application == name))
+        insert_rows(connection, tracking, [(name, reached.notification_id)])
+
+    def max_tracking_id(self, application_name: str) -> int | None:
+        with self._database.reading() as connection:
+            return connection.execute(_tracked(application_name)).scalar()
+
+    def lag(self, application_name: str) -> int:
+        """How many events the read models are behind, in one snapshot."""
+        newest = sa.select(sa.func.max(events.c.id)).scalar_subquery()
+        query = sa.select(newest, _tracked(application_name).scalar_subquery())
+        with self._database.reading() as connection:
+            last, reached = connection.execute(query).one()
+        return int((last or 0) - (reached or 0))
+
+    def insert(self, connection: sa.Connection, entries: Entries) -> None:
+        network = entries.network
+        for shelf, positions in entries.positions.items():
+            insert_rows(connection, placements, [(network, *shelf, each) for each in positions])
+        firsts = [(network, *shelf, each[0]) for shelf, each in entries.positions.items()]
+        insert_rows(connection, shelves, firsts, skip_present=True)
+        names = [(network, *spelling, first) for spelling, first in entries.spellings.items()]
+        insert_rows(connection, spellings, names, skip_present=True)
+
+    def networks(self) -> list[str]:
+        with self._database.reading() as connection:
+            return sorted(connection.execute(sa.select(shelves.c.network).distinct()).scalars())
+
+    def shelves(self, network: str, up_to: int) -> set[Shelf]:
+        return {(kind, year) for _, kind, year, _ in self._rows(shelves, network, up_to)}
+
+    def spellings(self, network: str, up_to: int) -> set[Spelling]:
+        return {(kind, text) for _, kind, text, _ in self._rows(spellings, network, up_to)}
+
+    def _rows(self, table: sa.Table, network: str, up_to: int) -> list[sa.Row[tuple[object, ...]]]:
+        query = sa.select(table).where(table.c.network == network, table.c.position <= up_to)
+        with self._database.reading() as connection:
+            return list(connection.execute(query))
+
+    def shelf(self, network: str, shelf: Shelf, up_to: int) -> list[StoredEvent]:
+        placed = _placed(network, shelf, up_to)
+        query = sa.select(events.c.position, events.c.topic, events.c.state).where(
+            events.c.network == network, events.c.position.in_(placed)
+        )
+        with self._database.reading() as connection:
+            rows = connection.execute(query.order_by(events.c.position)).all()
+        return [StoredEvent(network, at, topic, as_bytes(state)) for at, topic, state in rows]
+
+    def differences(self, rebuilt: Entries, up_to: int) -> Iterator[tuple[str, int | None]]:
+        """Each read model that differs from a rebuild, with the first position concerned."""
+        network = rebuilt.network
+        listed = self.shelves(network, up_to)
+        for shelf in listed ^ rebuilt.positions.keys():
+            yield shelves.name, min(rebuilt.positions.get(shelf, ()), default=None)
+        for shelf in listed | rebuilt.positions.keys():
+            with self._database.reading() as connection:
+                stored = set(connection.execute(_placed(network, shelf, up_to)).scalars())
+            if wrong := stored.symmetric_difference(rebuilt.positions.get(shelf, ())):
+                yield placements.name, min(wrong)
+        for spelling in self.spellings(network, up_to) ^ rebuilt.spellings.keys():
+            yield spellings.name, rebuilt.spellings.get(spelling)
+
+
+def _tracked(application_name: str) -> sa.Select[tuple[int]]:
+    return sa.select(tracking.c.notification_id).where(tracking.c.application == application_name)
+
+
+def _placed(network: str, shelf: Shelf, up_to: int) -> sa.Select[tuple[int]]:
+    return sa.select(placements.c.position).where(
+        placements.c.network == network,
+        placements.c.type == shelf[0],
+        placements.c.year == int(shelf[1]),
+        placements.c.position <= up_to,
+    )
