@@ -1,0 +1,1 @@
+"""Tariff class assignment: eligibility, each customer's procedure, and the demand cap."""

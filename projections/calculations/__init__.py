@@ -1,0 +1,1 @@
+"""Side calculations: marginal cost, avoided TUoS, the solar scheme and capital contributions."""

@@ -1,0 +1,87 @@
+"""Long-run marginal cost at a voltage level, by the average incremental cost method."""
+
+from ledger.events.calculations import MarginalCostInputSet
+from ledger.years import Year
+from projections.core.inputs import given
+from projections.core.rulebooks import PRICING_PROPOSAL
+from projections.facts import Facts, lacking, remembered
+from projections.figure import Figure, needing, total
+
+READING = (
+    "Each year's demand is the growth since the base year, and every amount is discounted from "
+    "the end of its year."
+)
+
+
+def _forecasts(facts: Facts, year: Year, level: str) -> list[MarginalCostInputSet]:
+    inputs = facts.standing(MarginalCostInputSet, year).values()
+    return [each for each in inputs if each.name == level and each.for_year]
+
+
+def _present_value(facts: Facts, year: Year, level: str, item: str) -> Figure:
+    """Over every year to the last one forecast, so that a gap is unknown and not nil."""
+    last = max(
+        (Year.of(str(each.for_year)) for each in _forecasts(facts, year, level)), default=year
+    )
+    growth = 1 + given(facts, MarginalCostInputSet, year, level, "discount_rate", None)
+    return total(
+        given(facts, MarginalCostInputSet, year, level, item, str(year + ahead))
+        / growth ** (ahead + 1)
+        for ahead in range(int(last) - int(year) + 1)
+    )
+
+
+def _demand_units(facts: Facts, year: Year, level: str, *items: str) -> set[str]:
+    inputs = facts.standing(MarginalCostInputSet, year).values()
+    return {
+        each.unit.replace("M", "k") for each in inputs if each.name == level and each.item in items
+    }
+
+
+def _in_one_unit(figure: Figure, year: Year, level: str, units: set[str]) -> Figure:
+    mixed = lacking(MarginalCostInputSet, year, level, "in kW or kVA, not both")
+    return needing(figure, mixed) if len(units) > 1 else figure
+
+
+@remembered
+def undiversified(facts: Facts, year: Year, level: str) -> Figure:
+    capex, opex, demand = (
+        _present_value(facts, year, level, item) for item in ("capex", "opex", "demand")
+    )
+    units = _demand_units(facts, year, level, "demand")
+    return _in_one_unit((capex + opex) / demand / 12, year, level, units).named(
+        f"lrmc.undiversified[{level}]",
+        year,
+        f"Long-run marginal cost, {level}",
+        f"$/{min(units, default='kVA')}/month",
+        clause=f"{PRICING_PROPOSAL}, Equation 6-1",
+        reading=READING,
+    )
+
+
+@remembered
+def diversity(facts: Facts, year: Year, level: str) -> Figure:
+    admd, ammd = (
+        given(facts, MarginalCostInputSet, year, level, i, None) for i in ("admd", "ammd")
+    )
+    return _in_one_unit(
+        admd / ammd, year, level, _demand_units(facts, year, level, "admd", "ammd")
+    ).named(
+        f"lrmc.diversity[{level}]",
+        year,
+        f"Diversity factor, {level}",
+        "factor",
+        clause=f"{PRICING_PROPOSAL}, Equation 6-2",
+    )
+
+
+@remembered
+def diversified(facts: Facts, year: Year, level: str) -> Figure:
+    cost = undiversified(facts, year, level)
+    return (cost * diversity(facts, year, level)).named(
+        f"lrmc[{level}]",
+        year,
+        f"Diversified long-run marginal cost, {level}",
+        cost.unit,
+        clause=f"{PRICING_PROPOSAL}, section 6.2",
+    )

@@ -1,0 +1,1 @@
+"""The revenue cap: TAR, the three accounts and the side constraint."""

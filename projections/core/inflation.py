@@ -1,0 +1,67 @@
+"""The change in the consumer price index."""
+
+from datetime import datetime
+
+from ledger.cells.dates import MONTHS
+from ledger.events.base import NO_YEAR, Subject
+from ledger.events.revenue import CpiChangeSet, CpiIndexPublished
+from ledger.units import FRACTION
+from ledger.years import Year
+from projections.core.determination import cite, determination
+from projections.core.inputs import approved_or, given
+from projections.core.rulebooks import DEFAULTS
+from projections.facts import Facts, remembered
+from projections.figure import Figure, recorded, unknown
+
+BASE_READING = (
+    "Where two reference bases hold both quarters, the base whose pair was complete first is "
+    "used, so that re-referencing never moves a past year."
+)
+
+
+@remembered
+def cpi_change(facts: Facts, year: Year) -> Figure:
+    earlier, later = _quarter(facts, year, year - 2), _quarter(facts, year, year - 1)
+    bases = _bases_holding(facts, earlier, later)
+
+    def from_indices() -> Figure:
+        if not bases:
+            return _lacking_indices(facts, earlier, later)
+        indices = facts.standing(CpiIndexPublished, NO_YEAR)
+        old, new = (
+            recorded(indices[quarter, bases[0]], unit="index") for quarter in (earlier, later)
+        )
+        return new / old - 1
+
+    change = approved_or(given(facts, CpiChangeSet, year), from_indices)
+    citation = cite(facts, year, "tar", BASE_READING if len(bases) > 1 else "")
+    return change.named("cpi_change", year, "CPI change", FRACTION, **citation)
+
+
+def _quarter(facts: Facts, pricing_year: Year, within: Year) -> str:
+    decided = determination(facts, pricing_year)
+    name = decided.setting("cpi_quarter") if decided else DEFAULTS["cpi_quarter"]
+    month = MONTHS.index(str(name)) + 1
+    return f"{int(within) + (month < 7)}-{month:02}"
+
+
+@remembered
+def _first_known(facts: Facts) -> dict[Subject, datetime]:
+    return {each.subject: each.known_at for each in facts.live(CpiIndexPublished, NO_YEAR)[::-1]}
+
+
+def _bases_holding(facts: Facts, earlier: str, later: str) -> list[str]:
+    """The bases that hold both quarters, first the one whose pair was complete first."""
+    known = _first_known(facts)
+    completed = [
+        (max(when, known[later, base]), str(base))
+        for (quarter, base), when in known.items()
+        if quarter == earlier and (later, base) in known
+    ]
+    return [base for _, base in sorted(completed)]
+
+
+def _lacking_indices(facts: Facts, earlier: str, later: str) -> Figure:
+    held = {quarter for quarter, _ in _first_known(facts)}
+    absent = [f"cpi_index for {quarter}" for quarter in (earlier, later) if quarter not in held]
+    return unknown(*absent or [f"cpi_index for {earlier} and {later} on one base"])

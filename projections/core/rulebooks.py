@@ -1,0 +1,94 @@
+"""The rulebooks: data that selects among the rules, and cites the clause behind each."""
+
+from collections.abc import Mapping
+from decimal import Decimal
+from typing import Literal, NamedTuple
+
+ATTACHMENT_14 = "AER final decision for Energex 2015-20, Attachment 14"
+ATTACHMENT_13 = "AER draft decision for Energex 2020-25, Attachment 13"
+ERGON_PROPOSAL = "Ergon revised proposal 2015-20"
+ERGON_PRINCIPLES = "Ergon pricing principles 2005-10"
+PRICING_PROPOSAL = "Energex pricing proposal 2016-17"
+
+TWO_YEAR, ROLLING = "two-year", "rolling"
+
+# What holds where neither the rulebook nor the determination says otherwise. Rates are per cent.
+DEFAULTS: Mapping[str, object] = {
+    "side_margin": Decimal(2),
+    "side_form": "standard",
+    "cpi_quarter": "december",
+    "closing_margin": Decimal("0.1"),
+    "scheme_lag": 0,
+    "project_floor": Decimal(30_000_000),
+    "project_share": Decimal(5),
+    "capital_allowance": "no",
+    "gst": Decimal(0),
+}
+
+
+class Rulebook(NamedTuple):
+    # In AR, a STPIS factor also carries on into next year's base.
+    stpis_in: Literal["AR", "I"]
+    parameters: Mapping[str, object]
+    clauses: Mapping[str, str]
+    readings: Mapping[str, str]
+
+
+RULEBOOKS = {
+    "aer-2015": Rulebook(
+        stpis_in="AR",
+        parameters={
+            "account_method": TWO_YEAR,
+            "side_terms": "S I B C",
+            "capital_allowance": "yes",
+            "gst": Decimal(10),
+        },
+        clauses={
+            "tar": f"{ATTACHMENT_14}, Figure 14.1",
+            "side": f"{ATTACHMENT_14}, Figure 14.2; NER 6.18.6",
+            "price_cap": f"{PRICING_PROPOSAL}, Equation 11-1",
+            "quote": f"{PRICING_PROPOSAL}, Equation 11-2",
+        },
+        readings={"price_cap": "The cap is rounded to the cent each year, as in Attachment 13."},
+    ),
+    "aer-2020": Rulebook(
+        stpis_in="I",
+        parameters={"account_method": ROLLING, "side_terms": "B"},
+        clauses={
+            "tar": f"{ATTACHMENT_13}, Figure 13.1",
+            "side": f"{ATTACHMENT_13}, Figure 13.2; NER 6.18.6",
+            "price_cap": f"{ATTACHMENT_13}, Figure 13.3 and Appendix D",
+            "quote": f"{ATTACHMENT_13}, Figure 13.4",
+        },
+        readings={},
+    ),
+    "ergon-2015-proposal": Rulebook(
+        stpis_in="I",
+        parameters={"account_method": ROLLING, "side_terms": "I B C"},
+        clauses={
+            "tar": f"{ERGON_PROPOSAL}, section 4.2",
+            "side": f"{ERGON_PROPOSAL}, section 4.3.2; NER 6.18.6",
+            "price_cap": f"{ATTACHMENT_13}, Figure 13.3",
+            "quote": f"{ATTACHMENT_13}, Figure 13.4",
+        },
+        readings={
+            "side": "Ergon's text adds plain sums. Each is taken as its change on last year.",
+            ROLLING: "Ergon proposes to true up t−2 and t−1. The rolling method is used for that.",
+            "price_cap": "Ergon's chapter has no price caps, so Attachment 13's formula is used.",
+            "quote": "Ergon's chapter has no quoted services, so Attachment 13's formula is used.",
+        },
+    ),
+}
+
+ACCOUNT_CLAUSES = {
+    TWO_YEAR: {
+        "duos": f"{ATTACHMENT_14}, Appendix A",
+        "dppc": f"{ATTACHMENT_14}, Appendix B",
+        "jurisdictional": f"{ATTACHMENT_14}, Appendix C",
+    },
+    ROLLING: {
+        "duos": f"{ATTACHMENT_13}, Appendix A",
+        "dppc": f"{ATTACHMENT_13}, Appendix B",
+        "jurisdictional": f"{ATTACHMENT_13}, Appendix C",
+    },
+}

@@ -1,0 +1,173 @@
+"""The one allocator. Recorded pools, assets and drivers make it Energex's method, or Ergon's."""
+
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
+
+from ledger.cells import words
+from ledger.events.costs import AssetsValued, CostGroupDefined, CostPoolSet
+from ledger.years import Year
+from projections.core.accounts import allowed
+from projections.core.flows import FORECAST
+from projections.core.rulebooks import ERGON_PRINCIPLES, PRICING_PROPOSAL
+from projections.costs.sharing import blended, driver_values, split, tariff_shares
+from projections.facts import Facts, lacking, remembered
+from projections.figure import Figure, recorded, rounded, total, unknown
+
+CLAUSE = f"{PRICING_PROPOSAL}, Appendix 2; {ERGON_PRINCIPLES}, section 5"
+POOL_READING = "The recorded pools are weights: they are scaled together to the allowed revenue."
+OWN_BLEND_READING = (
+    "A tariff with its own blend takes that share first, and the rest is shared out."
+)
+ASSETS = "assets"  # in a zone's blend, the replacement cost of its assets
+NO_ZONE = "all"
+
+
+class Allocation(NamedTuple):
+    """Part of one pool, on its way to one tariff."""
+
+    pool: CostPoolSet
+    tariff: str
+    kind: str  # connection, shared or overhead
+    amount: Figure
+    place: tuple[str, str] | None = None  # the zone and level of shared assets
+
+
+def groups(facts: Facts, year: Year) -> dict[str, CostGroupDefined]:
+    return {group.tariff: group for group in facts.standing(CostGroupDefined, year).values()}
+
+
+def pools(facts: Facts, year: Year, account: str) -> dict[str, CostPoolSet]:
+    recorded_pools = facts.standing(CostPoolSet, year).values()
+    return {pool.name: pool for pool in recorded_pools if pool.account == account}
+
+
+def uses(group: CostGroupDefined, place: tuple[str, str]) -> bool:
+    levels = {level.casefold() for level in words.items(group.levels)}
+    return (group.zone or NO_ZONE) == place[0] and place[1].casefold() in levels
+
+
+@remembered
+def pool_amounts(facts: Facts, year: Year, account: str) -> dict[str, Figure]:
+    weights = {name: recorded(pool) for name, pool in pools(facts, year, account).items()}
+    shares = split(rounded(allowed(facts, year, account, FORECAST), 2), weights) if weights else {}
+    return {
+        name: shares[name].named(
+            f"cost.pool[{account}/{name}]", year, name, clause=CLAUSE, reading=POOL_READING
+        )
+        for name in weights
+    }
+
+
+@remembered
+def allocations(facts: Facts, year: Year, account: str) -> list[Allocation]:
+    found: list[Allocation] = []
+    for name, amount in pool_amounts(facts, year, account).items():
+        pool = pools(facts, year, account)[name]
+        on_assets = pool.kind in ("operating", "capital")
+        try:
+            found += (_through_assets if on_assets else _direct)(facts, year, pool, amount)
+        except _NoOneToPay as gap:
+            # Then no tariff's cost is known, since any of them might have to take it.
+            found += [Allocation(pool, t, "shared", unknown(str(gap))) for t in groups(facts, year)]
+    return found
+
+
+class _NoOneToPay(Exception):
+    """Part of a pool has no tariff to go to. The text names what to record."""
+
+
+def _path(pool: CostPoolSet, *steps: str) -> str:
+    return "/".join((pool.account, pool.name, *steps))
+
+
+def _step(year: Year, pool: CostPoolSet, amount: Figure, *path: str, reading: str = "") -> Figure:
+    name = f"cost.step[{_path(pool, *path)}]"
+    return amount.named(
+        name, year, f"{pool.name}: {', '.join(path)}", clause=CLAUSE, reading=reading
+    )
+
+
+def _in_zone(facts: Facts, year: Year, zone: str) -> list[str]:
+    return [t for t, group in groups(facts, year).items() if (group.zone or NO_ZONE) == zone]
+
+
+def _assets(facts: Facts, year: Year, pool: CostPoolSet) -> list[AssetsValued]:
+    # Contributed assets were paid for up front: they bear operating costs, and no return.
+    every = facts.standing(AssetsValued, year).values()
+    return [each for each in every if (pool.kind, each.kind) != ("capital", "contributed")]
+
+
+def _by_zone(
+    facts: Facts, year: Year, pool: CostPoolSet, amount: Figure, blend: str, zones: Sequence[str]
+) -> dict[str, Figure]:
+    def driver(name: str, zone: str) -> Figure:
+        if name == ASSETS:
+            held = [each for each in _assets(facts, year, pool) if (each.zone or NO_ZONE) == zone]
+            return total(map(recorded, held), unknown(lacking(AssetsValued, year, zone)))
+        values = driver_values(facts, year, name, list(groups(facts, year)))
+        return total(values[tariff] for tariff in _in_zone(facts, year, zone))
+
+    by_driver = {name: {z: driver(name, z) for z in zones} for name in words.weights(blend)}
+    shares = split(amount, blended(year, _path(pool), blend, by_driver))
+    return {zone: _step(year, pool, share, zone) for zone, share in shares.items()}
+
+
+def _through_assets(
+    facts: Facts, year: Year, pool: CostPoolSet, amount: Figure
+) -> Iterator[Allocation]:
+    assets = _assets(facts, year, pool)
+    zones = sorted({each.zone or NO_ZONE for each in assets})
+    if not zones:
+        raise _NoOneToPay(lacking(AssetsValued, year))
+    for zone, in_zone in _by_zone(
+        facts, year, pool, amount, pool.zone_driver or ASSETS, zones
+    ).items():
+        # Dedicated assets take their replacement cost's share first. What is left is shared.
+        held = {
+            "/".join(filter(None, (each.level, each.kind, each.tariff))): each
+            for each in assets
+            if (each.zone or NO_ZONE) == zone
+        }
+        for key, share in split(in_zone, {key: recorded(e) for key, e in held.items()}).items():
+            yield from _to_users(facts, year, pool, held[key], _step(year, pool, share, zone, key))
+
+
+def _to_users(
+    facts: Facts, year: Year, pool: CostPoolSet, asset: AssetsValued, amount: Figure
+) -> Iterator[Allocation]:
+    place = asset.zone or NO_ZONE, asset.level
+    if asset.tariff:
+        if asset.tariff not in groups(facts, year):
+            raise _NoOneToPay(lacking(CostGroupDefined, year, asset.tariff))
+        yield Allocation(
+            pool, asset.tariff, "shared" if asset.kind == "shared" else "connection", amount
+        )
+        return
+    users = [tariff for tariff, group in groups(facts, year).items() if uses(group, place)]
+    if not users:
+        raise _NoOneToPay(lacking(CostGroupDefined, year, asset.zone, f"that uses {asset.level}"))
+    weights = tariff_shares(facts, year, _path(pool, *place), pool.driver, users)
+    for tariff, share in split(amount, weights).items():
+        yield Allocation(pool, tariff, "shared", _step(year, pool, share, *place, tariff), place)
+
+
+def _direct(facts: Facts, year: Year, pool: CostPoolSet, amount: Figure) -> Iterator[Allocation]:
+    every = groups(facts, year)
+    scope = _path(pool, "to")
+    portions = [(list(every), amount)]
+    if pool.zone_driver and every:
+        zones = sorted({group.zone or NO_ZONE for group in every.values()})
+        by_zone = _by_zone(facts, year, pool, amount, pool.zone_driver, zones)
+        portions = [(_in_zone(facts, year, zone), share) for zone, share in by_zone.items()]
+    for tariffs, portion in portions:
+        own = {t: blend for t in tariffs if (blend := every[t].driver) and pool.kind == "overhead"}
+        weights = {
+            t: tariff_shares(facts, year, scope, blend, tariffs)[t] for t, blend in own.items()
+        }
+        if others := [tariff for tariff in tariffs if tariff not in own]:
+            rest = 1 - total(weights.values())
+            for tariff, share in tariff_shares(facts, year, scope, pool.driver, others).items():
+                weights[tariff] = rest * share if own else share
+        for tariff, share in split(portion, weights).items() if weights else ():
+            step = _step(year, pool, share, "to", tariff, reading=OWN_BLEND_READING if own else "")
+            yield Allocation(pool, tariff, "overhead", step)

@@ -1,0 +1,262 @@
+"""A number that remembers its operands, down to the events.
+
+The value, the explanation, the missing inputs, the basis, the rounding range and the spreadsheet
+formula all come from this one graph.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass, replace
+from datetime import date, timedelta
+from decimal import Decimal
+from typing import NamedTuple
+
+from ledger.events.base import Event
+from ledger.units import measure
+from ledger.years import Year
+from projections import operations
+from projections.operations import EXACT, Operation
+
+# Weakest first. A figure's basis is the weakest status among its inputs.
+BASES = ("forecast", "estimate", "actual", "audited", "approved")
+_STRENGTH = {status: rank for rank, status in enumerate(BASES)}
+DATE = "date"
+_DAY_ZERO = date(1899, 12, 30)  # Excel's, so that dates work in the workbook too
+
+
+class Recorded(NamedTuple):
+    """A number as an event prints it."""
+
+    event: Event
+    column: str
+    printed: Decimal
+    unit: str
+    exact: bool
+
+
+class Heading(NamedTuple):
+    """What a named figure is, and the authority for its formula."""
+
+    name: str
+    year: Year
+    label: str
+    clause: str = ""
+    reading: str = ""  # our interpretation, where no source spells the rule out
+    under: Event | None = None  # the determination that selected the formula
+
+
+@dataclass(slots=True, eq=False, repr=False)
+class Figure:
+    """Never changed once made. It is not frozen only because that trebles the cost of making one."""
+
+    value: Decimal | None
+    unit: str = "$"
+    operation: Operation | None = None
+    operands: tuple[Figure, ...] = ()
+    missing: tuple[str, ...] = ()
+    basis: str | None = None
+    confidential: bool = False
+    heading: Heading | None = None
+    recorded: Recorded | None = None
+    assumed: str = ""  # what was absent, and so taken as nil
+
+    def named(
+        self,
+        name: str,
+        year: Year,
+        label: str,
+        unit: str = "$",
+        *,
+        clause: str = "",
+        reading: str = "",
+        under: Event | None = None,
+    ) -> Figure:
+        heading = Heading(name, year, label, clause, reading, under)
+        carried = self.missing, self.basis, self.confidential
+        return Figure(self.value, unit, operations.SAME, (self,), *carried, heading)
+
+    @property
+    def name(self) -> str:
+        return self.heading.name if self.heading else ""
+
+    @property
+    def applies(self) -> bool:
+        return self.value is not None or bool(self.missing)
+
+    @property
+    def is_assumed(self) -> bool:
+        """Whether it is nil only because nothing was recorded."""
+        return self.value == 0 and self.basis is None
+
+    def __add__(self, other: Operand) -> Figure:
+        return work(operations.ADD, self, other)
+
+    def __radd__(self, other: Operand) -> Figure:
+        return work(operations.ADD, other, self)
+
+    def __sub__(self, other: Operand) -> Figure:
+        return work(operations.SUBTRACT, self, other)
+
+    def __rsub__(self, other: Operand) -> Figure:
+        return work(operations.SUBTRACT, other, self)
+
+    def __mul__(self, other: Operand) -> Figure:
+        return work(operations.MULTIPLY, self, other)
+
+    def __truediv__(self, other: Operand) -> Figure:
+        return work(operations.DIVIDE, self, other)
+
+    def __pow__(self, other: Operand) -> Figure:
+        return work(operations.POWER, self, other)
+
+    def __neg__(self) -> Figure:
+        return work(operations.NEGATE, self)
+
+    def __repr__(self) -> str:
+        return f"Figure({self.name or '…'} = {self.value})"
+
+
+Operand = Figure | Decimal | int
+
+
+def constant(value: Decimal | int, unit: str = "$") -> Figure:
+    return Figure(Decimal(value), unit)
+
+
+def unknown(*missing: str) -> Figure:
+    return Figure(None, missing=missing)
+
+
+def nil(absent: str, unit: str = "$") -> Figure:
+    return Figure(Decimal(0), unit, assumed=absent)
+
+
+NOT_APPLICABLE = Figure(None)
+
+
+def recorded(event: Event, column: str = "value", unit: str | None = None) -> Figure:
+    """An event's number in base units. A column other than its value is taken as exact."""
+    cells = event.__dict__
+    printed = cells[column]
+    if isinstance(printed, date):
+        printed, unit = (printed - _DAY_ZERO).days, DATE
+    unit = unit or cells["unit"]
+    exact = column != "value" or getattr(type(event), "exact", "unit" not in cells)
+    source = Recorded(event, column, Decimal(printed), unit, exact and not cells.get("rounded"))
+    base, scale = measure(unit)
+    return Figure(
+        EXACT.multiply(printed, scale),
+        base,
+        basis=cells.get("status", "approved"),
+        confidential=bool(event.confidential),
+        recorded=source,
+    )
+
+
+def on_day(day: date) -> Figure:
+    return constant((day - _DAY_ZERO).days, DATE)
+
+
+def as_day(value: Decimal) -> date:
+    return _DAY_ZERO + timedelta(int(value))
+
+
+def work(operation: Operation, *given: Operand) -> Figure:
+    operands = tuple(each if isinstance(each, Figure) else constant(each) for each in given)
+    values, basis, confidential = [], None, False
+    for operand in operands:
+        if operand.value is not None:
+            values.append(operand.value)
+        if operand.basis and (basis is None or _STRENGTH[operand.basis] < _STRENGTH[basis]):
+            basis = operand.basis
+        confidential = confidential or operand.confidential
+    if len(values) < len(operands):
+        missing = tuple(dict.fromkeys(name for each in operands for name in each.missing))
+    else:
+        try:
+            return Figure(
+                operation.apply(*values), "$", operation, operands, (), basis, confidential
+            )
+        except ArithmeticError:
+            missing = (_what_would_work(operands[-1]),)
+    return Figure(None, "$", operation, operands, missing, None, confidential)
+
+
+def _what_would_work(operand: Figure) -> str:
+    heading = next((each.heading for each in walk([operand]) if each.heading), None)
+    what = f"{heading.name} for {heading.year}" if heading else "a divisor"
+    return f"{what} that is above nil"
+
+
+def total(terms: Iterable[Figure], if_none: Figure | None = None) -> Figure:
+    listed = list(terms)
+    if len(listed) > 1:
+        return work(operations.ADD, *listed)
+    return listed[0] if listed else if_none or constant(0)
+
+
+def pooled(terms: Iterable[Figure], if_none: Figure | None = None) -> Figure:
+    """A total that may be disclosed, provided that it hides each confidential term among others."""
+    listed = list(terms)
+    whole = total(listed, if_none)
+    return replace(whole, confidential=False) if sum(bool(t.value) for t in listed) > 1 else whole
+
+
+def needing(figure: Figure, *missing: str) -> Figure:
+    """Unknown for want of `missing`, while still naming whatever else the figure lacks."""
+    return work(operations.ADD, unknown(*missing), figure)
+
+
+def sqrt(figure: Figure) -> Figure:
+    return work(operations.ROOT, figure)
+
+
+def least(*operands: Operand) -> Figure:
+    return work(operations.LEAST, *operands)
+
+
+def greatest(*operands: Operand) -> Figure:
+    return work(operations.GREATEST, *operands)
+
+
+def magnitude(figure: Figure) -> Figure:
+    return greatest(figure, -figure)
+
+
+def rounded(figure: Figure, places: int) -> Figure:
+    return work(operations.ROUND, figure, places)
+
+
+def rounded_down(figure: Figure, places: int) -> Figure:
+    return work(operations.ROUND_DOWN, figure, places)
+
+
+def grown(amount: Figure, factor: Figure) -> Figure:
+    """An amount times an interest factor, which a nil amount can do without."""
+    if amount.value == 0 and factor.value is None:
+        return work(operations.STAYS_NIL, amount)
+    return amount * factor
+
+
+def walk(roots: Iterable[Figure]) -> Iterator[Figure]:
+    """Every figure in the graphs once, each before its operands."""
+    seen: set[Figure] = set()
+    waiting = list(roots)[::-1]
+    while waiting:
+        figure = waiting.pop()
+        if figure not in seen:
+            seen.add(figure)
+            yield figure
+            waiting.extend(figure.operands[::-1])
+
+
+def events_behind(roots: Iterable[Figure]) -> list[Event]:
+    found: dict[int, Event] = {}
+    for figure in walk(roots):
+        event = (
+            figure.recorded.event if figure.recorded else figure.heading and figure.heading.under
+        )
+        if event:
+            found[event.position] = event
+    return list(found.values())
