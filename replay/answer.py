@@ -1,0 +1,67 @@
+"""One answer, in each of the forms that the ways in need."""
+
+import csv
+import io
+import re
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from typing import Generic, TypeVar
+
+from replay.tables import Table
+
+Shape = TypeVar("Shape", covariant=True, bound=Mapping[str, object])
+
+FINE, FAILED, REFUSED, UNDECIDED = 0, 1, 2, 3
+_NUMBER_COLUMNS = {
+    "value",
+    "margin",
+    "from",
+    "to",
+    "change",
+    "published",
+    "computed",
+    "low",
+    "high",
+}
+_NUMBER = re.compile(r"-[0-9.]+")
+
+
+@dataclass(frozen=True)
+class Answer(Generic[Shape]):
+    """Only `json()`, `csv()` and `status` are public."""
+
+    data: Shape
+    title: str
+    caption: str
+    tables: Callable[[], Sequence[Table]]
+    columns: Sequence[str]
+    records: Callable[[], Iterable[Mapping[str, object]]]
+    warnings: Sequence[str] = ()
+    status: int = FINE
+
+    def json(self) -> Shape:
+        """What the command prints with --format json."""
+        return self.data
+
+    def csv(self) -> str:
+        """What the command prints with --format csv."""
+        return csv_text(self.columns, self.records())
+
+
+def csv_cell(column: str, value: object) -> object:
+    """Text that a spreadsheet would run as a formula gets a leading apostrophe."""
+    if isinstance(value, list):
+        value = "; ".join(map(str, value))
+    if isinstance(value, bool):
+        return "yes" if value else "no"
+    if not isinstance(value, str) or (column in _NUMBER_COLUMNS and _NUMBER.fullmatch(value)):
+        return value
+    return "'" * value.startswith(("=", "+", "-", "@", "\t", "\r")) + value
+
+
+def csv_text(columns: Sequence[str], records: Iterable[Mapping[str, object]]) -> str:
+    text = io.StringIO()
+    writer = csv.writer(text, lineterminator="\n")
+    writer.writerow(columns)
+    writer.writerows([csv_cell(name, record.get(name)) for name in columns] for record in records)
+    return text.getvalue()

@@ -1,0 +1,144 @@
+"""How figures and events are put into words. The terminal, the pages and the workbook share it."""
+
+from collections.abc import Iterable, Sequence
+from decimal import Decimal
+from typing import Literal, NamedTuple
+
+from ledger.events.base import Event
+from ledger.units import FRACTION
+from projections.figure import DATE, Figure, as_day
+from projections.operations import EXACT, to_places
+
+# How a table shows dollars: in thousands, whole, to the cent, or as a price with all its digits.
+Money = Literal["$000", "$", "cents", "price"]
+
+BASIS_MARKS = {"forecast": "f", "estimate": "e"}
+RESULTS = {"pass": "pass", "fail": "FAIL", "unknown": "unknown", "not_applicable": "n/a"}
+
+
+class Style(NamedTuple):
+    power: int  # of ten, from the base unit to the one shown
+    places: int
+    most_places: int
+    unit: str = ""
+
+
+_MONEY: dict[Money, Style] = {
+    "$000": Style(-3, 0, 0),
+    "$": Style(0, 0, 0),
+    "cents": Style(0, 2, 2),
+    "price": Style(0, 2, 6),
+}
+_STYLES = {
+    FRACTION: Style(2, 2, 2, "%"),
+    "$/kWh": Style(2, 3, 6, "c/kWh"),
+    "factor": Style(0, 6, 6),
+    "index": Style(0, 1, 4),
+    "count": Style(0, 0, 4),
+}
+
+
+def style(unit: str, money: Money) -> Style:
+    if unit == "$":
+        return _MONEY[money]
+    if unit in ("$/hour", "$/year"):
+        return _MONEY["price"]._replace(unit=unit)
+    return _STYLES.get(unit) or Style(0, 3 if "/" in unit else 0, 6 if "/" in unit else 3, unit)
+
+
+def _digits(value: Decimal, places: int, most_places: int) -> str:
+    shown = to_places(value, most_places)
+    whole, _, part = f"{shown.copy_abs():,f}".partition(".")
+    return "-" * (shown < 0) + f"{whole}.{part.rstrip('0').ljust(places, '0')}".rstrip(".")
+
+
+def short(figure: Figure, money: Money) -> str:
+    """For a table whose headings give the unit."""
+    if figure.value is None:
+        return "unknown" if figure.applies else "n/a"
+    if figure.is_assumed:
+        return "nil"
+    if figure.unit == DATE:
+        return as_day(figure.value).isoformat()
+    shown = style(figure.unit, money)
+    digits = _digits(figure.value.scaleb(shown.power, EXACT), shown.places, shown.most_places)
+    return digits + "%" * (figure.unit == FRACTION)
+
+
+def legend(figures: Iterable[Figure]) -> str:
+    """The key to whichever marks these figures carry."""
+    keys = {
+        "forecast": "f: rests on a forecast.",
+        "estimate": "e: rests on an estimate.",
+        "nil": "nil: nothing is recorded, so nil is assumed.",
+    }
+    used = {"nil" if figure.is_assumed else figure.basis for figure in figures}
+    return " ".join(text for mark, text in keys.items() if mark in used)
+
+
+def full(value: Decimal | str | None, unit: str) -> str:
+    """With its unit, and with enough digits that an amount which is not nil never looks it."""
+    if value is None:
+        return "unknown"
+    if unit == DATE:
+        return value if isinstance(value, str) else as_day(value).isoformat()
+    shown = style(unit, "cents")
+    number = Decimal(value).scaleb(shown.power, EXACT)
+    small = unit == FRACTION or (unit == "$" and abs(number) < 1000)
+    most = 4 if small else shown.most_places
+    if number and -12 < number.adjusted() < -most:
+        most = 1 - number.adjusted()
+    digits = _digits(number, shown.places, most)
+    if shown.unit.startswith("$") or unit == "$":
+        return "-" * digits.startswith("-") + f"${digits.lstrip('-')}{shown.unit[1:]}"
+    return f"{digits}{'' if shown.unit in ('', '%') else ' '}{shown.unit}"
+
+
+def signed(value: Decimal | str, unit: str) -> str:
+    text = full(value, "days" if unit == DATE else unit)
+    return text if text.startswith("-") else f"+{text}"
+
+
+def exact(value: Decimal | None, unit: str = "") -> str | None:
+    """For JSON and CSV: unrounded, with no exponent and no negative nil."""
+    if value is None:
+        return None
+    if unit == DATE:
+        return as_day(value).isoformat()
+    return f"{value.normalize(EXACT):f}" if value else "0"
+
+
+def some(names: Sequence[str], most: int = 6) -> str:
+    more = f"; and {len(names) - most:,} more" if len(names) > most else ""
+    return "; ".join(names[:most]) + more
+
+
+def subject(event: Event) -> str:
+    """What an event is about, as in 'payment 2016-17 dppc, Avoided TUoS'."""
+    about = ", ".join(str(part) for part in event.subject if part is not None)
+    if event.type == "retraction":
+        about = f"of #{about}"
+    elif event.type == "published":
+        about = str(event.subject[0])
+    return " ".join(filter(None, (event.type, vars(event).get("year"), about)))
+
+
+def statement(event: Event) -> str:
+    """What it says, with its digits as printed."""
+    cells = vars(event)
+    if "value" in cells:
+        unit = cells.get("unit", "")
+        amount = f"{cells['value']:,f}{'' if unit in ('', '%') else ' '}{unit}"
+        return ", ".join(filter(None, (amount, cells.get("status"))))
+    if event.type == "determination":
+        return f"{cells['rulebook']} to {cells['last_year']}"
+    if event.type == "seal":
+        return f"as at position {cells['sealed_position']}"
+    told = (
+        column for column in ("date", "kind", "tariff_class", "tariff") if column not in event.about
+    )
+    return ", ".join(str(cells[column]) for column in told if cells.get(column))
+
+
+def describe(event: Event) -> str:
+    return ": ".join(filter(None, (f"#{event.position} {subject(event)}", statement(event))))

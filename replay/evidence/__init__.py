@@ -1,0 +1,1 @@
+"""Evidence for an auditor: seals, verification, checkpoints and packs."""

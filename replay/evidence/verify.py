@@ -1,0 +1,155 @@
+"""Verifying a ledger: its chains, its read models, its seals, and any checkpoints."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, field
+
+from ledger.errors import Refused, Unavailable
+from ledger.events.audit import YearSealed
+from ledger.progress import Progress, counted
+from ledger.store.application import Store
+from ledger.store.chain import BrokenChain, Head, verified
+from ledger.store.index import Entries
+from replay import display
+from replay.answer import FAILED, FINE, Answer
+from replay.evidence.checkpoint import Checkpoint
+from replay.questions.year import against_seal
+from replay.shapes import HeadJson, Problem, VerifyJson
+from replay.snapshot import Snapshot, Stream
+from replay.tables import Row, Table
+from replay.version import VERSION
+
+UNANCHORED = (
+    "No checkpoint kept elsewhere was given, so a cut tail or a rewrite of the whole chain "
+    "would not show. Give one with --checkpoint."
+)
+
+
+@dataclass
+class Verification:
+    """`checkpoints` are by where each came from. `public_key` is the one that must have signed."""
+
+    checkpoints: Mapping[str, Checkpoint]
+    public_key: str | None
+    progress: Progress
+    anchored: bool
+    problems: list[Problem] = field(default_factory=list)
+    heads: dict[str, HeadJson] = field(default_factory=dict)
+    seals: int = 0
+
+    def fail(self, network: str | None, position: int | None, problem: str) -> None:
+        self.problems.append({"network": network, "position": position, "problem": problem})
+
+    def signatures(self) -> None:
+        for origin, checkpoint in self.checkpoints.items():
+            if not checkpoint.is_authentic():
+                self.fail(None, None, f"the signature on {origin} does not match: it was altered")
+            elif (self.public_key or checkpoint.public_key).lower() != checkpoint.public_key:
+                self.fail(None, None, f"{origin} was signed with another key")
+
+    def ledger(self, store: Store, only: str | None = None) -> None:
+        vouched = {name for each in self.checkpoints.values() for name in each.heads}
+        for network in [only] if only else sorted({*store.recorded_networks(), *vouched}):
+            try:
+                self._network(store, network)
+            except BrokenChain as broken:
+                self.fail(network, broken.position, str(broken))
+        try:
+            if not self.problems and store.index.lag(store.name):
+                self.fail(None, None, "the read models end at another event than the ledger does")
+        except Unavailable as error:
+            self.fail(None, None, error.message)
+
+    def _network(self, store: Store, network: str) -> None:
+        vouched = [
+            (each.heads[network], origin)
+            for origin, each in self.checkpoints.items()
+            if network in each.heads
+        ]
+        hashes = dict.fromkeys((head["position"] for head, _ in vouched), "")
+        rebuilt, seals, head = Entries(network), [], Head()
+        for event in counted(verified(store.stored(network, 0, None)), "Verifying", self.progress):
+            rebuilt.add(event)
+            head = Head.at(event)
+            if head.position in hashes:
+                hashes[head.position] = head.hash
+            if isinstance(event, YearSealed):
+                seals.append(event)
+        self.heads[network] = {"position": head.position, "head": head.hash}
+        for claimed, origin in vouched:
+            if claimed["position"] > head.position:
+                cut = f"the tail is cut: {origin} saw position {claimed['position']}"
+                self.fail(network, head.position + 1, cut)
+            elif hashes[claimed["position"]] != claimed["head"]:
+                self.fail(
+                    network,
+                    claimed["position"],
+                    f"it or an earlier event was rewritten since {origin}",
+                )
+        try:
+            wrong = list(store.index.differences(rebuilt, head.position))
+        except Unavailable as error:
+            self.fail(network, None, error.message)
+            return
+        if wrong:
+            table, position = min(wrong, key=lambda each: each[1] or head.position + 1)
+            self.fail(network, position, f"the read model {table} differs from a rebuild")
+            return
+        for seal in seals:
+            self.seals += 1
+            for problem in _seal_problems(Stream(store, network, head), seal):
+                self.fail(network, seal.position, problem)
+
+    def answer(self) -> Answer[VerifyJson]:
+        data: VerifyJson = {
+            "ok": not self.problems,
+            "problems": self.problems,
+            "heads": self.heads,
+            "seals": self.seals,
+            "signers": list(dict.fromkeys(each.public_key for each in self.checkpoints.values())),
+        }
+        events = sum(head["position"] for head in self.heads.values())
+        title = f"Verified {events:,} events, {self.seals} seal(s) and {len(self.checkpoints)} checkpoint(s)."
+        return Answer(
+            data,
+            "VERIFICATION FAILED" if self.problems else title,
+            "\n".join(f"Signed by {key}" for key in data["signers"]),
+            lambda: [self._table()],
+            ("network", "position", "problem"),
+            lambda: self.problems,
+            [UNANCHORED] * (not self.anchored and not self.problems),
+            FAILED if self.problems else FINE,
+        )
+
+    def _table(self) -> Table:
+        if self.problems:
+            rows = [
+                Row([p["network"] or "", str(p["position"] or ""), p["problem"]])
+                for p in self.problems
+            ]
+            return Table("Problems", ["Network", "First bad position", "Problem"], rows)
+        rows = [
+            Row([name, str(head["position"]), head["head"][:16]])
+            for name, head in self.heads.items()
+        ]
+        return Table("Chains", ["Network", "Position", "Head"], rows)
+
+    def refuse_if_failed(self, what: str) -> None:
+        if self.problems:
+            first = self.problems[0]
+            place = f"{first['network']}, position {first['position']}: " * bool(first["position"])
+            raise Refused(
+                f"{what} does not verify ({place}{first['problem']}). Nothing was written."
+            )
+
+
+def _seal_problems(stream: Stream, seal: YearSealed) -> Iterator[str]:
+    sealed_at = stream.head_at(min(seal.sealed_position, seal.position))
+    if sealed_at.hash != seal.head:
+        yield f"this seal was made on another history up to position {seal.sealed_position}"
+        return
+    compared = against_seal(Snapshot(stream, seal.as_at, sealed_at), seal)
+    if names := [*compared["figures"], *compared["checks"]]:
+        versions = f" It was sealed by version {seal.version}; this is {VERSION}."
+        yield f"this seal does not recompute: {display.some(names)}." + versions * (
+            seal.version != VERSION
+        )

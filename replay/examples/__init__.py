@@ -1,0 +1,40 @@
+"""The example ledgers: Energex's real 2016-17, the regulator's worked tables, and a made-up one."""
+
+from pathlib import Path
+
+from ledger.errors import Refused
+from replay.ledger import Ledger
+from replay.output import written
+
+FOLDER = Path(__file__).parent
+# Each group is one import. The last comes later, so that its entries are backdated.
+IMPORTS = (
+    ("energex.csv", "energex-tariffs.csv", "energex-assignment.csv", "energex-published.csv"),
+    ("aer-example-2015.csv", "aer-example-2020.csv"),
+    ("made-up.csv", "made-up-tariffs.csv", "made-up-options.csv"),
+    ("made-up-late.csv",),
+)
+_PURPOSE = "demo"
+
+
+def load_demo(ledger: Ledger) -> None:
+    """Only into a ledger that the demo itself made. Loading again changes nothing."""
+    database = ledger.store.database
+    database.create(_PURPOSE)
+    if database.purpose() != _PURPOSE:
+        raise Refused(f"{database.name} is not the demo's ledger. Run the demo in another folder.")
+    for names in IMPORTS:
+        ledger.import_files([FOLDER / name for name in names], recorded_by="demo")
+
+
+def copy_to(folder: Path) -> list[Path]:
+    """Files that are already there are left as they are."""
+    try:
+        folder.mkdir(exist_ok=True)
+    except OSError as error:
+        raise Refused(f"{folder} cannot be made ({error.strerror}). Use another name.") from error
+    fresh = [each for each in sorted(FOLDER.glob("*.csv")) if not (folder / each.name).exists()]
+    for source in fresh:
+        with written(folder / source.name) as file:
+            file.write(source.read_bytes())
+    return fresh

@@ -1,0 +1,158 @@
+"""The unders and overs accounts, in the regulator's own layouts."""
+
+from collections.abc import Callable, Iterator, Sequence
+
+from ledger.events.revenue import PaymentReported
+from ledger.years import Year
+from projections.core import accounts, allowance, flows, tar
+from projections.core.determination import method
+from projections.core.flows import ACCOUNTS, BEST, TARGET
+from projections.core.inputs import wacc
+from projections.core.rulebooks import TWO_YEAR
+from projections.facts import Facts
+from replay.tables import Cell, Row, Table
+
+TARGET_NOTE = (
+    "With no revenue known for the year, its column shows the allowed revenue as the target."
+)
+
+
+class _Columns:
+    """The years of one account's table. Only the pricing year can stand on a target."""
+
+    def __init__(self, facts: Facts, account: str, years: Sequence[Year]) -> None:
+        self.facts, self.account, self.pricing_year = facts, account, years[-1]
+        self.years = [y for y in years if y == years[-1] or flows.begun_by(facts, y, account)]
+        self.on_target = flows.revenue(facts, years[-1], account, BEST).value is None
+
+    def stage(self, year: Year) -> str:
+        return TARGET if self.on_target and year == self.pricing_year else BEST
+
+    def row(self, label: str, cell: Callable[[Year], Cell]) -> Row:
+        return Row([label, *map(cell, self.years)])
+
+    def of(self, label: str, rule: Callable[[Facts, Year, str], Cell]) -> Row:
+        return self.row(label, lambda year: rule(self.facts, year, self.account))
+
+    def staged(self, label: str, rule: Callable[[Facts, Year, str, str], Cell]) -> Row:
+        return self.row(label, lambda year: rule(self.facts, year, self.account, self.stage(year)))
+
+    def part(self, label: str, rule: Callable[[Facts, Year], Cell]) -> Row:
+        return self.row(label, lambda year: rule(self.facts, year))._replace(style="item")
+
+    def revenue(self, year: Year) -> Cell:
+        rule = accounts.allowed if self.stage(year) == TARGET else flows.revenue
+        return rule(self.facts, year, self.account, BEST)
+
+    def forgone(self, year: Year) -> Cell:
+        if self.stage(year) == TARGET:
+            return ""
+        return flows.forgone(self.facts, year, self.account, BEST)
+
+    def heading(self, year: Year) -> str:
+        basis = flows.revenue(self.facts, year, self.account, BEST).basis
+        return f"{year}\n{'target' if self.stage(year) == TARGET else basis or 'unknown'}"
+
+    def payments(self) -> Iterator[Row]:
+        # Under a lag, a year's own payments are not what it recovers.
+        by_year = {
+            year: flows.items(self.facts, PaymentReported, year, self.account)
+            for year in self.years
+            if not flows.is_lagged(self.facts, year, self.account)
+        }
+        for name in dict.fromkeys(name for paid in by_year.values() for name in paid):
+            yield Row([str(name), *(by_year.get(y, {}).get(name, "") for y in self.years)], "item")
+        if any(flows.is_lagged(self.facts, year - 2, self.account) for year in self.years):
+            yield self.of("In all, with those recovered late", _entitlement)._replace(style="item")
+
+    def parts(self) -> Iterator[Row]:
+        if self.account != "duos":
+            yield from self.payments()
+            return
+        yield self.part("Annual revenue (AR)", tar.factor_ar)
+        yield self.part("Incentive schemes (I)", tar.factor_i)
+        yield self.part("Adjustments (B), less the true-up", allowance.adjustments)
+        yield self.part("Pass-throughs (C)", allowance.pass_throughs)
+
+    def table(self, rows: list[Row], note: str = "") -> Table:
+        title = f"{ACCOUNTS[self.account]} unders and overs account ($'000)"
+        notes = " ".join(filter(None, (note, TARGET_NOTE * self.on_target)))
+        return Table(title, ["", *map(self.heading, self.years)], rows, note=notes)
+
+
+def _entitlement(facts: Facts, year: Year, account: str) -> Cell:
+    return flows.entitlement(facts, year, account, BEST)
+
+
+def _total(row: Row) -> Row:
+    return row._replace(style="total")
+
+
+def _two_year(facts: Facts, year: Year, account: str) -> Table:
+    """Attachment 14, Tables 14.1 to 14.3."""
+    columns = _Columns(facts, account, [year - 2, year])
+
+    def pair(label: str, earlier: Callable[[Year], Cell], pricing: Cell) -> Row:
+        return columns.row(label, lambda each: pricing if each == year else earlier(each))
+
+    less = "TAR" if account == "duos" else "payments and true-up"
+    rows = [
+        columns.row("(A) Revenue", columns.revenue),
+        columns.row("(B) Revenue deliberately forgone", columns.forgone),
+        columns.row(f"(C) Less {less}", lambda y: accounts.allowed(facts, y, account, BEST)),
+        *columns.parts(),
+        columns.of("Under/over recovery approved (true-up)", accounts.true_up)._replace(
+            style="item"
+        ),
+        _total(columns.staged("(A + B − C) Under/over recovery", accounts.under_over)),
+        pair("Nominal WACC, t−2", lambda y: wacc(facts, y), ""),
+        pair("Nominal WACC, t−1", lambda y: wacc(facts, y + 1), ""),
+        pair(
+            "Opening balance",
+            lambda y: accounts.residue(facts, y, account),
+            accounts.opening(facts, year, account),
+        ),
+        pair(
+            "Under/over recovery (in t, the true-up)",
+            lambda y: accounts.under_over(facts, y, account, BEST),
+            accounts.true_up(facts, year, account),
+        ),
+        pair("Interest for two years", lambda y: accounts.interest(facts, y, account, BEST), ""),
+        _total(
+            pair(
+                "Closing balance",
+                lambda y: accounts.closing(facts, y, account, BEST),
+                accounts.residue(facts, year, account),
+            )
+        ),
+    ]
+    return columns.table([row for row in rows if any(row.cells[1:])])
+
+
+def _rolling(facts: Facts, year: Year, account: str) -> Table:
+    """Attachment 13, Tables 13.1 to 13.3."""
+    years = [each for each in (year - 2, year - 1, year) if method(facts, each) != TWO_YEAR]
+    columns = _Columns(facts, account, years)
+    less = "TAR, without the true-up" if account == "duos" else "payments"
+    rows = [
+        columns.row("(A) Revenue", columns.revenue),
+        columns.of(f"(B) Less {less}", _entitlement),
+        *columns.parts(),
+        columns.row("(C) Revenue deliberately forgone", columns.forgone),
+        _total(columns.staged("(A − B + C) Under/over recovery", accounts.under_over)),
+        columns.row("Nominal WACC", lambda y: wacc(facts, y)),
+        columns.of("Opening balance", accounts.opening),
+        columns.of("Interest on the opening balance", accounts.opening_interest),
+        columns.staged("Under/over recovery", accounts.under_over),
+        columns.staged("Interest on under/over recovery", accounts.recovery_interest),
+        _total(columns.staged("Closing balance", accounts.closing)),
+    ]
+    changed = "Years under the two-year method enter through the first opening balance."
+    return columns.table([row for row in rows if any(row.cells[1:])], changed * (len(years) < 3))
+
+
+def account_table(facts: Facts, year: Year, account: str) -> Table:
+    if not flows.in_use(facts, year, account):
+        title = f"{ACCOUNTS[account]} unders and overs account"
+        return Table(title, [], [], note=f"Nothing is recorded for it up to {year}.")
+    return (_two_year if method(facts, year) == TWO_YEAR else _rolling)(facts, year, account)

@@ -1,0 +1,75 @@
+"""The tables of the side calculations."""
+
+from collections.abc import Callable, Iterator
+
+from ledger.events.calculations import (
+    ConnectionInputSet,
+    ExtensionShared,
+    GeneratorInputSet,
+    MarginalCostInputSet,
+    SolarSchemeInputSet,
+)
+from ledger.years import Year
+from projections.calculations import contributions, marginal_cost, payments
+from projections.calculations.names import names
+from projections.facts import Facts
+from projections.figure import Figure
+from replay.tables import Row, Table
+
+Rule = Callable[[Facts, Year, str], Figure]
+
+
+def tables(facts: Facts, year: Year) -> Iterator[Table]:
+    def table(
+        title: str, of: str, listed: list[str], rules: dict[str, Rule], note: str = ""
+    ) -> Table:
+        rows = [
+            Row([name, *(rule(facts, year, name) for rule in rules.values())]) for name in listed
+        ]
+        return Table(title, [of, *rules], rows, "cents", note)
+
+    every = [
+        table(
+            "Long-run marginal cost ($ a month for each kVA or kW)",
+            "Voltage level",
+            names(facts, MarginalCostInputSet, year),
+            {
+                "Undiversified": marginal_cost.undiversified,
+                "Diversity": marginal_cost.diversity,
+                "Diversified": marginal_cost.diversified,
+            },
+        ),
+        table(
+            "Avoided TUoS",
+            "Generator",
+            names(facts, GeneratorInputSet, year),
+            {"Net output (kWh)": payments.net_output, "Payment ($)": payments.avoided_tuos},
+            f"The total is the DPPC payment {payments.AVOIDED_TUOS}, unless one as firm is recorded.",
+        ),
+        table(
+            "Solar scheme",
+            "Scheme",
+            names(facts, SolarSchemeInputSet, year),
+            {"Export (kWh)": payments.solar_export, "Payment ($)": payments.solar_payment},
+            "Each is a jurisdictional payment, unless one as firm is recorded under its name.",
+        ),
+        table(
+            "Capital contributions ($)",
+            "Connection",
+            names(facts, ConnectionInputSet, year),
+            {
+                "Incremental revenue": contributions.incremental_revenue,
+                "Contribution": contributions.contribution,
+            },
+        ),
+        table(
+            "Cost sharing ($)",
+            "Original customer",
+            [each.name for each in facts.standing(ExtensionShared, year).values()],
+            {
+                "Period left": contributions.period_left,
+                "Reimbursement": contributions.reimbursement,
+            },
+        ),
+    ]
+    return (each for each in every if each.rows)

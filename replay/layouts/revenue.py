@@ -1,0 +1,114 @@
+"""The TAR build-up and the side-constraint tests."""
+
+from collections.abc import Iterator
+
+from ledger.events.revenue import (
+    AdjustmentDecided,
+    IncentiveDecided,
+    NamedAmount,
+    PassThroughDecided,
+)
+from ledger.years import Year
+from projections.core import accounts, allowance, side, tar
+from projections.core.checks import side_constraints
+from projections.core.determination import determination
+from projections.core.flows import BEST
+from projections.core.inflation import cpi_change
+from projections.core.inputs import x_factor
+from projections.core.priced import class_revenue, tariff_classes
+from projections.facts import Facts
+from projections.figure import BASES, Figure, recorded
+from projections.proposal import headroom
+from replay.tables import Number, Row, Table
+
+
+def _items(facts: Facts, year: Year, kind: type[NamedAmount]) -> Iterator[Row]:
+    for event in facts.standing(kind, year).values():
+        amount = recorded(event)
+        counts = amount.basis in BASES  # not so while only applied for, or once rejected
+        yield Row([event.name, amount if counts else Number(amount.basis)], "item")
+
+
+def tar_parts(facts: Facts, year: Year) -> list[tuple[str, Figure]]:
+    """The six parts that add to TAR."""
+    return [
+        ("Annual revenue", allowance.annual_revenue(facts, year)),
+        ("STPIS", allowance.stpis(facts, year)),
+        ("Incentives", allowance.incentives(facts, year)),
+        ("Adjustments", allowance.adjustments(facts, year)),
+        ("True-up", accounts.true_up(facts, year, "duos")),
+        ("Pass-throughs", allowance.pass_throughs(facts, year)),
+    ]
+
+
+def build_up(facts: Facts, year: Year) -> Table:
+    decided = determination(facts, year)
+    rows = []
+    if decided and year != decided.first_year:
+        rows += [
+            Row([f"Annual revenue, {year - 1}", allowance.annual_revenue(facts, year - 1)], "part"),
+            Row(["CPI change", cpi_change(facts, year)], "part"),
+            Row(["X factor", x_factor(facts, year)], "part"),
+        ]
+        carried = allowance.s_factor(facts, year - 1)
+        if tar.stpis_in(facts, year) == "AR" and carried.value:
+            rows.insert(1, Row([f"S factor, {year - 1}", carried], "part"))
+    stpis = [Row(["STPIS", allowance.stpis(facts, year)], "item")]
+    if not (factor := allowance.s_factor(facts, year)).is_assumed:
+        rows.append(Row(["S factor", factor], "part"))
+    rows.append(Row(["Annual revenue (AR)", tar.factor_ar(facts, year)]))
+    if in_ar := tar.stpis_in(facts, year) == "AR":
+        rows += [Row(["Before STPIS", allowance.annual_revenue(facts, year)], "item"), *stpis]
+    rows += [
+        Row(["Incentive schemes (I)", tar.factor_i(facts, year)]),
+        *([] if in_ar else stpis),
+        *_items(facts, year, IncentiveDecided),
+        Row(["Annual adjustments (B)", tar.factor_b(facts, year)]),
+        Row(["DUoS under/over recovery (true-up)", accounts.true_up(facts, year, "duos")], "item"),
+        *_items(facts, year, AdjustmentDecided),
+        Row(["Pass-throughs (C)", allowance.pass_throughs(facts, year)]),
+        *_items(facts, year, PassThroughDecided),
+        Row(["Total allowable revenue (TAR)", tar.tar(facts, year)], "total"),
+        Row(["DPPC", accounts.allowed(facts, year, "dppc", BEST)]),
+        Row(["Jurisdictional schemes", accounts.allowed(facts, year, "jurisdictional", BEST)]),
+        Row(["Total revenue requirement", tar.total_revenue(facts, year)], "total"),
+    ]
+    note = ""
+    if decided:
+        period = f"{decided.first_year} to {decided.event.last_year}"
+        note = f"Rulebook {decided.event.rulebook}, {period}, with {decided.method} accounts."
+    return Table("Total allowable revenue ($'000)", ["", str(year)], rows, note=note)
+
+
+def side_constraint(facts: Facts, year: Year) -> Table:
+    title, classes = "Side constraints ($'000)", tariff_classes(facts, year)
+    if not side.applies(facts, year):
+        return Table(title, [], [], note="They do not apply in the first year of a period.")
+    if not classes:
+        return Table(title, [], [], note="Unknown: no DUoS prices or class_revenue are recorded.")
+    rows = [
+        Row(
+            [
+                each,
+                class_revenue(facts, year, each, "prior", True),
+                class_revenue(facts, year, each, "proposed", True),
+                side.change(facts, year, each),
+                side.permissible(facts, year),
+                headroom.headroom(facts, year, each),
+                check,
+            ]
+        )
+        for each, check in zip(classes, side_constraints(facts, year), strict=True)
+    ]
+    prior, proposed = (side.all_classes(facts, year, prices) for prices in ("prior", "proposed"))
+    rows.append(Row(["All", prior, proposed, side.overall_change(facts, year)], "total"))
+    columns = [
+        "Class",
+        "Last year's\nprices",
+        "Proposed\nprices",
+        "Change",
+        "Limit",
+        "Headroom",
+        "Result",
+    ]
+    return Table(title, columns, rows)

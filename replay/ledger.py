@@ -1,0 +1,247 @@
+"""A ledger, opened for recording and for questions."""
+
+import os
+import sys
+from collections.abc import Iterable, Mapping, Sequence
+from pathlib import Path
+from typing import Self
+
+from ledger import clock
+from ledger.cells import dates, words
+from ledger.errors import NotFound, Refused, nearest, quoted
+from ledger.progress import Progress, counted, silent
+from ledger.reading.batch import Batch
+from ledger.reading.files import read_path
+from ledger.reading.text import record_row
+from ledger.store.application import Store
+from ledger.store.chain import Head
+from replay import shapes
+from replay.answer import Answer
+from replay.evidence.seal import seal_for
+from replay.recording.cautions import cautions
+from replay.recording.preview import report_years
+from replay.recording.recorder import Recorder, checked_plan, current_user, without_collection
+from replay.snapshot import Snapshot, Stream
+from replay.tables import Row, Table
+from replay.view import View, When, argument, year_of
+
+File = str | os.PathLike[str]
+# An account's balance recurs through every earlier year, and there may be a hundred of them.
+_RECURSION = 20_000
+
+
+class Ledger:
+    """A SQLite file or a PostgreSQL URL. Only recording or restoring creates one."""
+
+    def __init__(self, db: File = "regledger.db", *, progress: Progress = silent) -> None:
+        sys.setrecursionlimit(max(sys.getrecursionlimit(), _RECURSION))
+        self.store = Store(os.fspath(db))
+        self.progress = progress
+        self.recorder = Recorder(self.store, self._stream_to_write, progress)
+        self._streams: dict[str, Stream] = {}
+
+    def close(self) -> None:
+        self.store.close()
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.close()
+
+    def names(self) -> list[str]:
+        self.store.database.require()
+        self.store.require_current_index()
+        return self.store.index.networks()
+
+    def _stream(self, network: str) -> Stream:
+        """The head is read for every question, so no answer is stale."""
+        head, held = self.store.head(network), self._streams.get(network)
+        if held is None or held.head != head:
+            held = self._streams[network] = Stream(self.store, network, head)
+        return held
+
+    def _stream_to_write(self, network: str) -> Stream:
+        spelt = _spelling(network, self.names()) if self.store.database.exists() else None
+        return self._stream(spelt) if spelt else Stream(self.store, network, Head())
+
+    def resolve(self, network: str | None) -> str:
+        """A network's name as the ledger spells it. It may be left out where there is only one."""
+        if network in self._streams:
+            return str(network)
+        names = self.names()
+        if network is not None:
+            if spelt := _spelling(network, names):
+                return spelt
+            raise NotFound(
+                f"This ledger has no network {quoted(network)}. {nearest(network, names)}"
+            )
+        if len(names) != 1:
+            raise Refused(f"Say which network, with --network. {nearest('', names)}")
+        return names[0]
+
+    def networks(self) -> Answer[shapes.NetworksJson]:
+        """Each network, with its head and its years."""
+        listed: list[shapes.NetworkJson] = [
+            {
+                "network": stream.network,
+                "position": stream.head.position,
+                "head": stream.head.hash,
+                "years": list(map(str, report_years(Snapshot(stream)))),
+            }
+            for stream in map(self._stream, self.names())
+        ]
+        rows = [
+            Row(
+                [
+                    each["network"],
+                    " to ".join(each["years"][:1] + each["years"][1:][-1:]),
+                    str(each["position"]),
+                ]
+            )
+            for each in listed
+        ]
+        table = Table("", ["Network", "Years", "Events"], rows)
+        columns = ("network", "position", "head", "years")
+        return Answer(
+            {"networks": listed}, "Networks", "", lambda: [table], columns, lambda: listed
+        )
+
+    def snapshot(
+        self,
+        network: str | None = None,
+        *,
+        as_at: When | None = None,
+        position: int | None = None,
+        recorded_by_date: When | None = None,
+        what_if: Sequence[File] = (),
+    ) -> Snapshot:
+        moment = argument("The as-at date", dates.as_at, as_at) if as_at else None
+        stream = self._stream(self.resolve(network))
+        if recorded_by_date:
+            held = stream.position_recorded_by(
+                argument("The recorded-by date", dates.as_at, recorded_by_date)
+            )
+            position = held if position is None else min(position, held)
+        snapshot = Snapshot(stream, moment, None if position is None else stream.head_at(position))
+        return self._laid_over(snapshot, what_if) if what_if else snapshot
+
+    def _laid_over(self, snapshot: Snapshot, files: Sequence[File]) -> Snapshot:
+        batch = self._read(files, snapshot.network, min(snapshot.as_at, clock.now()))
+        ours = [
+            d for d in batch.drafts if d.event.network.casefold() == snapshot.network.casefold()
+        ]
+        plan = checked_plan(snapshot, ours, batch)
+        batch.refuse_if_faulty()
+        if not ours:
+            raise Refused(
+                f"The what-if file has no events for {snapshot.network}. Check its network."
+            )
+        notes = cautions(plan) + ["The what-if events are all recorded already."] * (not plan.new)
+        return Snapshot(snapshot.stream, snapshot.as_at, snapshot.head, plan.events, notes)
+
+    def view(
+        self,
+        network: str | None = None,
+        *,
+        as_at: When | None = None,
+        position: int | None = None,
+        recorded_by_date: When | None = None,
+        what_if: Sequence[File] = (),
+    ) -> View:
+        """A network as known at `as_at`, and as held at a position or a recording date."""
+        snapshot = self.snapshot(
+            network,
+            as_at=as_at,
+            position=position,
+            recorded_by_date=recorded_by_date,
+            what_if=what_if,
+        )
+        return View(snapshot, self.progress)
+
+    def _read(self, files: Iterable[File], network: str | None, known_at: When | None) -> Batch:
+        batch = self.batch(network, known_at)
+        for file in files:
+            batch.extend(counted(read_path(Path(file), batch.defaults), "Reading", self.progress))
+        return batch
+
+    def batch(self, network: str | None, known_at: When | None) -> Batch:
+        """An empty batch, with what rows that name no network or known_at are to take."""
+        defaults = {}
+        if known_at:
+            defaults["known_at"] = argument(
+                "The known-at date", dates.known_at, known_at
+            ).isoformat()
+        if network:
+            defaults["network"] = argument("The network", words.network, network)
+        elif self.store.database.exists() and len(names := self.names()) == 1:
+            defaults["network"] = names[0]
+        return Batch(defaults)
+
+    def _commit(
+        self, batch: Batch, dry_run: bool, recorded_by: str | None
+    ) -> Answer[shapes.ImportJson]:
+        if dry_run:
+            return self.recorder.preview(batch)
+        return self.recorder.record(batch, _recorder_name(recorded_by))
+
+    def import_files(
+        self,
+        files: Iterable[File],
+        *,
+        network: str | None = None,
+        known_at: When | None = None,
+        dry_run: bool = False,
+        recorded_by: str | None = None,
+    ) -> Answer[shapes.ImportJson]:
+        """Record every event in the files, or none of them."""
+        with without_collection():
+            return self._commit(self._read(files, network, known_at), dry_run, recorded_by)
+
+    def record(
+        self,
+        events: Iterable[Mapping[str, object]],
+        *,
+        network: str | None = None,
+        known_at: When | None = None,
+        dry_run: bool = False,
+        recorded_by: str | None = None,
+    ) -> Answer[shapes.ImportJson]:
+        """Record flat records, all or none. Values are text, Decimals, integers or dates."""
+        batch, listed = self.batch(network, known_at), list(events)
+        several = len(listed) > 1
+        origin = "The events" if several else "The event"
+        batch.extend(record_row(origin, n if several else None, e) for n, e in enumerate(listed, 1))
+        return self._commit(batch, dry_run, recorded_by)
+
+    def seal(
+        self,
+        year: str,
+        network: str | None = None,
+        *,
+        as_at: When | None = None,
+        position: int | None = None,
+        source: str = "Sealed as lodged",
+        note: str | None = None,
+        recorded_by: str | None = None,
+    ) -> Answer[shapes.YearJson]:
+        """Fix the year's figures and checks as they stood, and return the year with its seal."""
+        snapshot = self.snapshot(network, as_at=as_at, position=position)
+        reason = argument("The note", words.text, note) if note else None
+        seal = seal_for(snapshot, year_of(year), argument("The source", words.text, source), reason)
+        with self.store.database.writing() as connection:
+            head = self.store.head(snapshot.network)
+            numbered = seal.model_copy(update={"position": head.position + 1})
+            self.store.append(
+                connection, head, [numbered], _recorder_name(recorded_by), self.progress
+            )
+        return self.view(snapshot.network).show(year)
+
+
+def _spelling(network: str, names: Iterable[str]) -> str | None:
+    wanted = " ".join(network.split()).casefold()
+    return next((name for name in names if name.casefold() == wanted), None)
+
+
+def _recorder_name(given: str | None) -> str:
+    return argument("The recorder's name", words.name, given or current_user())

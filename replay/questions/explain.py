@@ -1,0 +1,173 @@
+"""A figure's explanation: its formula and clause, and so on down to events and their sources."""
+
+from collections.abc import Iterator, Mapping
+
+from ledger.years import Year, brief
+from projections import formula
+from projections.figure import Figure, Recorded, events_behind
+from replay import display, parts
+from replay.answer import Answer
+from replay.shapes import ExplainJson, Node
+from replay.snapshot import Snapshot
+from replay.tables import Mention, Number, Row, Table
+
+_COLUMNS = (
+    "depth",
+    "name",
+    "year",
+    "value",
+    "unit",
+    "formula",
+    "clause",
+    "reading",
+    "position",
+    "source",
+)
+_LONGEST_FORMULA = 600
+
+
+def _source(figure: Figure) -> Figure:
+    """The input itself, where a name only wraps one."""
+    inner = figure.operands[0] if figure.heading else figure
+    return inner if inner.recorded or inner.assumed else figure
+
+
+def _input_name(source: Recorded) -> str:
+    event = source.event
+    about = ", ".join(str(part) for part in event.subject if part is not None)
+    column = "" if source.column == "value" else f".{source.column}"
+    return event.type + f"[{about}]" * bool(about) + column
+
+
+def _name_and_year(figure: Figure) -> tuple[str, str | None]:
+    if figure.heading:
+        return figure.name, str(figure.heading.year)
+    if figure.recorded:
+        return _input_name(figure.recorded), vars(figure.recorded.event).get("year")
+    return figure.assumed or "; ".join(figure.missing), None
+
+
+def in_words(figure: Figure) -> str:
+    """A named figure's formula. A term from another year carries that year."""
+    year = str(figure.heading.year) if figure.heading else None
+
+    def refer(term: Figure) -> str | None:
+        if not formula.is_term(term):
+            return None
+        if term.heading or term.recorded:
+            name, its_year = _name_and_year(term)
+            return name if its_year in (year, None) else f"{name}({its_year})"
+        if term.value is None:
+            return "?" if term.applies else "does not apply"
+        return "nil" if term.assumed else display.exact(term.value, term.unit)
+
+    source = _source(figure)
+    if source.recorded:
+        return "as recorded"
+    return "nil assumed" if source.assumed else formula.write(figure, refer)
+
+
+def inputs_of(figure: Figure) -> list[Figure]:
+    """Each named figure, event, assumption and gap in its own formula, once."""
+    if _source(figure) is not figure:
+        return []
+    told = (t for t in formula.terms(figure) if t.heading or t.recorded or t.assumed or t.missing)
+    return list({_name_and_year(term): term for term in told}.values())
+
+
+def _node(figure: Figure, done: set[Figure]) -> Node:
+    name, year = _name_and_year(figure)
+    source, heading = _source(figure), figure.heading
+    node: Node = {
+        "name": name,
+        "year": year,
+        "value": display.exact(figure.value, figure.unit),
+        "unit": figure.unit,
+        "label": heading.label if heading else name,
+        "formula": in_words(figure) if heading or not figure.missing else "not recorded",
+        "basis": figure.basis,
+        "missing": list(figure.missing),
+        "inputs": [],
+    }
+    if source.recorded:
+        node["event"] = source.recorded.event.flat()
+    if source.assumed:
+        node["assumed_nil"] = True
+    if heading and heading.clause:
+        node["clause"] = heading.clause
+    if heading and heading.reading:
+        node["reading"] = heading.reading
+    if heading and heading.under:
+        node["selected_by"] = heading.under.flat()
+    terms = inputs_of(figure)
+    if terms and figure in done:
+        node["repeated"] = True
+    else:
+        done.add(figure)
+        node["inputs"] = [_node(term, done) for term in terms]
+    return node
+
+
+def _term_row(term: Figure) -> Row:
+    name, year = _name_and_year(term)
+    source = _source(term)
+    value = Number(display.full(term.value, term.unit))
+    if source.recorded:
+        return Row([name, year or "", value, f"#{source.recorded.event.position}"])
+    if term.heading and year:
+        return Row([Mention(name, year), year, value, "nil assumed" * bool(source.assumed)])
+    return Row([name, "", value, "nil assumed" if source.assumed else "not recorded"])
+
+
+def _step(figure: Figure) -> Table:
+    name, year = _name_and_year(figure)
+    text, source = in_words(figure), _source(figure)
+    if len(text) > _LONGEST_FORMULA:
+        text = f"{text[:_LONGEST_FORMULA]} …"
+    notes = [f"= {text}" + f": no {source.assumed}" * bool(source.assumed)]
+    if figure.heading:
+        notes += [f"Clause: {figure.heading.clause}"] * bool(figure.heading.clause)
+        notes += [f"Our reading: {figure.heading.reading}"] * bool(figure.heading.reading)
+    value = display.full(figure.value, figure.unit) if figure.applies else "not applicable"
+    title = f"{name} {year} = {value}" + f" ({figure.basis})" * bool(figure.basis)
+    rows = list(map(_term_row, inputs_of(figure)))
+    return Table(title, ["", "", "", ""], rows, lead="\n".join(notes))
+
+
+def _tables(root: Figure, depth: int | None) -> Iterator[Table]:
+    level, seen, shown = [root], {root}, [root]
+    while level and (depth is None or (depth := depth - 1) > 0):
+        worked = (term for figure in level for term in inputs_of(figure) if term.heading)
+        level = [term for term in dict.fromkeys(worked) if term not in seen and inputs_of(term)]
+        seen.update(level)
+        shown += level
+    yield from map(_step, shown)
+    if root.missing:
+        yield Table("Not recorded", [""], [Row([name]) for name in root.missing])
+    events = sorted(events_behind([root]), key=lambda event: event.position)
+    rows = [
+        Row([e, brief(e.known_at), "\n".join(filter(None, (e.source, e.note)))]) for e in events
+    ]
+    if rows:
+        yield Table("The events behind it", ["Event", "Known", "Source"], rows)
+
+
+def _flattened(node: Node, depth: int = 0) -> Iterator[Mapping[str, object]]:
+    yield {**node.get("event", {}), **node, "depth": depth}
+    for term in node["inputs"]:
+        yield from _flattened(term, depth + 1)
+
+
+def explain(snapshot: Snapshot, name: str, year: Year, depth: int | None) -> Answer[ExplainJson]:
+    figure, _ = parts.locate(snapshot.facts, name, year)
+    tree = _node(figure, set())
+    data: ExplainJson = {**snapshot.header(), **tree}
+    return Answer(
+        data,
+        f"{snapshot.network} {year}: {tree['label']}",
+        snapshot.caption(),
+        lambda: list(_tables(figure, depth)),
+        _COLUMNS,
+        lambda: _flattened(tree),
+        data["warnings"],
+    )

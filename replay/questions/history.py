@@ -1,0 +1,82 @@
+"""Each value that a figure has had, when, and the events that moved it."""
+
+from collections.abc import Iterator
+from decimal import Decimal
+
+from ledger.events.base import Event
+from ledger.store.chain import Head
+from ledger.years import Year, brief
+from projections.figure import Figure, unknown
+from projections.operations import EXACT
+from replay import display, parts
+from replay.answer import Answer
+from replay.questions.stepping import Stepper
+from replay.shapes import HistoryJson, Step
+from replay.snapshot import Snapshot
+from replay.tables import Cited, Number, Row, Table
+
+_COLUMNS = ("known_at", "position", "value", "basis", "type", "source")
+
+
+def _moves(snapshot: Snapshot, find: parts.Finder) -> Iterator[tuple[Figure, list[Event]]]:
+    """One for each moment at which the value changed, so that each equals an as-at answer."""
+    stepper = Stepper(Snapshot(snapshot.stream, snapshot.as_at, Head()), snapshot)
+    # A figure that is nil until something is recorded has no history before that.
+    settled = latest = find(stepper.facts) or unknown()
+    movers: list[Event] = []
+    for events in stepper.steps():
+        figure = find(stepper.facts) or unknown()
+        if figure.value != latest.value:
+            movers.append(events[-1])
+        latest = figure
+        if stepper.next_moment != events[-1].known_at:
+            if latest.value != settled.value:
+                yield latest, movers
+            settled, movers = latest, []
+
+
+def history(snapshot: Snapshot, name: str, year: Year) -> Answer[HistoryJson]:
+    now, find = parts.locate(snapshot.facts, name, year)
+    moves = list(_moves(snapshot, find))
+    steps: list[Step] = [
+        {
+            "known_at": movers[-1].known_at.isoformat(),
+            "position": movers[-1].position,
+            "value": display.exact(figure.value, now.unit),
+            "basis": figure.basis,
+            "events": [event.flat() for event in movers],
+        }
+        for figure, movers in moves
+    ]
+    data: HistoryJson = {
+        **snapshot.header(),
+        "figure": now.name,
+        "year": str(year),
+        "unit": now.unit,
+        "steps": steps,
+    }
+
+    def table() -> list[Table]:
+        rows: list[Row] = []
+        before: Decimal | None = None
+        for figure, movers in moves:
+            value = display.full(figure.value, now.unit)
+            if before is not None and figure.value is not None:
+                value += f"\n{display.signed(EXACT.subtract(figure.value, before), now.unit)}"
+            before = figure.value
+            lead = [brief(movers[0].known_at), Number(value)]
+            for event in movers:
+                rows.append(Row([*lead, Cited(event)]))
+                lead = ["", ""]
+        note = f"It has been {display.full(now.value, now.unit)} throughout." * (not rows)
+        return [Table(f"History of {now.name}", ["Known", "Value", "Moved by"], rows, note=note)]
+
+    return Answer(
+        data,
+        f"{snapshot.network} {year}: {now.heading.label if now.heading else name}",
+        snapshot.caption(),
+        table,
+        _COLUMNS,
+        lambda: ({**step["events"][-1], **step} for step in steps),
+        data["warnings"],
+    )

@@ -1,0 +1,142 @@
+"""The events themselves, with what has become of each."""
+
+from collections import deque
+from collections.abc import Iterator, Sequence
+from datetime import datetime
+from itertools import chain
+from typing import NamedTuple
+
+from ledger.events.base import Event
+from ledger.years import Year, brief
+from projections.facts import Facts
+from replay.answer import Answer
+from replay.shapes import EventJson, FeedJson, LogJson
+from replay.snapshot import Snapshot
+from replay.tables import Cited, Row, Table
+
+_FIRST_COLUMNS = (
+    "position",
+    "type",
+    "network",
+    "year",
+    "value",
+    "unit",
+    "status",
+    "known_at",
+    "source",
+)
+
+
+class Filter(NamedTuple):
+    type: str | None = None
+    year: Year | None = None
+    since: datetime | None = None
+    until: datetime | None = None
+    text: str | None = None
+    before: int | None = None  # a position, for paging back
+
+    def admits(self, event: Event) -> bool:
+        return (
+            self.type in (None, event.type)
+            and (self.year is None or _concerns(event, self.year))
+            and (self.since or event.known_at) <= event.known_at <= (self.until or event.known_at)
+            and (self.before is None or event.position < self.before)
+            and (not self.text or self.text.casefold() in _searchable(event))
+        )
+
+
+def _concerns(event: Event, year: Year) -> bool:
+    last = vars(event).get("last_year")
+    return event.shelf[1] <= year <= (Year.of(last) if last else event.shelf[1])
+
+
+def _searchable(event: Event) -> str:
+    cells = event.flat()
+    cells.pop("hash", None)
+    return " ".join(map(str, cells.values())).casefold()
+
+
+def displaced_by(facts: Facts, event: Event) -> Event | None:
+    """The retraction or the rival that keeps an event from counting."""
+    if retraction := facts.retractions().get(event.position):
+        return retraction
+    winner = facts.standing(type(event), event.shelf[1]).get(event.subject)
+    return winner if winner and winner.position != event.position else None
+
+
+def fate(event: Event, rival: Event) -> str:
+    return "retracted" if rival.type != event.type else "superseded"
+
+
+def _with_backdating(snapshot: Snapshot) -> Iterator[tuple[Event, bool]]:
+    """An entry is backdated if an earlier recording had already told of a later moment."""
+    held: datetime | None = None
+    latest: datetime | None = None
+    recording = None
+    stored = snapshot.stream.store.replay(snapshot.network, up_to=snapshot.head.position)
+    for event in chain(stored, snapshot.what_if):
+        if event.recorded_at != recording:
+            held, recording = latest, event.recorded_at
+        latest = max(latest or event.known_at, event.known_at)
+        yield event, held is not None and event.known_at.date() < held.date()
+
+
+def _entry(facts: Facts, event: Event, backdated: bool) -> EventJson:
+    entry: EventJson = {**event.flat(), "state": "standing", "backdated": backdated}
+    if rival := displaced_by(facts, event):
+        entry |= {"state": fate(event, rival), f"{fate(event, rival)}_by": rival.position}
+    return entry
+
+
+def _row(event: Event, entry: EventJson) -> Row:
+    state = entry["state"]
+    marks = [
+        f"{state} by #{entry.get(f'{state}_by')}" * (state != "standing"),
+        "backdated" * bool(entry["backdated"]),
+        "confidential" * bool(event.confidential),
+    ]
+    recorded = (
+        f"{event.recorded_at.date()}\n{event.recorded_by}" if event.recorded_at else "what-if"
+    )
+    return Row([Cited(event), brief(event.known_at), recorded, "\n".join(filter(None, marks))])
+
+
+def _columns(entries: Sequence[EventJson]) -> list[str]:
+    return list(dict.fromkeys(chain(_FIRST_COLUMNS, *entries)))
+
+
+def log(snapshot: Snapshot, wanted: Filter, last: int | None) -> Answer[LogJson]:
+    kept: deque[tuple[Event, bool]] = deque(maxlen=last)
+    matched = 0
+    for event, backdated in _with_backdating(snapshot):
+        if event.known_at <= snapshot.as_at and wanted.admits(event):
+            matched += 1
+            kept.append((event, backdated))
+    entries = [_entry(snapshot.facts, *each) for each in kept]
+    data: LogJson = {**snapshot.header(), "events": entries, "matched": matched}
+
+    def table() -> list[Table]:
+        rows = [_row(event, entry) for (event, _), entry in zip(kept, entries, strict=True)]
+        title = f"The last {len(rows):,} of " * (len(rows) < matched) + f"{matched:,} event(s)"
+        return [Table(title, ["Event", "Known", "Recorded", "Marks"], rows)]
+
+    title = f"{snapshot.network}: event log"
+    return Answer(
+        data, title, snapshot.caption(), table, _columns(entries), lambda: entries, data["warnings"]
+    )
+
+
+def feed(snapshot: Snapshot, after: int, limit: int) -> Answer[FeedJson]:
+    """A page of events in the order recorded. Ask again with `next` to follow the ledger."""
+    head = snapshot.head
+    reach = min(head.position, after + limit)
+    events = [each.flat() for each in snapshot.stream.store.replay(snapshot.network, after, reach)]
+    data: FeedJson = {
+        "network": snapshot.network,
+        "position": head.position,
+        "head": head.hash,
+        "events": events,
+        "next": max(after, reach),
+        "more": reach < head.position,
+    }
+    return Answer(data, "", "", list, _columns(events), lambda: events)

@@ -1,0 +1,164 @@
+"""Each published figure against what the ledger gives as at the day it was published."""
+
+from collections.abc import Iterator, Sequence
+from datetime import date
+from decimal import Decimal
+from itertools import groupby
+from typing import NamedTuple
+
+from ledger.errors import NotFound
+from ledger.events.audit import FigurePublished
+from ledger.units import measure, printed_places
+from ledger.years import Year, brief, end_of
+from projections.figure import Figure, recorded, unknown, walk
+from projections.operations import EXACT, to_places
+from projections.ranges import half_digit, rounding_range
+from replay import display, parts
+from replay.answer import FAILED, FINE, Answer
+from replay.shapes import Reconciled, ReconcileJson
+from replay.snapshot import Snapshot
+from replay.tables import Mention, Number, Row, Table
+
+_ORDER = ("differs", "unknown", "within_rounding", "agrees")
+_COLUMNS = (
+    *("network", "figure", "year", "published", "computed", "low", "high", "result", "unit"),
+    *("source", "known_at", "position", "missing", "rests_on"),
+)
+
+
+class Pair(NamedTuple):
+    printed: FigurePublished
+    computed: Figure
+    result: Reconciled
+
+
+def _computed(snapshot: Snapshot, printed: FigurePublished) -> Figure:
+    try:
+        figure, _ = parts.locate(snapshot.facts, printed.figure, Year.of(printed.year))
+    except NotFound as error:
+        return unknown(error.message)
+    base = measure(printed.unit).base
+    # A cap by the hour or year is still printed in plain dollars.
+    if figure.value is not None and base not in (figure.unit, figure.unit.partition("/")[0]):
+        return unknown(f"a published value in {figure.unit}, not {printed.unit}")
+    return figure
+
+
+def _compare(printed: FigurePublished, figure: Figure) -> Reconciled:
+    claimed = recorded(printed)
+    value = claimed.value or Decimal(0)
+    span = rounding_range(figure)
+    result: Reconciled = {
+        "network": printed.network,
+        "figure": printed.figure,
+        "year": printed.year,
+        "published": display.exact(value) or "0",
+        "computed": display.exact(figure.value),
+        "low": display.exact(span[0]) if span else None,
+        "high": display.exact(span[1]) if span else None,
+        "result": "unknown",
+        "unit": claimed.unit,
+        "source": printed.source,
+        "known_at": printed.known_at.isoformat(),
+        "position": printed.position,
+        "missing": list(figure.missing),
+        "rests_on": [],
+    }
+    half = half_digit(printed.value, printed.unit)
+    if figure.value is not None:
+        if to_places(figure.value, printed_places(printed.value, printed.unit)) == value:
+            result["result"] = "agrees"
+        elif span:
+            meets = span[0] <= EXACT.add(value, half) and EXACT.subtract(value, half) <= span[1]
+            result["result"] = "within_rounding" if meets else "differs"
+    return result
+
+
+def _pairs(snapshot: Snapshot) -> list[Pair]:
+    facts = snapshot.facts
+    on_day: dict[date, Snapshot] = {}
+    pairs = []
+    for year in facts.years(FigurePublished):
+        for printed in facts.standing(FigurePublished, year).values():
+            day = printed.known_at.date()
+            if day not in on_day:
+                on_day[day] = snapshot.at(min(end_of(day), snapshot.as_at))
+            figure = _computed(on_day[day], printed)
+            pairs.append(Pair(printed, figure, _compare(printed, figure)))
+    wrong = [pair for pair in pairs if pair.result["result"] == "differs"]
+    for pair in wrong:
+        behind = set(walk(pair.computed.operands))
+        pair.result["rests_on"] = [each.printed.figure for each in wrong if each.computed in behind]
+    return pairs
+
+
+def _as_printed(value: str | None, printed: FigurePublished) -> str:
+    """In the printed unit, to one more place than was printed."""
+    if value is None:
+        return "unknown"
+    places = 1 - int(printed.value.as_tuple().exponent)
+    shown = to_places(EXACT.divide(Decimal(value), measure(printed.unit).scale), places)
+    return f"{shown or abs(shown):,f}"
+
+
+def _findings(pair: Pair) -> str:
+    printed, _, result = pair
+    lines = [f"{printed.network}, {printed.figure} {printed.year}", printed.source]
+    if result["result"] == "unknown":
+        return "\n".join([*lines, f"It lacks: {display.some(result['missing']) or 'a range'}"])
+    low, high, computed = (_as_printed(result[k], printed) for k in ("low", "high", "computed"))
+    lines += [
+        f"Printed {printed.value:,f} ({printed.unit}). Its inputs give {computed}.",
+        f"Their rounding allows {low} to {high}.",
+    ]
+    if result["rests_on"]:
+        lines.append(f"It rests on {' and '.join(result['rests_on'])}, which differs too.")
+    return "\n".join(lines)
+
+
+def _tables(pairs: list[Pair]) -> Iterator[Table]:
+    for (network, source), group in groupby(pairs, lambda p: (p.printed.network, p.printed.source)):
+        listed = list(group)
+        rows = [
+            Row(
+                [
+                    Mention(printed.figure, printed.year, brief(printed.known_at)),
+                    printed.year,
+                    Number(f"{printed.value:,f} {printed.unit}"),
+                    Number(_as_printed(result["computed"], printed)),
+                    result["result"].replace("_", " ").replace("differs", "DIFFERS"),
+                ]
+            )
+            for printed, _, result in listed
+        ]
+        columns = ["Figure", "Year", "Printed", "Computed", "Result"]
+        yield Table(f"{network}: {source}", columns, rows)
+    found: list[str] = [pair.result["result"] for pair in pairs]
+    counts = ", ".join(f"{found.count(each)} {each.replace('_', ' ')}" for each in _ORDER)
+    rows = [
+        Row([pair.result["result"].replace("differs", "DIFFERS"), _findings(pair)])
+        for result in _ORDER[:2]
+        for pair in pairs
+        if pair.result["result"] == result
+    ]
+    note = "" if pairs else "Record printed results as published events to reconcile them."
+    yield Table(f"Findings: {counts}", ["Result", "Figure"], rows, note=note)
+
+
+def reconcile(snapshots: Sequence[Snapshot]) -> Answer[ReconcileJson]:
+    pairs = [pair for snapshot in snapshots for pair in _pairs(snapshot)]
+    pairs.sort(key=lambda pair: (pair.printed.network, pair.printed.source, pair.printed.position))
+    data: ReconcileJson = {
+        "results": [pair.result for pair in pairs],
+        "networks": [snapshot.header() for snapshot in snapshots],
+    }
+    return Answer(
+        data,
+        "Published figures, each as at the day it was published",
+        "\n".join(f"{snapshot.network}: {snapshot.caption()}" for snapshot in snapshots),
+        lambda: list(_tables(pairs)),
+        _COLUMNS,
+        lambda: data["results"],
+        list(dict.fromkeys(text for header in data["networks"] for text in header["warnings"])),
+        FAILED if any(each["result"] == "differs" for each in data["results"]) else FINE,
+    )

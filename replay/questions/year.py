@@ -1,0 +1,239 @@
+"""A year's figures and checks: the summary, the compliance report, and each further part."""
+
+import json
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+
+from ledger.events.audit import YearSealed
+from ledger.years import Year, brief
+from projections.check import Check
+from projections.core.figures import warnings as rule_warnings
+from projections.figure import Figure
+from projections.proposal.checks import is_loaded
+from replay import display, parts
+from replay.answer import FAILED, FINE, UNDECIDED, Answer
+from replay.layouts import compliance
+from replay.layouts.changes import change_rows
+from replay.shapes import CheckJson, FigureJson, ResultChange, SealJson, ValueChange, YearJson
+from replay.snapshot import Snapshot
+from replay.tables import Row, Table, figures_in
+
+_CUT = ("network", "year", "as_at", "position", "what_if")
+_FIGURE_COLUMNS = (*_CUT, "figure", "value", "unit", "basis", "missing", "withheld")
+_CHECK_COLUMNS = (*_CUT, "check", "result", "margin", "unit", "clause", "detail", "missing")
+
+
+def _figure_json(figure: Figure, discreet: bool) -> FigureJson:
+    shape: FigureJson = {
+        "value": display.exact(figure.value, figure.unit),
+        "unit": figure.unit,
+        "basis": figure.basis,
+        "missing": list(figure.missing),
+        "label": figure.heading.label if figure.heading else "",
+    }
+    if discreet and figure.confidential:
+        shape["value"], shape["withheld"] = None, True
+    return shape
+
+
+def _check_json(check: Check, discreet: bool) -> CheckJson:
+    shape: CheckJson = {
+        "result": check.result,
+        "label": check.label,
+        "clause": check.clause,
+        "margin": display.exact(check.margin.value) if check.margin else None,
+        "unit": check.margin.unit if check.margin else None,
+        "detail": check.detail,
+        "missing": list(check.missing),
+        "reading": check.reading,
+    }
+    if discreet and check.confidential:
+        shape["margin"], shape["withheld"] = None, True
+    return shape
+
+
+def values(figures: Mapping[str, Figure]) -> dict[str, str | None]:
+    return {name: display.exact(figure.value) for name, figure in figures.items()}
+
+
+def results(checks: Iterable[Check]) -> dict[str, str | None]:
+    return {check.name: check.result for check in checks}
+
+
+def value_changes(
+    before: Mapping[str, str | None], after: Mapping[str, Figure]
+) -> dict[str, ValueChange]:
+    """Where figures differ from earlier values. One that has gone counts as unknown."""
+    now = values(after)
+    return {
+        name: {
+            "from": before.get(name),
+            "to": now.get(name),
+            "unit": after[name].unit if name in after else "",
+        }
+        for name in {**before, **now}
+        if before.get(name) != now.get(name)
+    }
+
+
+def result_changes(
+    before: Mapping[str, str | None], after: Iterable[Check]
+) -> dict[str, ResultChange]:
+    now = results(after)
+    return {
+        name: {"from": before.get(name), "to": now.get(name)}
+        for name in {**before, **now}
+        if before.get(name) != now.get(name)
+    }
+
+
+def seal_of(snapshot: Snapshot, year: Year) -> YearSealed | None:
+    return snapshot.facts.standing(YearSealed, year).get(())
+
+
+def against_seal(snapshot: Snapshot, seal: YearSealed) -> SealJson:
+    """Only what the seal names is compared, since a later release may report more."""
+    year = Year.of(seal.year)
+    sealed, judged = json.loads(seal.figures), json.loads(seal.checks)
+    figures = parts.year_figures(snapshot.facts, year)
+    checks = parts.year_checks(snapshot.facts, year)
+    return {
+        "seal": seal.position,
+        "as_at": seal.as_at.isoformat(),
+        "position": seal.sealed_position,
+        "head": seal.head,
+        "version": seal.version,
+        "figures": value_changes(sealed, {n: f for n, f in figures.items() if n in sealed}),
+        "checks": result_changes(judged, (check for check in checks if check.name in judged)),
+    }
+
+
+def _seal_table(sealed: SealJson, seal: YearSealed) -> Table:
+    rows = list(change_rows(seal.year, sealed["figures"], sealed["checks"]))
+    when = f"#{seal.position}, as at {brief(seal.as_at)} and position {seal.sealed_position}"
+    if not rows:
+        return Table("Sealed", [], [], note=f"This view agrees with the seal ({when}).")
+    return Table(
+        "This view differs from the seal", ["", "Sealed", "Now"], rows, note=f"Seal {when}."
+    )
+
+
+def _gaps(tables: Sequence[Table]) -> Iterator[Table]:
+    missing = dict.fromkeys(name for figure in figures_in(tables) for name in figure.missing)
+    if missing:
+        rows = [Row([name]) for name in list(missing)[:12]]
+        more = f"And {len(missing) - 12:,} more. " * (len(missing) > 12)
+        note = f"{more}A figure's explanation names all that it lacks."
+        yield Table("Not recorded, so some figures are unknown", [""], rows, note=note)
+
+
+def _status(checks: Sequence[Check]) -> int:
+    found = {check.result for check in checks}
+    return FAILED if "fail" in found else UNDECIDED if "unknown" in found else FINE
+
+
+def _answer(
+    snapshot: Snapshot,
+    year: Year,
+    title: str,
+    figures: Mapping[str, Figure],
+    checks: Sequence[Check],
+    tables: Callable[[], list[Table]],
+    *,
+    warnings: Iterable[str] = (),
+    discreet: bool = False,
+    sealed: SealJson | None = None,
+    of_checks: bool = False,
+) -> Answer[YearJson]:
+    data: YearJson = {
+        **snapshot.header(*warnings),
+        "year": str(year),
+        "figures": {name: _figure_json(figure, discreet) for name, figure in figures.items()},
+        "checks": {
+            check.name: _check_json(check, discreet) for check in compliance.worst_first(checks)
+        },
+        "sealed": sealed,
+    }
+
+    def records() -> Iterator[Mapping[str, object]]:
+        listed = data["checks"] if of_checks else data["figures"]
+        for name, entry in listed.items():
+            yield {**data, **entry, "figure": name, "check": name}
+
+    return Answer(
+        data,
+        f"{snapshot.network} {year}{title}",
+        snapshot.caption(),
+        (lambda: _discreetly(tables())) if discreet else tables,
+        _CHECK_COLUMNS if of_checks else _FIGURE_COLUMNS,
+        records,
+        data["warnings"],
+        _status(checks) if of_checks else FINE,
+    )
+
+
+def _discreetly(tables: list[Table]) -> list[Table]:
+    def veiled(row: Row) -> Row:
+        cells = ["withheld" if isinstance(c, Figure) and c.confidential else c for c in row.cells]
+        return row._replace(cells=cells)
+
+    return [table._replace(rows=list(map(veiled, table.rows))) for table in tables]
+
+
+def whole_year(
+    snapshot: Snapshot, year: Year, *, of_checks: bool, discreet: bool
+) -> Answer[YearJson]:
+    """`show` and `check` give the same JSON, and differ in their tables and exit status."""
+    facts = snapshot.facts
+    figures, checks = parts.year_figures(facts, year), parts.year_checks(facts, year)
+    warnings = list(rule_warnings(facts, year))
+    if of_checks and not is_loaded(facts, year):
+        warnings.append(
+            f"{year} has no prices, so export charges are not checked, and cost bounds and the "
+            "proposal's dates only if they are recorded."
+        )
+    seal = seal_of(snapshot, year)
+    sealed = against_seal(snapshot, seal) if seal else None
+    if sealed and (sealed["figures"] or sealed["checks"]):
+        warnings.append(f"This view differs from what was sealed at #{sealed['seal']}.")
+        if discreet and seal:
+            for name, change in sealed["figures"].items():
+                if seal.confidential or name not in figures or figures[name].confidential:
+                    change["from"] = change["to"] = None
+
+    def tables() -> list[Table]:
+        if of_checks:
+            return [compliance.table(checks)]
+        shown = parts.summary(facts, year)
+        return [*shown, *_gaps(shown), *([_seal_table(sealed, seal)] if sealed and seal else [])]
+
+    return _answer(
+        snapshot,
+        year,
+        ": compliance report" * of_checks,
+        figures,
+        checks,
+        tables,
+        warnings=warnings,
+        discreet=discreet,
+        sealed=sealed,
+        of_checks=of_checks,
+    )
+
+
+def part_of_year(snapshot: Snapshot, year: Year, name: str, *, discreet: bool) -> Answer[YearJson]:
+    part, facts = parts.PARTS[name], snapshot.facts
+    shown, checks = list(part.tables(facts, year)), list(part.checks(facts, year))
+
+    def tables() -> list[Table]:
+        if not shown and not checks:
+            note = f"Nothing is recorded for {year}. It needs events such as {part.shown_by[0]}."
+            return [Table(part.title, [], [], note=note)]
+        return [*shown, *([compliance.table(checks)] if checks else []), *_gaps(shown)]
+
+    figures = parts.by_name(figures_in(shown), year)
+    title = f": {part.title.lower()}"
+    # `check` leaves customers out, so this part is their compliance report.
+    of_checks = name == parts.CUSTOMERS
+    return _answer(
+        snapshot, year, title, figures, checks, tables, discreet=discreet, of_checks=of_checks
+    )

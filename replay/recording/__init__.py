@@ -1,0 +1,1 @@
+"""Deciding what an import would add to the ledger, and recording it."""

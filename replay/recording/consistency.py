@@ -1,0 +1,86 @@
+"""What must hold between a plan's events and the rest of the ledger."""
+
+from collections.abc import Iterator
+from itertools import combinations
+
+from ledger.errors import Fault
+from ledger.events.audit import EventRetracted
+from ledger.events.base import NO_YEAR
+from ledger.events.revenue import DeterminationMade
+from ledger.events.tariffs import PriceSet, QuantityReported
+from ledger.units import CHARGED_ON, agree, measure
+from ledger.years import Year, brief
+from replay.recording.plan import Plan
+
+
+def faults(plan: Plan) -> Iterator[Fault]:
+    shelves = {event.shelf for event in plan.events}
+    if retracts := (EventRetracted.type, NO_YEAR) in shelves:
+        yield from _retractions(plan)
+    if retracts or any(kind == DeterminationMade.type for kind, _ in shelves):
+        yield from dict.fromkeys(_overlaps(plan))
+    for year in sorted(
+        {year for kind, year in shelves if kind in (PriceSet.type, QuantityReported.type)}
+    ):
+        yield from _units(plan, Year(year))
+
+
+def _retractions(plan: Plan) -> Iterator[Fault]:
+    for draft in plan.new:
+        if isinstance(draft.event, EventRetracted):
+            target = draft.event.retracts
+            if not 0 < target < draft.event.position:
+                message = f"there is no position {target} to retract. `regledger log` lists them."
+                yield draft.fault("retracts", message)
+            elif isinstance(plan.after.event(target), EventRetracted):
+                message = (
+                    f"#{target} is a retraction. To undo it, record its event again with a note."
+                )
+                yield draft.fault("retracts", message)
+
+
+def _overlaps(plan: Plan) -> Iterator[Fault]:
+    """No year may be under two determinations at any as-at date."""
+    years = plan.after.years(DeterminationMade.type)
+    made = [event for year in years for event in plan.after.shelf((DeterminationMade.type, year))]
+    positions = {event.position for event in made}
+    withdrawn = [e for at, e in plan.after.facts.retractions().items() if at in positions]
+    reported = set()
+    for cause in sorted([*made, *withdrawn], key=lambda event: event.order):
+        facts = plan.after.at(cause.known_at).facts
+        standing = [e for year in years for e in facts.standing(DeterminationMade, year).values()]
+        for early, late in combinations(standing, 2):
+            pair = early.position, late.position
+            culprit = max((early, late, cause), key=lambda event: event.position)
+            draft = plan.draft_of(max((early, late), key=lambda e: e.position)) or plan.draft_of(
+                culprit
+            )
+            if late.year <= early.last_year and draft and pair not in reported:
+                reported.add(pair)
+                yield draft.fault(
+                    "year",
+                    f"as at {brief(cause.known_at)}, the determinations for {early.year} to "
+                    f"{early.last_year} and {late.year} to {late.last_year} would overlap. Record "
+                    "the earlier one again with a new last_year, or retract one from that date.",
+                )
+
+
+def _units(plan: Plan, year: Year) -> Iterator[Fault]:
+    facts = plan.after.facts
+    quantities = facts.standing(QuantityReported, year)
+    firsts: dict[tuple[str, str], PriceSet] = {}
+    for price in facts.standing(PriceSet, year).values():
+        which = price.tariff, price.component
+        quantity, first = quantities.get(which), firsts.setdefault(which, price)
+        if quantity and not agree(price.unit, quantity.unit):
+            other: PriceSet | QuantityReported = quantity
+            needed = CHARGED_ON[measure(price.unit).base]
+            cause = f"{price.unit} cannot be charged on {quantity.unit}; it needs {needed}"
+        elif first.unit != price.unit and measure(first.unit).base != measure(price.unit).base:
+            other, cause = first, f"it is priced in both {first.unit} and {price.unit}"
+        else:
+            continue
+        if draft := plan.draft_of(max((price, other), key=lambda event: event.position)):
+            yield draft.fault(
+                "unit", f"{' '.join(which)}, {year}: {cause}. Change one of the units."
+            )

@@ -1,0 +1,115 @@
+"""What one network's drafts would add: spelt as the ledger spells, less duplicates, numbered."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, field
+from datetime import datetime
+from functools import cached_property
+
+from ledger import clock
+from ledger.events.base import Event, Shelf
+from ledger.events.revenue import PassThroughDecided
+from ledger.reading.batch import Batch, Draft
+from ledger.store.index import name_columns
+from ledger.years import MARKET_TIME, brief
+from projections.figure import recorded
+from replay.snapshot import Snapshot
+
+EVER = datetime(9000, 1, 1, tzinfo=MARKET_TIME)
+
+Claim = tuple[object, ...]
+
+
+@dataclass
+class Plan:
+    before: Snapshot
+    new: list[Draft] = field(default_factory=list)
+    # Each with the event that it repeats.
+    duplicates: list[tuple[Draft, Event]] = field(default_factory=list)
+
+    @cached_property
+    def events(self) -> list[Event]:
+        return [draft.event for draft in self.new]
+
+    @cached_property
+    def after(self) -> Snapshot:
+        return Snapshot(self.before.stream, EVER, self.before.head, self.events)
+
+    def draft_of(self, event: Event) -> Draft | None:
+        index = event.position - self.before.head.position - 1
+        return self.new[index] if index >= 0 else None
+
+
+def _claim(event: Event) -> Claim:
+    """Events with the same claim tie under the rules, so only their order could part them."""
+    status = None if type(event) is PassThroughDecided else event.__dict__.get("status")
+    return event.known_at, status, *event.subject
+
+
+def _substance(event: Event) -> dict[str, object]:
+    told = {name: cell for name, cell in vars(event).items() if name not in Event.model_fields}
+    if "value" in told:
+        amount = recorded(event, unit=vars(event).get("unit", "index"))
+        told |= {"value": amount.value, "unit": amount.unit}
+    return told
+
+
+class _Speller:
+    """The first spelling of a name stands, or 'SAC' and 'sac' would be counted as two."""
+
+    def __init__(self, network: str, known: Iterable[tuple[str, str]]) -> None:
+        self._network = network
+        self._settled = set(known)
+        self._by_folded = {(kind, text.casefold()): text for kind, text in self._settled}
+
+    def __call__(self, draft: Draft) -> Draft:
+        event = draft.event
+        changes = {} if event.network == self._network else {"network": self._network}
+        for column, kind in name_columns(type(event)):
+            text = event.__dict__[column]
+            if text and (kind, text) not in self._settled:
+                changes[column] = self._by_folded.setdefault((kind, text.casefold()), text)
+                self._settled.add((kind, changes[column]))
+        return draft._replace(event=event.model_copy(update=changes)) if changes else draft
+
+
+def make(before: Snapshot, drafts: Sequence[Draft], batch: Batch) -> Plan:
+    """Faults go to the batch."""
+    plan, now, last = Plan(before), clock.now(), before.head.position
+    known = before.stream.store.index.spellings(before.network, last) if last else ()
+    held: dict[Shelf, dict[Claim, list[Event]]] = {}
+    first_rows: dict[Shelf, dict[Claim, Draft]] = {}
+    for draft in map(_Speller(before.network, known), drafts):
+        event = draft.event
+        if event.known_at > now:
+            message = f"{brief(event.known_at)} is in the future. Give the day it became known."
+            batch.report(draft.fault("known_at", message))
+            continue
+        shelf, claim = event.shelf, _claim(event)
+        if shelf not in held:
+            held[shelf], first_rows[shelf] = {}, {}
+            for earlier in before.shelf(shelf):
+                held[shelf].setdefault(_claim(earlier), []).append(earlier)
+        first = first_rows[shelf].setdefault(claim, draft)
+        if first is not draft and _substance(first.event) != _substance(event):
+            batch.report(
+                draft.fault("value" if "value" in vars(event) else None, _clash(first, draft))
+            )
+            continue
+        rivals = held[shelf].setdefault(claim, [])
+        if same := [each for each in rivals if each.content() == event.content()]:
+            plan.duplicates.append((draft, same[0]))
+        else:
+            last += 1
+            # Set in place: the draft is ours alone, and a copy would double a large import's memory.
+            event.__dict__["position"] = last
+            rivals.append(event)
+            plan.new.append(draft)
+    return plan
+
+
+def _clash(first: Draft, second: Draft) -> str:
+    place = f"row {first.row}" + f" of {first.origin}" * (first.origin != second.origin)
+    return (
+        f"it contradicts {place}, which is about the same thing at the same known_at. Remove one, "
+        "give the later one its own known_at, or give them different names."
+    )

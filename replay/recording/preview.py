@@ -1,0 +1,97 @@
+"""What an import would record and supersede, and which figures and checks it would move."""
+
+from collections.abc import Iterator, Sequence
+
+from ledger.events.audit import EventRetracted
+from ledger.events.base import NO_YEAR, Event
+from ledger.events.revenue import DeterminationMade
+from ledger.years import Year, brief
+from replay import parts
+from replay.layouts.changes import change_rows
+from replay.questions.log import displaced_by
+from replay.questions.year import result_changes, results, seal_of, value_changes, values
+from replay.recording.plan import Plan
+from replay.shapes import EventJson, YearMoves
+from replay.snapshot import Snapshot
+from replay.tables import Row, Table
+
+LISTED = 200
+
+
+def report_years(snapshot: Snapshot) -> list[Year]:
+    """The years that have events, or lie within a determination."""
+    facts = snapshot.facts
+    periods = [
+        e
+        for y in facts.years(DeterminationMade)
+        for e in facts.standing(DeterminationMade, y).values()
+    ]
+    covered = (y for e in periods for y in range(Year.of(e.year), Year.of(e.last_year) + 1))
+    return sorted({*map(Year, covered), *snapshot.all_years()})
+
+
+def moves(plan: Plan, *, sealed_only: bool = False) -> Iterator[YearMoves]:
+    before, after = plan.before, plan.after
+    # A year's WACC moves the closing balance of the year before it.
+    earliest = min((event.shelf[1] for event in plan.events), default=None)
+    for year in report_years(after) if earliest is not None else ():
+        sealed = seal_of(before, year) is not None
+        if (earliest == NO_YEAR or year + 1 >= (earliest or 0)) and (sealed or not sealed_only):
+            was, now = (parts.year_figures(each.facts, year) for each in (before, after))
+            figures = value_changes(values(was), now)
+            for name, change in figures.items():
+                change["unit"] = change["unit"] or was[name].unit
+            checks = result_changes(
+                results(parts.year_checks(before.facts, year)), parts.year_checks(after.facts, year)
+            )
+            if figures or checks:
+                yield {
+                    "network": before.network,
+                    "year": str(year),
+                    "sealed": sealed,
+                    "figures": figures,
+                    "checks": checks,
+                }
+
+
+def _replaced(plan: Plan, event: Event) -> Event | None:
+    if isinstance(event, EventRetracted):
+        return plan.after.event(event.retracts)
+    standing = plan.before.facts.standing(type(event), event.shelf[1]).get(event.subject)
+    return standing if standing and displaced_by(plan.after.facts, standing) is event else None
+
+
+def entries(plans: Sequence[Plan]) -> list[EventJson]:
+    return [
+        event.flat() | ({"supersedes": old.position} if (old := _replaced(plan, event)) else {})
+        for plan in plans
+        for event in plan.events
+    ]
+
+
+def tables(plans: Sequence[Plan], moved: Sequence[YearMoves]) -> Iterator[Table]:
+    for plan in plans:
+        pairs = [(event, _replaced(plan, event)) for event in plan.events]
+        if len(pairs) > LISTED:
+            pairs.sort(key=lambda pair: pair[1] is None)
+        rows = [Row([event, brief(event.known_at), old or ""]) for event, old in pairs[:LISTED]]
+        note = f"And {len(pairs) - LISTED:,} more." * (len(pairs) > LISTED)
+        if rows:
+            title = f"{plan.before.network}: would record"
+            yield Table(title, ["Event", "Known", "Supersedes or retracts"], rows, note=note)
+    for year in sorted(moved, key=lambda each: not each["sealed"]):
+        yield _year_table(year)
+
+
+def _year_table(year: YearMoves) -> Table:
+    """Outside a sealed year, the many figures that only become known are counted, not listed."""
+    figures = {
+        name: change
+        for name, change in year["figures"].items()
+        if year["sealed"] or change["from"] is not None or parts.is_headline(name)
+    }
+    rest = len(year["figures"]) - len(figures)
+    title = f"{year['network']} {year['year']}" + ", A SEALED YEAR" * year["sealed"]
+    rows = list(change_rows(year["year"], figures, year["checks"]))
+    note = f"{rest} more figure(s) would become known." * bool(rest)
+    return Table(f"{title}: would move", ["", "Now", "After"], rows, note=note)

@@ -1,0 +1,144 @@
+"""Recording a batch: all of it or none, and only once."""
+
+import gc
+import getpass
+import json
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
+
+from ledger.errors import Conflict, Refused
+from ledger.events.audit import YearSealed
+from ledger.progress import Progress
+from ledger.reading.batch import Batch, Draft
+from ledger.store.application import Store
+from ledger.store.receipts import Retry
+from replay.answer import Answer
+from replay.recording import cautions, consistency, plan, preview
+from replay.recording.plan import EVER, Plan
+from replay.shapes import ImportJson
+from replay.snapshot import Snapshot, Stream
+from replay.tables import Table
+
+_COLUMNS = ("recorded", "duplicates", "dry_run")
+
+
+@contextmanager
+def without_collection() -> Iterator[None]:
+    """A large import makes millions of objects and no cycles; looking for them doubles its time."""
+    was_on = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_on:
+            gc.enable()
+
+
+def current_user() -> str:
+    try:
+        return getpass.getuser()
+    except (KeyError, OSError):
+        return "unknown user"
+
+
+def checked_plan(before: Snapshot, drafts: Sequence[Draft], batch: Batch) -> Plan:
+    made = plan.make(before.at(EVER), drafts, batch)
+    for fault in consistency.faults(made):
+        batch.report(fault)
+    return made
+
+
+class Recorder:
+    def __init__(
+        self, store: Store, stream_of: Callable[[str], Stream], progress: Progress
+    ) -> None:
+        self._store, self._stream_of, self._progress = store, stream_of, progress
+
+    def _plans(self, batch: Batch) -> list[Plan]:
+        by_network: dict[str, list[Draft]] = {}
+        for draft in batch.drafts:
+            by_network.setdefault(draft.event.network.casefold(), []).append(draft)
+        plans = [
+            checked_plan(Snapshot(self._stream_of(drafts[0].event.network)), drafts, batch)
+            for drafts in by_network.values()
+        ]
+        batch.refuse_if_faulty()
+        if not plans:
+            raise Refused("There are no events to record. Fill in at least one row.")
+        return plans
+
+    def preview(self, batch: Batch, expected_position: int | None = None) -> Answer[ImportJson]:
+        plans = self._plans(batch)
+        _require_position(plans, expected_position)
+        moved = [each for made in plans for each in preview.moves(made)]
+        data = _outcome(plans, dry_run=True)
+        data["events"], data["moves"] = preview.entries(plans), moved
+        return _answer(data, lambda: list(preview.tables(plans, moved)))
+
+    def record(
+        self,
+        batch: Batch,
+        recorded_by: str,
+        expected_position: int | None = None,
+        retry: Retry | None = None,
+    ) -> Answer[ImportJson]:
+        # Planned before the lock is taken, so that a refused import never makes or blocks a ledger.
+        plans = self._plans(batch)
+        if not self._store.database.exists():
+            _require_position(plans, expected_position)
+            self._store.database.create()
+        with self._store.database.writing() as connection:
+            if retry and (reply := retry.earlier_reply(connection)):
+                return _answer(json.loads(reply))
+            if any(self._stream_of(p.before.network).head != p.before.head for p in plans):
+                plans = self._plans(batch)
+            _require_position(plans, expected_position)
+            self._store.require_current_index()
+            data = _outcome(plans, dry_run=False)
+            for made in plans:
+                if made.events:
+                    head = made.before.head
+                    self._store.append(connection, head, made.events, recorded_by, self._progress)
+            if retry:
+                retry.keep(connection, json.dumps(data))
+        return _answer(data)
+
+
+def _require_position(plans: Sequence[Plan], expected: int | None) -> None:
+    for made in plans:
+        if expected not in (None, made.before.head.position):
+            raise Conflict(
+                f"{made.before.network} is at position {made.before.head.position}, not {expected}. "
+                "Look at what was recorded since, and try again."
+            )
+
+
+def _outcome(plans: Sequence[Plan], *, dry_run: bool) -> ImportJson:
+    warnings = [text for made in plans for text in cautions.cautions(made)]
+    for made in plans:
+        if made.before.years(YearSealed.type):
+            warnings += [
+                f"This moves {year['network']} {year['year']}, which is sealed."
+                for year in preview.moves(made, sealed_only=True)
+            ]
+    return {
+        "recorded": sum(len(made.new) for made in plans),
+        "duplicates": sum(len(made.duplicates) for made in plans),
+        "dry_run": dry_run,
+        "positions": {
+            made.before.network: made.before.head.position + (0 if dry_run else len(made.new))
+            for made in plans
+        },
+        "warnings": warnings,
+    }
+
+
+def _answer(data: ImportJson, tables: Callable[[], Sequence[Table]] = list) -> Answer[ImportJson]:
+    verb = "Would record" if data["dry_run"] else "Recorded"
+    title = f"{verb} {data['recorded']:,} event(s)."
+    if data["duplicates"]:
+        title += f" {data['duplicates']:,} already recorded, which changes nothing."
+    caption = "; ".join(f"{name} is at position {at}" for name, at in data["positions"].items())
+    if data["dry_run"]:
+        caption = f"Dry run: nothing was written. {caption}"
+    return Answer(data, title, caption, tables, _COLUMNS, lambda: [data], data["warnings"])

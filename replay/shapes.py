@@ -1,0 +1,233 @@
+"""The JSON that every way in returns. Keys may be added, and never taken away.
+
+A number is an unrounded decimal string, in dollars or as a fraction. Unknown is null.
+"""
+
+from typing import Literal, NotRequired
+
+from typing_extensions import TypedDict
+
+from projections.check import Result
+
+EventJson = dict[str, str | int | bool]
+
+
+class Header(TypedDict):
+    """What is needed to have the same answer again."""
+
+    network: str
+    as_at: str
+    position: int
+    head: str
+    what_if: bool
+    warnings: list[str]
+
+
+class FigureJson(TypedDict):
+    value: str | None
+    unit: str
+    basis: str | None
+    missing: list[str]
+    label: str
+    withheld: NotRequired[bool]
+
+
+class CheckJson(TypedDict):
+    result: Result
+    label: str
+    clause: str
+    margin: str | None
+    unit: str | None
+    detail: str
+    missing: list[str]
+    reading: str
+    withheld: NotRequired[bool]
+
+
+ResultChange = TypedDict("ResultChange", {"from": str | None, "to": str | None})
+ValueChange = TypedDict("ValueChange", {"from": str | None, "to": str | None, "unit": str})
+
+
+class SealJson(TypedDict):
+    """The year's latest seal, and where this answer differs from it."""
+
+    seal: int
+    as_at: str
+    position: int
+    head: str
+    version: str
+    figures: dict[str, ValueChange]
+    checks: dict[str, ResultChange]
+
+
+class YearJson(Header):
+    year: str
+    figures: dict[str, FigureJson]
+    checks: dict[str, CheckJson]
+    sealed: SealJson | None
+
+
+class Node(TypedDict):
+    name: str
+    year: str | None
+    value: str | None
+    unit: str
+    label: str
+    formula: str
+    basis: str | None
+    missing: list[str]
+    inputs: list["Node"]
+    clause: NotRequired[str]
+    reading: NotRequired[str]
+    event: NotRequired[EventJson]
+    selected_by: NotRequired[EventJson]
+    assumed_nil: NotRequired[bool]
+    repeated: NotRequired[bool]  # its inputs stand where it first appears
+
+
+class ExplainJson(Header, Node):
+    pass
+
+
+class Step(TypedDict):
+    known_at: str
+    position: int
+    value: str | None
+    basis: str | None
+    events: list[EventJson]
+
+
+class HistoryJson(Header):
+    figure: str
+    year: str
+    unit: str
+    steps: list[Step]
+
+
+class Cause(TypedDict):
+    position: int
+    change: str | None
+    count: int
+    event: EventJson
+
+
+class Movement(ValueChange):
+    change: str | None
+    became: Literal["known", "unknown"] | None
+    causes: list[Cause]
+
+
+class Point(TypedDict):
+    as_at: str
+    position: int
+    head: str
+
+
+_Between = TypedDict("_Between", {"from": Point, "to": Point})
+
+
+class DiffJson(Header, _Between):
+    year: str
+    figures: dict[str, Movement]
+    checks: dict[str, ResultChange]
+
+
+class Reconciled(TypedDict):
+    network: str
+    figure: str
+    year: str
+    published: str
+    computed: str | None
+    low: str | None
+    high: str | None
+    result: Literal["agrees", "within_rounding", "differs", "unknown"]
+    unit: str
+    source: str
+    known_at: str
+    position: int
+    missing: list[str]
+    rests_on: list[str]
+
+
+class ReconcileJson(TypedDict):
+    results: list[Reconciled]
+    networks: list[Header]
+
+
+class LogJson(Header):
+    events: list[EventJson]
+    matched: int
+
+
+class FeedJson(TypedDict):
+    network: str
+    position: int
+    head: str
+    events: list[EventJson]
+    next: int
+    more: bool
+
+
+class NetworkJson(TypedDict):
+    network: str
+    position: int
+    head: str
+    years: list[str]
+
+
+class NetworksJson(TypedDict):
+    networks: list[NetworkJson]
+
+
+class YearMoves(TypedDict):
+    network: str
+    year: str
+    sealed: bool
+    figures: dict[str, ValueChange]
+    checks: dict[str, ResultChange]
+
+
+class ImportJson(TypedDict):
+    recorded: int
+    duplicates: int
+    dry_run: bool
+    positions: dict[str, int]
+    warnings: list[str]
+    events: NotRequired[list[EventJson]]
+    moves: NotRequired[list[YearMoves]]
+
+
+class Problem(TypedDict):
+    network: str | None
+    position: int | None
+    problem: str
+
+
+class HeadJson(TypedDict):
+    position: int
+    head: str
+
+
+class VerifyJson(TypedDict):
+    ok: bool
+    problems: list[Problem]
+    heads: dict[str, HeadJson]
+    seals: int
+    signers: list[str]
+
+
+class Misfit(TypedDict):
+    row: int
+    nmi: str
+    result: str
+    reason: str
+    tariff_class: str
+    tariff: str
+
+
+class ClassifyJson(Header):
+    year: str
+    assigned: int
+    misassigned: int
+    unknown: int
+    customers: list[Misfit]

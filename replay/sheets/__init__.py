@@ -1,0 +1,1 @@
+"""Excel workbooks: a year as live formulas, and the template to fill in."""

@@ -1,0 +1,124 @@
+"""A workbook to fill in, with drop-downs and an example of each event type."""
+
+from collections.abc import Sequence
+from typing import Any
+
+from xlsxwriter.utility import xl_col_to_name
+
+from ledger.events.audit import EventRetracted, FigurePublished
+from ledger.events.base import Event
+from ledger.reading.columns import IMPORTABLE, columns
+from replay import reference
+from replay.sheets.book import INK, Book
+
+_ROWS = 2000
+_FIRST = (
+    *("type", "network", "year", "value", "unit", "status", "known_at", "source", "account"),
+    *("name", "last_year", "rulebook", "quarter", "base", "tariff_class", "tariff", "component"),
+)
+_WIDTHS = {"type": 18, "source": 40, "name": 26, "note": 30, "rulebook": 20}
+_STEPS = (
+    "Fill in the Revenue sheet, one row for each fact. The other sheets are for when you need them.",
+    "Every row needs its type, the network, known_at (the day you learned it) and a source to cite.",
+    "A first year needs two rows: a determination, and that year's annual_revenue.",
+    "Each later year needs an x_factor and two December cpi_index rows.",
+    "An account needs its revenue, a wacc for each year, and for DPPC and schemes their payments.",
+    "Type values with the digits that the source prints (1139.80), and always give the unit.",
+    "Copy rows from the Examples sheet. It, this Guide and the Lists are never imported.",
+    "Then run: regledger import FILE --dry-run, and again without --dry-run.",
+)
+
+
+def _sheets() -> dict[str, list[type[Event]]]:
+    def of(*modules: str) -> list[type[Event]]:
+        return [model for model in IMPORTABLE.values() if model.__module__.endswith(modules)]
+
+    return {
+        "Revenue": [*of("revenue"), FigurePublished, EventRetracted],
+        "Prices": of("tariffs", "services"),
+        "Costs": of("costs", "calculations"),
+        "Customers": of("assignment"),
+    }
+
+
+def _headings(models: Sequence[type[Event]]) -> list[str]:
+    used = dict.fromkeys(["type", *(name for model in models for name in columns(model))])
+    return [
+        *(name for name in _FIRST if name in used),
+        *(name for name in used if name not in _FIRST),
+    ]
+
+
+def _grid(book: Book, name: str, headings: Sequence[str]) -> Any:
+    sheet = book.sheet(name, [], 1)
+    sheet.set_landscape()
+    for column, heading in enumerate(headings):
+        # Text cells keep a value's printed zeros, and keep 2011-12 from becoming a date.
+        sheet.set_column(
+            column,
+            column,
+            _WIDTHS.get(heading, max(12, len(heading) + 2)),
+            book.format(num_format="@"),
+        )
+    sheet.write_row(0, 0, headings, book.heading())
+    sheet.freeze_panes(1, 1)
+    return sheet
+
+
+def _choices(models: Sequence[type[Event]], heading: str) -> list[str]:
+    if heading == "type":
+        return [model.type for model in models]
+    found = (columns(model).get(heading) for model in models)
+    return list(dict.fromkeys(choice for column in found if column for choice in column.choices))
+
+
+def _guide(book: Book) -> None:
+    sheet = book.sheet("Guide", [20, 52, 52, 52], 1)
+    sheet.write_string(
+        0, 0, "regledger: events to import", book.format(bold=True, font_size=14, font_color=INK)
+    )
+    for row, step in enumerate(_STEPS, 2):
+        sheet.write_string(row, 0, step)
+    start = len(_STEPS) + 3
+    sheet.write_row(
+        start, 0, ["Event type", "What it records", "It needs", "It may have"], book.heading()
+    )
+    for row, (name, purpose, required, optional) in enumerate(reference.event_types(), start + 1):
+        cells = [name, purpose.replace("`", ""), "; ".join(required), "; ".join(optional)]
+        sheet.write_row(row, 0, cells, book.format(text_wrap=True))
+
+
+def template() -> bytes:
+    book = Book()
+    _guide(book)
+    lists: list[list[str]] = []
+    for name, models in _sheets().items():
+        headings = _headings(models)
+        sheet = _grid(book, name, headings)
+        for column, heading in enumerate(headings):
+            if choices := _choices(models, heading):
+                letter = xl_col_to_name(len(lists))
+                lists.append(choices)
+                source = f"=Lists!${letter}$1:${letter}${len(choices)}"
+                sheet.data_validation(
+                    1, column, _ROWS, column, {"validate": "list", "source": source}
+                )
+    examples = reference.examples()
+    sheet = _grid(book, "Examples", [])
+    row = 0
+    for models in _sheets().values():
+        headings = _headings(models)
+        sheet.write_row(row, 0, headings, book.heading())
+        for example in (each for each in examples if IMPORTABLE[each["type"]] in models):
+            row += 1
+            sheet.write_row(
+                row, 0, [example.get(name, "") for name in headings], book.format(num_format="@")
+            )
+        row += 2
+    sheet.set_column(0, 40, 18)
+    sheet.freeze_panes(0, 1)
+    sheet = book.workbook.add_worksheet("Lists")
+    for column, choices in enumerate(lists):
+        sheet.write_column(0, column, choices)
+    sheet.hide()
+    return book.finish()

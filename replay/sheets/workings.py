@@ -1,0 +1,67 @@
+"""Giving each input and figure a cell, and writing its formula in terms of the others."""
+
+from collections import Counter
+from collections.abc import Sequence
+
+from projections import formula, operations
+from projections.figure import Figure, walk, work
+
+FIRST_ROW = 5  # as Excel counts
+INPUT_COLUMN, FIGURE_COLUMN = "I", "C"
+# Excel allows 8,192 characters in a formula, so long sums go by way of subtotals.
+_MOST_TERMS = 40
+
+
+def _input_key(figure: Figure) -> object:
+    source = figure.recorded
+    return (source.event.position, source.column) if source else figure.assumed
+
+
+class Workings:
+    def __init__(self, roots: Sequence[Figure]) -> None:
+        every = list(walk(roots))
+        leaves = {_input_key(each): each for each in every if each.recorded or each.assumed}
+        self.inputs = sorted(
+            leaves.values(),
+            key=lambda each: each.recorded.event.position if each.recorded else 1 << 62,
+        )
+        self._input_rows = {
+            _input_key(each): row for row, each in enumerate(self.inputs, FIRST_ROW)
+        }
+        self._subtotalled: dict[Figure, Figure] = {}
+        named = [each for each in every if each.heading]
+        self.figures = [
+            *sorted(named, key=lambda each: -int(each.heading.year) if each.heading else 0),
+            *self._steps(every),
+        ]
+        self._figure_rows = {each: row for row, each in enumerate(self.figures, FIRST_ROW)}
+
+    def _steps(self, every: list[Figure]) -> list[Figure]:
+        """Unnamed results that need a cell: those used more than once, and subtotals."""
+        known = [each for each in every if each.value is not None]
+        uses = Counter(operand for each in known for operand in each.operands)
+        steps = [each for each in known if not formula.is_term(each) and uses[each] > 1]
+        for each in known:
+            terms = each.operands
+            while each.operation is operations.ADD and len(terms) > _MOST_TERMS:
+                starts = range(0, len(terms), _MOST_TERMS)
+                terms = tuple(work(operations.ADD, *terms[at : at + _MOST_TERMS]) for at in starts)
+                steps += terms
+                self._subtotalled[each] = work(operations.ADD, *terms)
+        return steps + [each for each in self._subtotalled if uses[each] < 2]
+
+    def reference(self, figure: Figure, sheet: str = "Figures!") -> str | None:
+        if figure in self._figure_rows:
+            return f"{sheet}{FIGURE_COLUMN}{self._figure_rows[figure]}"
+        if figure.recorded or figure.assumed:
+            return f"Inputs!{INPUT_COLUMN}{self._input_rows[_input_key(figure)]}"
+        return None if figure.operation else f"{figure.value:f}"
+
+    def formula(self, figure: Figure) -> str:
+        """For the figure's own cell, on the Figures sheet."""
+        own = self._subtotalled.get(figure, figure)
+        return "=" + formula.write(own, lambda term: self.reference(term, ""), excel=True)
+
+    def expression(self, figure: Figure) -> str:
+        """For a cell on another sheet."""
+        return self.reference(figure) or f"({formula.write(figure, self.reference, excel=True)})"

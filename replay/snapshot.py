@@ -1,0 +1,147 @@
+"""A network's ledger cut at an as-at moment and a position, with any what-if events laid over it."""
+
+from bisect import bisect_right
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from datetime import datetime
+from functools import cached_property
+from operator import attrgetter
+
+from ledger import clock
+from ledger.errors import Refused
+from ledger.events.base import NO_YEAR, Event, Shelf
+from ledger.store.application import Store
+from ledger.store.chain import Head
+from ledger.years import Year, brief, end_of
+from projections.facts import Facts
+from projections.feeds import FEEDS
+from replay.shapes import Header
+
+in_known_order = attrgetter("known_at", "position")
+
+
+class Stream:
+    """A network's events up to one head. They cannot change, so each shelf is loaded once."""
+
+    def __init__(self, store: Store, network: str, head: Head) -> None:
+        self.store, self.network, self.head = store, network, head
+        self.shelves = store.index.shelves(network, head.position) if head.position else set()
+        self._loaded: dict[Shelf, list[Event]] = {}
+
+    def shelf(self, shelf: Shelf) -> Sequence[Event]:
+        if shelf not in self.shelves:
+            return ()
+        if shelf not in self._loaded:
+            events = self.store.shelf(self.network, shelf, self.head.position)
+            self._loaded[shelf] = sorted(events, key=in_known_order)
+        return self._loaded[shelf]
+
+    def event(self, position: int) -> Event:
+        for event in self.store.replay(self.network, position - 1, position):
+            return event
+        raise Refused(f"Position {position} of {self.network} is missing. Run `regledger verify`.")
+
+    def head_at(self, position: int) -> Head:
+        if not 0 <= position <= self.head.position:
+            raise Refused(
+                f"{self.network} has no position {position}. Use 0 to {self.head.position}."
+            )
+        if position == self.head.position:
+            return self.head
+        return Head.at(self.event(position)) if position else Head()
+
+    def position_recorded_by(self, moment: datetime) -> int:
+        """The clock never runs backwards along a stream, so it can be searched by halves."""
+        positions = range(1, self.head.position + 1)
+        return bisect_right(positions, moment, key=lambda at: self.event(at).recorded_at or moment)
+
+
+class Snapshot:
+    def __init__(
+        self,
+        stream: Stream,
+        as_at: datetime | None = None,
+        head: Head | None = None,
+        what_if: Sequence[Event] = (),
+        cautions: Sequence[str] = (),
+    ) -> None:
+        self.stream, self.network = stream, stream.network
+        # The end of today takes in all that is known, and holds still for caches and ETags.
+        self.as_at = as_at or end_of(clock.now().date())
+        self.head = head or stream.head
+        self.what_if, self._cautions = what_if, cautions
+        self._laid_over: dict[Shelf, list[Event]] = defaultdict(list)
+        for event in what_if:
+            self._laid_over[event.shelf].append(event)
+        self._visible: dict[Shelf, list[Event]] = {}
+
+    def at(self, as_at: datetime | None = None, head: Head | None = None) -> "Snapshot":
+        return Snapshot(
+            self.stream, as_at or self.as_at, head or self.head, self.what_if, self._cautions
+        )
+
+    @cached_property
+    def facts(self) -> Facts:
+        return Facts(self, min(self.as_at, clock.now()).date(), FEEDS)
+
+    def shelf(self, shelf: Shelf) -> Sequence[Event]:
+        if shelf not in self._visible:
+            last = self.head.position
+            events = [each for each in self.stream.shelf(shelf) if each.position <= last]
+            if shelf in self._laid_over:
+                events = sorted(events + self._laid_over[shelf], key=in_known_order)
+            known = bisect_right(events, self.as_at, key=attrgetter("known_at"))
+            self._visible[shelf] = events[:known]
+        return self._visible[shelf]
+
+    @cached_property
+    def _years(self) -> dict[str, list[Year]]:
+        found: dict[str, list[Year]] = {}
+        for type_name, year in sorted(self.stream.shelves | self._laid_over.keys()):
+            if year != NO_YEAR:
+                found.setdefault(type_name, []).append(Year(year))
+        return found
+
+    def years(self, type_name: str) -> Sequence[Year]:
+        return self._years.get(type_name, ())
+
+    def all_years(self) -> list[Year]:
+        return sorted({year for years in self._years.values() for year in years})
+
+    def event(self, position: int) -> Event:
+        if position > self.head.position:
+            return self.what_if[position - self.head.position - 1]
+        return self.stream.event(position)
+
+    def events_read(self) -> Iterator[Event]:
+        """Every event that the answers worked so far could rest on."""
+        for shelf in self.facts.shelves_read:
+            yield from self.shelf(shelf)
+
+    def header(self, *warnings: str) -> Header:
+        return {
+            "network": self.network,
+            "as_at": self.as_at.isoformat(),
+            "position": self.head.position,
+            "head": self.head.hash,
+            "what_if": bool(self.what_if),
+            "warnings": [*self._caveats(), *self._cautions, *warnings],
+        }
+
+    def _caveats(self) -> Iterator[str]:
+        if self.what_if:
+            yield f"What-if: {len(self.what_if):,} unrecorded event(s) are laid over the ledger."
+        if unseen := sum(event.known_at > self.as_at for event in self.what_if):
+            yield f"{unseen:,} what-if event(s) are known after the as-at date, so do not count."
+        if (self.head.recorded_at or self.as_at) > self.as_at and any(
+            (event.recorded_at or self.as_at) > self.as_at for event in self.events_read()
+        ):
+            yield (
+                f"This answer rests on entries recorded after {brief(self.as_at)}. It shows what "
+                "was known by then, not what the ledger then held."
+            )
+
+    def caption(self) -> str:
+        what_if = "WHAT-IF, " * bool(self.what_if)
+        cut = f"as at {brief(self.as_at)}, position {self.head.position}"
+        return f"{what_if}{cut}, head {self.head.hash[:12]}"

@@ -1,0 +1,3 @@
+"""The product's version, as seals, checkpoints and the API state it."""
+
+VERSION = "1.0.0"
