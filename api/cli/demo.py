@@ -1,0 +1,57 @@
+"""The demo, and the example files behind it."""
+
+import os
+from pathlib import Path
+from typing import Annotated
+
+import typer
+from typer import Argument, Option
+
+from api.cli.terminal import emit, paragraph, say
+from replay import Ledger, display, examples
+
+DEMO_LEDGER = "regledger-demo.db"
+_NEXT = (
+    "check 2016-17 --network Energex",
+    "explain tar 2016-17 --network Energex",
+    "history duos.opening 2023-24 --network Made-up",
+    "reconcile",
+    "workbook 2016-17 --network Energex -o energex.xlsx",
+    "serve",
+)
+
+
+def _contrast(ledger: Ledger) -> str:
+    lines = ["What did we know when? Energex's TAR for 2016-17:"]
+    for day in ("2016-04-28", "2016-04-29"):
+        tar = ledger.view("Energex", as_at=day).show("2016-17").json()["figures"]["tar"]
+        lacks = f", for want of {display.some(tar['missing'])}" * bool(tar["missing"])
+        lines.append(f"  as at {day}: {display.full(tar['value'], '$')}{lacks}")
+    lines.append("A made-up network's DUoS opening balance for 2023-24, around a restatement:")
+    for day in ("2023-05-26", "2023-09-15"):
+        figures = ledger.view("Made-up", as_at=day).show("2023-24").json()["figures"]
+        lines.append(f"  as at {day}: {display.full(figures['duos.opening']['value'], '$')}")
+    return "\n".join(lines)
+
+
+def demo(db: Annotated[str | None, Option(hidden=True)] = None) -> None:
+    """Load the examples into regledger-demo.db, and show Energex's 2016-17."""
+    if db:
+        say(f"The demo keeps to its own ledger, {DEMO_LEDGER}. It has left {db} alone.")
+    with Ledger(DEMO_LEDGER) as ledger:
+        examples.load_demo(ledger)
+        emit(ledger.view("Energex").show("2016-17"), "table")
+        print(f"\n{paragraph(_contrast(ledger))}\n\nTry next:")
+    command = os.environ.get("REGLEDGER_COMMAND", "regledger")
+    for step in _NEXT:
+        print(f"  {command} {step} --db {DEMO_LEDGER}")
+
+
+def copy_examples(folder: Annotated[Path, Argument()] = Path("examples")) -> None:
+    """Copy the example files into a folder, to read or adapt."""
+    say(f"Copied {len(examples.copy_to(folder))} file(s) to {folder}.")
+
+
+def register(app: typer.Typer) -> None:
+    app.command(rich_help_panel="Start")(demo)
+    app.command("examples", rich_help_panel="Start")(copy_examples)
