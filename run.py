@@ -33,7 +33,9 @@ def install(lock: str) -> None:
         for what in (["-r", str(ROOT / lock)], ["--no-deps", "--editable", str(ROOT)]):
             subprocess.run([*pip, *what], check=True, stdout=sys.stderr)
     except (subprocess.CalledProcessError, OSError):
-        sys.exit("The set-up failed. Check that pip can reach a package index, and that venv works.")
+        sys.exit(
+            "The set-up failed. Check that pip can reach a package index, and that venv works."
+        )
     stamp.write_text(wanted)
 
 
@@ -42,7 +44,9 @@ def main(arguments: list[str]) -> int:
         sys.exit("regledger needs Python 3.11 or later.")
     if arguments[:1] == ["test"]:
         install("requirements-dev.lock")
-        return subprocess.call([str(PYTHON), "-m", "pytest", "-n", "auto", *arguments[1:]], cwd=ROOT)
+        return subprocess.call(
+            [str(PYTHON), "-m", "pytest", "-n", "auto", *arguments[1:]], cwd=ROOT
+        )
     install("requirements.lock")
     # So that the demo suggests commands that work here.
     os.environ["REGLEDGER_COMMAND"] = f"{Path(sys.executable).stem.partition('.')[0]} {sys.argv[0]}"

@@ -87,7 +87,7 @@ class Figure:
     @property
     def is_assumed(self) -> bool:
         """Whether it is nil only because nothing was recorded."""
-        return self.value == 0 and self.basis is None
+        return self.value == 0 and not self.basis and any(each.assumed for each in walk([self]))
 
     def __add__(self, other: Operand) -> Figure:
         return work(operations.ADD, self, other)

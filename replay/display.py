@@ -84,7 +84,7 @@ def full(value: Decimal | str | None, unit: str) -> str:
         return value if isinstance(value, str) else as_day(value).isoformat()
     shown = style(unit, "cents")
     number = Decimal(value).scaleb(shown.power, EXACT)
-    small = unit == FRACTION or (unit == "$" and abs(number) < 1000)
+    small = unit == FRACTION or (unit == "$" and abs(number) < 100)
     most = 4 if small else shown.most_places
     if number and -12 < number.adjusted() < -most:
         most = 1 - number.adjusted()

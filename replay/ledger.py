@@ -19,7 +19,6 @@ from replay import shapes
 from replay.answer import Answer
 from replay.evidence.seal import seal_for
 from replay.recording.cautions import cautions
-from replay.recording.preview import report_years
 from replay.recording.recorder import Recorder, checked_plan, current_user, without_collection
 from replay.snapshot import Snapshot, Stream
 from replay.tables import Row, Table
@@ -87,7 +86,7 @@ class Ledger:
                 "network": stream.network,
                 "position": stream.head.position,
                 "head": stream.head.hash,
-                "years": list(map(str, report_years(Snapshot(stream)))),
+                "years": list(map(str, Snapshot(stream).report_years())),
             }
             for stream in map(self._stream, self.names())
         ]
@@ -116,9 +115,9 @@ class Ledger:
         recorded_by_date: When | None = None,
         what_if: Sequence[File] = (),
     ) -> Snapshot:
-        moment = argument("The as-at date", dates.as_at, as_at) if as_at else None
+        moment = argument("The as-at date", dates.as_at, as_at) if as_at is not None else None
         stream = self._stream(self.resolve(network))
-        if recorded_by_date:
+        if recorded_by_date is not None:
             held = stream.position_recorded_by(
                 argument("The recorded-by date", dates.as_at, recorded_by_date)
             )

@@ -47,7 +47,8 @@ class EventType(NamedTuple):
 
 def event_types() -> Iterator[EventType]:
     for name, model in IMPORTABLE.items():
-        required, optional = [], []
+        required: list[str] = []
+        optional: list[str] = []
         for column, (_, needed, choices, default) in columns(model).items():
             if column not in _COMMON or (column == "note" and needed):
                 listed = ", ".join(each + " (default)" * (each == default) for each in choices)

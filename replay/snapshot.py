@@ -10,6 +10,7 @@ from operator import attrgetter
 from ledger import clock
 from ledger.errors import Refused
 from ledger.events.base import NO_YEAR, Event, Shelf
+from ledger.events.revenue import DeterminationMade
 from ledger.store.application import Store
 from ledger.store.chain import Head
 from ledger.years import Year, brief, end_of
@@ -107,6 +108,14 @@ class Snapshot:
 
     def all_years(self) -> list[Year]:
         return sorted({year for years in self._years.values() for year in years})
+
+    def report_years(self) -> list[Year]:
+        """The years that have events, or lie within a determination."""
+        years = set(self.all_years())
+        for first in self.years(DeterminationMade.type):
+            for made in self.facts.standing(DeterminationMade, first).values():
+                years.update(map(Year, range(first, Year.of(made.last_year) + 1)))
+        return sorted(years)
 
     def event(self, position: int) -> Event:
         if position > self.head.position:

@@ -6,6 +6,7 @@ from typing import Literal, NamedTuple
 from ledger.events.base import Event
 from projections.check import Check
 from projections.figure import Figure
+from replay import display
 from replay.display import Money
 
 
@@ -43,6 +44,39 @@ class Table(NamedTuple):
     money: Money | Literal["full"] = "$000"
     note: str = ""
     lead: str = ""  # stands between the title and the rows
+
+
+def text_of(cell: Cell, table: Table) -> str:
+    if isinstance(cell, Figure):
+        if table.money == "full":
+            return display.full(cell.value, cell.unit)
+        return display.short(cell, table.money)
+    if isinstance(cell, Check):
+        return display.RESULTS[cell.result]
+    if isinstance(cell, Cited):
+        event = cell.event
+        return "\n".join(filter(None, (display.describe(event), event.source, event.note)))
+    if isinstance(cell, Event):
+        return display.describe(cell)
+    return cell.name if isinstance(cell, Mention) else cell
+
+
+def mark_of(cell: Cell, table: Table) -> str:
+    """The letter that shows a figure to rest on a forecast or an estimate."""
+    basis = cell.basis if isinstance(cell, Figure) and table.money != "full" else None
+    return display.BASIS_MARKS.get(basis or "", "")
+
+
+def column_of(table: Table, index: int) -> list[Cell]:
+    return [row.cells[index] for row in table.rows if index < len(row.cells)]
+
+
+def is_numeric(cells: Iterable[Cell]) -> bool:
+    return any(isinstance(cell, Figure | Number) for cell in cells)
+
+
+def legend(tables: Iterable[Table]) -> str:
+    return display.legend(figures_in(table for table in tables if table.money != "full"))
 
 
 def figures_in(tables: Iterable[Table]) -> Iterator[Figure]:

@@ -5,17 +5,13 @@ import re
 import shutil
 import sys
 import textwrap
-from collections.abc import Iterable, Mapping
-from typing import TYPE_CHECKING
+from collections.abc import Mapping
+from typing import TYPE_CHECKING, Literal
 
 import typer
 
-from ledger.events.base import Event
-from projections.check import Check
-from projections.figure import Figure
-from replay import display
 from replay.answer import Answer
-from replay.tables import Cell, Cited, Mention, Number, Table, figures_in
+from replay.tables import Cell, Table, column_of, is_numeric, legend, mark_of, text_of
 
 if TYPE_CHECKING:
     from rich.console import Console
@@ -53,29 +49,8 @@ def paragraph(text: str) -> str:
 
 
 def _text(cell: Cell, table: Table, marked: bool) -> str:
-    if isinstance(cell, Figure):
-        if table.money == "full":
-            return display.full(cell.value, cell.unit)
-        mark = display.BASIS_MARKS.get(cell.basis or "", " ")
-        return display.short(cell, table.money) + f" {mark}" * marked
-    if isinstance(cell, Check):
-        return display.RESULTS[cell.result]
-    if isinstance(cell, Cited):
-        return "\n".join(
-            filter(None, (display.describe(cell.event), cell.event.source, cell.event.note))
-        )
-    if isinstance(cell, Event):
-        return display.describe(cell)
-    return cell.name if isinstance(cell, Mention) else cell
-
-
-def _column(table: Table, index: int) -> list[Cell]:
-    return [row.cells[index] for row in table.rows if index < len(row.cells)]
-
-
-def _is_marked(cells: Iterable[Cell], table: Table) -> bool:
-    figures = (cell for cell in cells if isinstance(cell, Figure) and table.money != "full")
-    return any(figure.basis in display.BASIS_MARKS for figure in figures)
+    mark = f" {mark_of(cell, table):1}" if marked and is_numeric([cell]) else ""
+    return _clean(text_of(cell, table) + mark)
 
 
 def _print_rows(console: "Console", table: Table) -> None:
@@ -85,23 +60,20 @@ def _print_rows(console: "Console", table: Table) -> None:
 
     grid = Grid(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, padding=(0, 1, 0, 0))
     grid.show_header = any(table.columns)
-    marked = [_is_marked(_column(table, index), table) for index in range(len(table.columns))]
-    for index, heading in enumerate(table.columns):
-        cells = _column(table, index)
-        numeric = any(isinstance(cell, Figure | Number) for cell in cells)
+    columns = [column_of(table, index) for index in range(len(table.columns))]
+    marked = [any(mark_of(cell, table) for cell in cells) for cells in columns]
+    for heading, cells in zip(table.columns, columns, strict=True):
         # Only words are ever wrapped, so that a number or a date is never cut.
-        rigid = numeric or all(len(_text(cell, table, False)) <= 16 for cell in cells)
-        grid.add_column(
-            Text(heading), justify="right" if numeric else "left", no_wrap=rigid, overflow="fold"
-        )
-    spaced = sum("\n" in _text(row.cells[-1], table, False) for row in table.rows) > 1
+        rigid = is_numeric(cells) or all(len(text_of(cell, table)) <= 16 for cell in cells)
+        justify: Literal["left", "right"] = "right" if is_numeric(cells) else "left"
+        grid.add_column(Text(heading), justify=justify, no_wrap=rigid, overflow="fold")
+    spaced = sum("\n" in text_of(cell, table) for cells in columns for cell in cells) > 1
     for row in table.rows:
-        texts = [
-            _clean(_text(cell, table, mark)) for cell, mark in zip(row.cells, marked, strict=False)
-        ]
+        texts = [_text(cell, table, mark) for cell, mark in zip(row.cells, marked, strict=False)]
         texts[0] = "  " * (row.style in ("item", "part")) + texts[0]
-        texts[-1] += "\n" * (spaced and row is not table.rows[-1])
         grid.add_row(*map(Text, texts), style="bold" if row.style in ("total", "heading") else "")
+        if spaced and row is not table.rows[-1]:
+            grid.add_row()
     with console.capture() as captured:
         console.print(grid)
     print("\n".join(line.rstrip() for line in captured.get().splitlines()))
@@ -126,8 +98,8 @@ def print_tables(answer: Answer[Mapping[str, object]]) -> None:
             _print_rows(console, table)
         if table.note:
             print(paragraph(table.note))
-    if legend := display.legend(figures_in(each for each in tables if each.money != "full")):
-        print(f"\n{paragraph(legend)}")
+    if key := legend(tables):
+        print(f"\n{paragraph(key)}")
 
 
 def emit(answer: Answer[Mapping[str, object]], form: str) -> None:

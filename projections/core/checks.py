@@ -76,7 +76,7 @@ def side_constraints(facts: Facts, year: Year) -> Iterator[Check]:
 
 
 def closes_near_nil(facts: Facts, year: Year, account: str) -> Check:
-    label = f"The {ACCOUNTS[account]} account is forecast to close near nil"
+    label = f"{ACCOUNTS[account]} balance is forecast to close near nil"
     clause = cite(facts, year, account)["clause"]
     rule = Requirement(f"closing_balance[{account}]", year, label, clause, CLOSING_READING)
     decided = determination(facts, year)

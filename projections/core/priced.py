@@ -5,6 +5,7 @@ from collections.abc import Mapping
 from typing import NamedTuple
 
 from ledger.events.base import Subject
+from ledger.events.revenue import RevenueReported
 from ledger.events.tariffs import ClassRevenueForecast, PriceSet, QuantityReported
 from ledger.units import agree
 from ledger.years import Year
@@ -12,6 +13,8 @@ from projections.core.determination import cite
 from projections.core.inputs import given
 from projections.facts import Facts, lacking, remembered
 from projections.figure import Figure, pooled, recorded, total, unknown
+
+_WORTH_LISTING = 10
 
 
 class Line(NamedTuple):
@@ -143,6 +146,9 @@ def priced_revenue(facts: Facts, year: Year, account: str, forecast: bool) -> Fi
     if not has_prices(facts, year, account):
         return None
     charged = lines(facts, year, account)
+    if len(charged) > _WORTH_LISTING and not quantities(facts, year, forecast):
+        every = lacking(QuantityReported, year, "every priced component")
+        return unknown(f"{every}, or {lacking(RevenueReported, year, account)}")
     return pooled(_charge(facts, year, account, line, False, forecast) for line in charged)
 
 

@@ -2,7 +2,7 @@
 
 from ledger.events.base import Subject
 from ledger.events.costs import CHARGES, CostGroupDefined
-from ledger.events.tariffs import QuantityReported
+from ledger.events.tariffs import ClassRevenueForecast, QuantityReported
 from ledger.units import CHARGED_ON, measure
 from ledger.years import Year
 from projections.core.flows import ACCOUNTS
@@ -17,7 +17,7 @@ BOUND_CLAUSE = f"{PRICING_PROPOSAL}, section 6.1.4"
 PRICE_READING = (
     "A charge's cost is spread evenly over the tariff's forecast quantities of that kind, and the "
     "price is rounded down. A tariff with no such quantity recovers it through energy, or failing "
-    "that through whatever it has."
+    "that through whatever it has. A class's site-specific revenue lowers its DUoS prices alike."
 )
 STAND_ALONE_READING = (
     "Alone, a class would bear its own costs and the whole capital cost of each shared voltage "
@@ -90,6 +90,25 @@ def allocated(facts: Facts, year: Year, account: str) -> Figure:
     return amount.named(f"cost.total[{account}]", year, f"{ACCOUNTS[account]} cost allocated")
 
 
+def _less_sites(facts: Facts, year: Year, account: str, tariff: str, charge: str) -> Figure:
+    """What a charge must recover, once its class's site-specific prices have paid their part."""
+    cost, tariff_class = (
+        charge_costs(facts, year, account, tariff)[charge],
+        groups(facts, year)[tariff].tariff_class,
+    )
+    sites = [
+        recorded(each)
+        for each in facts.standing(ClassRevenueForecast, year).values()
+        if (account, each.tariff_class, each.prices, each.covers)
+        == ("duos", tariff_class, "proposed", None)
+    ]
+    return (
+        cost * (1 - total(sites) / class_cost(facts, year, account, tariff_class))
+        if sites
+        else cost
+    )
+
+
 @remembered
 def prices(facts: Facts, year: Year, account: str, tariff: str) -> dict[str, Figure]:
     """The cost-based price of each of a tariff's components."""
@@ -99,9 +118,8 @@ def prices(facts: Facts, year: Year, account: str, tariff: str) -> dict[str, Fig
         volume = total(measured)
         if len({each.unit for each in measured}) > 1:
             volume = unknown(lacking(QuantityReported, year, tariff, "in kW or kVA, not both"))
-        price = rounded_down(
-            charge_costs(facts, year, account, tariff)[charge] / volume, _PRICE_PLACES
-        )
+        cost = _less_sites(facts, year, account, tariff, charge)
+        price = rounded_down(cost / volume, _PRICE_PLACES)
         for quantity, each in zip(listed, measured, strict=True):
             found[quantity.component] = price.named(
                 f"cost.price[{account}/{tariff}/{quantity.component}]",

@@ -27,7 +27,6 @@ from replay import parts
 from replay.evidence import checkpoint
 from replay.evidence.verify import Verification
 from replay.questions.year import value_changes, whole_year
-from replay.recording.preview import report_years
 from replay.shapes import HeadJson
 from replay.sheets.workbook import workbook
 from replay.snapshot import Snapshot, Stream
@@ -50,7 +49,7 @@ by the rest of the line without its line feed. The hash before the first is 64 z
 
 def _reports(number: int, snapshot: Snapshot) -> Iterator[tuple[str, bytes]]:
     folder = f"reports/{number}-{re.sub(r'[^A-Za-z0-9]+', '-', snapshot.network).strip('-')}"
-    for year in report_years(snapshot):
+    for year in snapshot.report_years():
         at_year = snapshot.at()
         if tar(at_year.facts, year).value is not None or year in snapshot.all_years():
             report = whole_year(at_year, year, of_checks=True, discreet=False)

@@ -126,7 +126,7 @@ def _two_year(facts: Facts, year: Year, account: str) -> Table:
             )
         ),
     ]
-    return columns.table([row for row in rows if any(row.cells[1:])])
+    return columns.table([row for row in rows if any(row.cells[1:]) or row is rows[1]])
 
 
 def _rolling(facts: Facts, year: Year, account: str) -> Table:
@@ -148,7 +148,7 @@ def _rolling(facts: Facts, year: Year, account: str) -> Table:
         _total(columns.staged("Closing balance", accounts.closing)),
     ]
     changed = "Years under the two-year method enter through the first opening balance."
-    return columns.table([row for row in rows if any(row.cells[1:])], changed * (len(years) < 3))
+    return columns.table(rows, changed * (len(years) < 3))
 
 
 def account_table(facts: Facts, year: Year, account: str) -> Table:

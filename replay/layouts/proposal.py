@@ -24,11 +24,20 @@ def class_headroom(facts: Facts, year: Year) -> Iterator[Table]:
     if not classes:
         return
     if side.applies(facts, year):
-        rules = side.change, headroom.headroom, headroom.headroom_share
-        rows = [Row([each, *(rule(facts, year, each) for rule in rules)]) for each in classes]
-        columns = ["Class", "Change", "Headroom ($)", "Further price rise"]
-        limit = display.short(side.permissible(facts, year), "$")
-        yield Table("Headroom", columns, rows, "$", f"The permissible change is {limit}.")
+        rooms, limit = (headroom.headroom, headroom.headroom_share), side.permissible(facts, year)
+        rows = [
+            Row(
+                [
+                    each,
+                    side.change(facts, year, each),
+                    limit,
+                    *(r(facts, year, each) for r in rooms),
+                ]
+            )
+            for each in classes
+        ]
+        columns = ["Class", "Change", "Limit", "Headroom ($)", "Further price rise"]
+        yield Table("Headroom", columns, rows, "$")
     most, short = headroom.scaling_limit(facts, year), headroom.shortfall(facts, year)
     rows = [
         Row(["To recover TAR", headroom.scaling_to_tar(facts, year)]),

@@ -19,10 +19,10 @@ _COLUMNS = ("known_at", "position", "value", "basis", "type", "source")
 
 
 def _moves(snapshot: Snapshot, find: parts.Finder) -> Iterator[tuple[Figure, list[Event]]]:
-    """One for each moment at which the value changed, so that each equals an as-at answer."""
+    """The figure before any event, then at each moment that changed it, as an as-at answer."""
     stepper = Stepper(Snapshot(snapshot.stream, snapshot.as_at, Head()), snapshot)
-    # A figure that is nil until something is recorded has no history before that.
     settled = latest = find(stepper.facts) or unknown()
+    yield settled, []
     movers: list[Event] = []
     for events in stepper.steps():
         figure = find(stepper.facts) or unknown()
@@ -37,7 +37,7 @@ def _moves(snapshot: Snapshot, find: parts.Finder) -> Iterator[tuple[Figure, lis
 
 def history(snapshot: Snapshot, name: str, year: Year) -> Answer[HistoryJson]:
     now, find = parts.locate(snapshot.facts, name, year)
-    moves = list(_moves(snapshot, find))
+    (initial, _), *moves = _moves(snapshot, find)
     steps: list[Step] = [
         {
             "known_at": movers[-1].known_at.isoformat(),
@@ -68,7 +68,12 @@ def history(snapshot: Snapshot, name: str, year: Year) -> Answer[HistoryJson]:
             for event in movers:
                 rows.append(Row([*lead, Cited(event)]))
                 lead = ["", ""]
-        note = f"It has been {display.full(now.value, now.unit)} throughout." * (not rows)
+        at_first = (
+            "nil, by assumption" if initial.is_assumed else display.full(initial.value, now.unit)
+        )
+        note = (
+            f"Before these, it was {at_first}." if rows else f"It has been {at_first} throughout."
+        )
         return [Table(f"History of {now.name}", ["Known", "Value", "Moved by"], rows, note=note)]
 
     return Answer(

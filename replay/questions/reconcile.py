@@ -112,7 +112,7 @@ def _findings(pair: Pair) -> str:
         f"Their rounding allows {low} to {high}.",
     ]
     if result["rests_on"]:
-        lines.append(f"It rests on {' and '.join(result['rests_on'])}, which differs too.")
+        lines.append(f"It rests on {' and '.join(result['rests_on'])}, found to differ too.")
     return "\n".join(lines)
 
 
@@ -124,7 +124,7 @@ def _tables(pairs: list[Pair]) -> Iterator[Table]:
                 [
                     Mention(printed.figure, printed.year, brief(printed.known_at)),
                     printed.year,
-                    Number(f"{printed.value:,f} {printed.unit}"),
+                    Number(display.statement(printed)),
                     Number(_as_printed(result["computed"], printed)),
                     result["result"].replace("_", " ").replace("differs", "DIFFERS"),
                 ]
@@ -134,7 +134,9 @@ def _tables(pairs: list[Pair]) -> Iterator[Table]:
         columns = ["Figure", "Year", "Printed", "Computed", "Result"]
         yield Table(f"{network}: {source}", columns, rows)
     found: list[str] = [pair.result["result"] for pair in pairs]
-    counts = ", ".join(f"{found.count(each)} {each.replace('_', ' ')}" for each in _ORDER)
+    counts = ", ".join(
+        f"{found.count(each)} {each.replace('_', ' ').rstrip('s')}" for each in _ORDER
+    )
     rows = [
         Row([pair.result["result"].replace("differs", "DIFFERS"), _findings(pair)])
         for result in _ORDER[:2]

@@ -4,37 +4,23 @@ from collections.abc import Iterator, Sequence
 
 from ledger.events.audit import EventRetracted
 from ledger.events.base import NO_YEAR, Event
-from ledger.events.revenue import DeterminationMade
-from ledger.years import Year, brief
+from ledger.years import brief
 from replay import parts
 from replay.layouts.changes import change_rows
 from replay.questions.log import displaced_by
 from replay.questions.year import result_changes, results, seal_of, value_changes, values
 from replay.recording.plan import Plan
 from replay.shapes import EventJson, YearMoves
-from replay.snapshot import Snapshot
 from replay.tables import Row, Table
 
 LISTED = 200
-
-
-def report_years(snapshot: Snapshot) -> list[Year]:
-    """The years that have events, or lie within a determination."""
-    facts = snapshot.facts
-    periods = [
-        e
-        for y in facts.years(DeterminationMade)
-        for e in facts.standing(DeterminationMade, y).values()
-    ]
-    covered = (y for e in periods for y in range(Year.of(e.year), Year.of(e.last_year) + 1))
-    return sorted({*map(Year, covered), *snapshot.all_years()})
 
 
 def moves(plan: Plan, *, sealed_only: bool = False) -> Iterator[YearMoves]:
     before, after = plan.before, plan.after
     # A year's WACC moves the closing balance of the year before it.
     earliest = min((event.shelf[1] for event in plan.events), default=None)
-    for year in report_years(after) if earliest is not None else ():
+    for year in after.report_years() if earliest is not None else ():
         sealed = seal_of(before, year) is not None
         if (earliest == NO_YEAR or year + 1 >= (earliest or 0)) and (sealed or not sealed_only):
             was, now = (parts.year_figures(each.facts, year) for each in (before, after))

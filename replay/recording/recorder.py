@@ -3,7 +3,7 @@
 import gc
 import getpass
 import json
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 
 from ledger.errors import Conflict, Refused
@@ -67,9 +67,11 @@ class Recorder:
             raise Refused("There are no events to record. Fill in at least one row.")
         return plans
 
-    def preview(self, batch: Batch, expected_position: int | None = None) -> Answer[ImportJson]:
+    def preview(
+        self, batch: Batch, expected: Mapping[str, int] | None = None
+    ) -> Answer[ImportJson]:
         plans = self._plans(batch)
-        _require_position(plans, expected_position)
+        _require_position(plans, expected)
         moved = [each for made in plans for each in preview.moves(made)]
         data = _outcome(plans, dry_run=True)
         data["events"], data["moves"] = preview.entries(plans), moved
@@ -79,20 +81,20 @@ class Recorder:
         self,
         batch: Batch,
         recorded_by: str,
-        expected_position: int | None = None,
+        expected: Mapping[str, int] | None = None,
         retry: Retry | None = None,
     ) -> Answer[ImportJson]:
         # Planned before the lock is taken, so that a refused import never makes or blocks a ledger.
         plans = self._plans(batch)
         if not self._store.database.exists():
-            _require_position(plans, expected_position)
+            _require_position(plans, expected)
             self._store.database.create()
         with self._store.database.writing() as connection:
             if retry and (reply := retry.earlier_reply(connection)):
                 return _answer(json.loads(reply))
             if any(self._stream_of(p.before.network).head != p.before.head for p in plans):
                 plans = self._plans(batch)
-            _require_position(plans, expected_position)
+            _require_position(plans, expected)
             self._store.require_current_index()
             data = _outcome(plans, dry_run=False)
             for made in plans:
@@ -104,11 +106,13 @@ class Recorder:
         return _answer(data)
 
 
-def _require_position(plans: Sequence[Plan], expected: int | None) -> None:
+def _require_position(plans: Sequence[Plan], expected: Mapping[str, int] | None) -> None:
+    by_folded = {network.casefold(): position for network, position in (expected or {}).items()}
     for made in plans:
-        if expected not in (None, made.before.head.position):
+        network, position = made.before.network, made.before.head.position
+        if (wanted := by_folded.get(network.casefold(), position)) != position:
             raise Conflict(
-                f"{made.before.network} is at position {made.before.head.position}, not {expected}. "
+                f"{network} is at position {position}, not {wanted}. "
                 "Look at what was recorded since, and try again."
             )
 

@@ -1,20 +1,22 @@
 """A workbook with the house formats, frozen headings and print set-up."""
 
 import io
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
+from textwrap import wrap
 from typing import Any
 
 import xlsxwriter
 
 INK, RULE, TINT, ENTRY = "#16324f", "#b8c2cc", "#eef2f6", "#fff9e0"
+_TALLEST_ROW = 400
 
 
 class Book:
     def __init__(self) -> None:
         self._file = io.BytesIO()
-        # Users' text stays text: nothing that looks like a formula or a link is made one.
-        options = {"in_memory": True, "strings_to_formulas": False, "strings_to_urls": False}
-        self.workbook: Any = xlsxwriter.Workbook(self._file, options)
+        self.workbook: Any = xlsxwriter.Workbook(self._file, {"in_memory": True})
+        self._widths: dict[str, Sequence[int]] = {}
+        self._lines: dict[tuple[str, int], int] = {}
         self._formats: dict[tuple[object, ...], Any] = {}
 
     def format(self, **properties: object) -> Any:
@@ -30,6 +32,7 @@ class Book:
 
     def sheet(self, name: str, widths: Sequence[int], frozen_rows: int) -> Any:
         sheet = self.workbook.add_worksheet(name)
+        self._widths[name] = widths
         for column, width in enumerate(widths):
             sheet.set_column(column, column, width)
         sheet.freeze_panes(frozen_rows, 0)
@@ -37,9 +40,21 @@ class Book:
         sheet.set_paper(9)  # A4
         sheet.fit_to_pages(1, 0)
         sheet.set_footer("&L&A&RPage &P of &N")
-        if sum(widths) > 130:
+        if sum(widths) > 150:
             sheet.set_landscape()
         return sheet
+
+    def text(self, sheet: Any, row: int, column: int, texts: Iterable[object], style: Any) -> None:
+        """Write along a row, always as strings, so that a user's =, + or @ is never a formula."""
+        widths = self._widths.get(sheet.name, ())
+        for at, text in enumerate(map(str, texts), column):
+            sheet.write_string(row, at, text, style)
+            # Not every spreadsheet program makes a row fit its wrapped text.
+            if style.text_wrap and at < len(widths):
+                lines = sum(len(wrap(line, widths[at] - 2)) for line in text.splitlines())
+                if lines > self._lines.get((sheet.name, row), 1):
+                    self._lines[sheet.name, row] = lines
+                    sheet.set_row(row, min(15 * lines, _TALLEST_ROW))
 
     def finish(self) -> bytes:
         self.workbook.close()

@@ -60,7 +60,7 @@ def _grid(book: Book, name: str, headings: Sequence[str]) -> Any:
             _WIDTHS.get(heading, max(12, len(heading) + 2)),
             book.format(num_format="@"),
         )
-    sheet.write_row(0, 0, headings, book.heading())
+    book.text(sheet, 0, 0, headings, book.heading())
     sheet.freeze_panes(1, 1)
     return sheet
 
@@ -80,12 +80,16 @@ def _guide(book: Book) -> None:
     for row, step in enumerate(_STEPS, 2):
         sheet.write_string(row, 0, step)
     start = len(_STEPS) + 3
-    sheet.write_row(
-        start, 0, ["Event type", "What it records", "It needs", "It may have"], book.heading()
+    book.text(
+        sheet,
+        start,
+        0,
+        ["Event type", "What it records", "It needs", "It may have"],
+        book.heading(),
     )
     for row, (name, purpose, required, optional) in enumerate(reference.event_types(), start + 1):
         cells = [name, purpose.replace("`", ""), "; ".join(required), "; ".join(optional)]
-        sheet.write_row(row, 0, cells, book.format(text_wrap=True))
+        book.text(sheet, row, 0, cells, book.format(text_wrap=True))
 
 
 def template() -> bytes:
@@ -108,11 +112,15 @@ def template() -> bytes:
     row = 0
     for models in _sheets().values():
         headings = _headings(models)
-        sheet.write_row(row, 0, headings, book.heading())
+        book.text(sheet, row, 0, headings, book.heading())
         for example in (each for each in examples if IMPORTABLE[each["type"]] in models):
             row += 1
-            sheet.write_row(
-                row, 0, [example.get(name, "") for name in headings], book.format(num_format="@")
+            book.text(
+                sheet,
+                row,
+                0,
+                [example.get(name, "") for name in headings],
+                book.format(num_format="@"),
             )
         row += 2
     sheet.set_column(0, 40, 18)

@@ -37,6 +37,9 @@ def _number_format(unit: str, money: display.Money) -> str:
 class _Writer:
     def __init__(self, snapshot: Snapshot, year: Year, roots: Sequence[Figure]) -> None:
         self.book, self.workings = Book(), Workings(roots)
+        # Dated by the ledger, so that the same question gives the same bytes.
+        made = snapshot.head.recorded_at or snapshot.as_at
+        self.book.workbook.set_properties({"created": made.replace(tzinfo=None)})
         self.title = f"{snapshot.network} {year}"
         self.caption = snapshot.caption().replace(snapshot.head.hash[:12], snapshot.head.hash)
 
@@ -46,7 +49,7 @@ class _Writer:
         sheet.write_string(0, 0, f"{self.title}: {name.lower()}", title)
         sheet.set_row(0, 21)
         sheet.write_string(1, 0, self.caption, self.book.format(font_size=9))
-        sheet.write_row(FIRST_ROW - 2, 0, columns, self.book.heading())
+        self.book.text(sheet, FIRST_ROW - 2, 0, columns, self.book.heading())
         sheet.hide_gridlines(2)
         return sheet
 
@@ -83,7 +86,7 @@ class _Writer:
         elif isinstance(cell, Check):
             self.result(sheet, row, column, cell, self.book.format(**look, align="right"))
         else:
-            sheet.write_string(row, column, str(cell), self.book.format(**look, text_wrap=True))
+            self.book.text(sheet, row, column, [cell], self.book.format(**look, text_wrap=True))
 
     def result(self, sheet: Any, row: int, column: int, check: Check, style: Any) -> None:
         shown = display.RESULTS[check.result]
@@ -111,12 +114,16 @@ class _Writer:
             at = self.prose(sheet, at, note, width)
         for table in tables:
             at += 1
-            if at - on_page + len(table.rows) > 58:  # keep a table on one printed page
+            if at - on_page + len(table.rows) > 60:  # keep a table on one printed page
                 breaks.append(on_page := at)
             sheet.write_string(at, 0, table.title, self.book.format(bold=True, font_size=12))
             for column, heading in enumerate(table.columns if table.rows else ()):
-                sheet.write_string(
-                    at + 1, column, heading, self.book.heading(align="right" if column else "left")
+                self.book.text(
+                    sheet,
+                    at + 1,
+                    column,
+                    [heading],
+                    self.book.heading(align="right" if column else "left"),
                 )
             at += 1 + bool(table.rows)
             for row in table.rows:
@@ -130,7 +137,10 @@ class _Writer:
         if row.style == "total":
             look |= {"top": 1, "top_color": RULE, "bg_color": TINT}
         for column, cell in enumerate([*row.cells, *[""] * (len(table.columns) - len(row.cells))]):
-            place: dict[str, object] = {"indent": int(row.style in ("item", "part"))}
+            place: dict[str, object] = {
+                "align": "left",
+                "indent": int(row.style in ("item", "part")),
+            }
             if column:
                 place = {"align": "right"} if isinstance(cell, str) else {}
             self.cell(sheet, at, column, cell, table, look | place)
@@ -176,7 +186,12 @@ class _Writer:
             )
             formula = self.workings.formula(figure) if figure.value is not None else ""
             self.value(
-                sheet, at, 2, figure, formula, self.book.format(num_format=number, align="right")
+                sheet,
+                at,
+                2,
+                figure,
+                formula,
+                self.book.format(num_format=number, align="right", indent=1),
             )
             if not figure.heading:
                 sheet.write_string(at, 0, "(a step in another figure)", text)
@@ -188,8 +203,8 @@ class _Writer:
             )
             words = in_words(figure)
             words = words if len(words) <= _LONGEST_TEXT else f"{words[:_LONGEST_TEXT]} …"
-            sheet.write_row(at, 0, [name, str(year)], text)
-            sheet.write_row(at, 3, [figure.unit, figure.basis or "", words, notes], text)
+            self.book.text(sheet, at, 0, [name, str(year)], text)
+            self.book.text(sheet, at, 3, [figure.unit, figure.basis or "", words, notes], text)
 
     def inputs(self) -> None:
         columns = [
@@ -221,22 +236,24 @@ class _Writer:
             scaled = f"=B{at + 1}*{measure(unit).scale}"
             self.value(sheet, at, 8, figure, scaled, self.book.format(num_format="#,##0.00####"))
             if source is None:
-                sheet.write_string(at, 0, figure.assumed, text)
-                sheet.write_row(at, 2, [unit, "nil assumed"], text)
+                self.book.text(sheet, at, 0, [figure.assumed], text)
+                self.book.text(sheet, at, 2, [unit, "nil assumed"], text)
                 continue
             event = source.event
             status = vars(event).get("status", "") + ", confidential" * bool(event.confidential)
-            sheet.write_string(
+            self.book.text(
+                sheet,
                 at,
                 0,
-                display.subject(event) + f" {source.column}" * (source.column != "value"),
+                [display.subject(event) + f" {source.column}" * (source.column != "value")],
                 text,
             )
-            sheet.write_row(at, 2, [unit, status.strip(", ")], text)
+            self.book.text(sheet, at, 2, [unit, status.strip(", ")], text)
             sheet.write_datetime(
                 at, 4, event.known_at.date(), self.book.format(num_format=_DAY, align="left")
             )
-            sheet.write_row(
+            self.book.text(
+                sheet,
                 at,
                 5,
                 [event.source, event.note or "", event.position if event.hash else "what-if"],

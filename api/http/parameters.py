@@ -1,0 +1,64 @@
+"""The parameters that routes share, and replying with an answer in the form asked for."""
+
+import json
+from collections.abc import Mapping
+from typing import Annotated, Any, Literal
+
+from fastapi import Path, Query, Request, Response
+from pydantic import BaseModel, Field
+
+from replay import Answer, Ledger
+from replay.snapshot import Snapshot
+
+LAST_POSITION = 2**53
+
+Network = Annotated[str, Path(examples=["Energex"])]
+YearName = Annotated[str, Path(examples=["2016-17"])]
+FigureName = Annotated[str, Path(examples=["tar", "side.change[SAC]"])]
+
+
+# A mistyped parameter is refused, since ignoring it would answer another question.
+class Form(BaseModel, extra="forbid"):
+    format: Literal["json", "csv"] | None = Field(
+        None, description="Default: by the Accept header."
+    )
+
+
+class Cut(Form):
+    as_at: str | None = Field(
+        None,
+        description="Only what was known by this date or time. Market time unless it has an offset.",
+        examples=["2016-04-29", "2016-04-29T17:00:00+10:00"],
+    )
+    position: int | None = Field(
+        None, ge=0, le=LAST_POSITION, description="Only what the ledger held at this position."
+    )
+    recorded_by_date: str | None = Field(None, description="Only what the ledger held by then.")
+
+    def of(self, ledger: Ledger, network: str) -> Snapshot:
+        return ledger.snapshot(
+            network,
+            as_at=self.as_at,
+            position=self.position,
+            recorded_by_date=self.recorded_by_date,
+        )
+
+
+Cutting = Annotated[Cut, Query()]
+
+
+def answering(shape: type, example: Mapping[str, object] | None = None) -> dict[str, Any]:
+    """What a route declares for an answer: its JSON type, or CSV."""
+    content = {"application/json": {"example": example} if example else {}, "text/csv": {}}
+    return {"response_model": shape, "responses": {200: {"content": content}}}
+
+
+def reply(request: Request, form: Form, answer: Answer[Mapping[str, object]]) -> Response:
+    wants_csv = request.headers.get("accept", "").startswith("text/csv")
+    if form.format == "csv" or (form.format is None and wants_csv):
+        text = answer.csv()
+        # Excel needs the byte-order mark to read anything but ASCII.
+        return Response(
+            text.encode("utf-8" if text.isascii() else "utf-8-sig"), media_type="text/csv"
+        )
+    return Response(json.dumps(answer.json(), separators=(",", ":")), media_type="application/json")

@@ -1,0 +1,58 @@
+"""Wiring the API and the pages to one ledger."""
+
+import os
+from collections.abc import AsyncIterator
+from contextlib import asynccontextmanager
+from pathlib import Path
+
+from fastapi import FastAPI
+from fastapi.staticfiles import StaticFiles
+
+from api.http import problems, questions, writes
+from api.http.guards import BODY_BYTES, Guards
+from api.http.warm import WarmAnswers
+from api.web import pages, reference, sessions, uploads
+from api.web.rendering import problem_page
+from ledger.limits import MEGABYTE
+from replay import Ledger
+from replay.version import VERSION
+
+DESCRIPTION = f"""Figures, checks and their history, for any year as at any date.
+
+A number is an unrounded decimal string, in dollars or as a fraction, and unknown is null.
+Add `format=csv` for Excel or Power BI. Send a token as `Authorization: Bearer TOKEN`.
+Errors are problem details (RFC 9457). A request body may be {BODY_BYTES // MEGABYTE} MB, and a page \
+of events {questions.PAGE_LIMIT:,}."""
+
+
+def create(location: str) -> FastAPI:
+    ledger = Ledger(location)
+
+    @asynccontextmanager
+    async def lifespan(_: FastAPI) -> AsyncIterator[None]:
+        with ledger:
+            yield
+
+    # FastAPI's own docs pages load from a CDN, so /docs is rendered here instead.
+    app = FastAPI(
+        title="regledger",
+        version=VERSION,
+        description=DESCRIPTION,
+        docs_url=None,
+        redoc_url=None,
+        lifespan=lifespan,
+    )
+    app.state.ledger = ledger
+    for module in (questions, writes):
+        app.include_router(module.router, prefix="/v1", responses=problems.DECLARED)
+    for router in (pages.router, uploads.router, sessions.router, reference.router):
+        app.include_router(router, include_in_schema=False)
+    app.mount("/static", StaticFiles(directory=Path(__file__).parent / "web" / "static"))
+    problems.handle(app, problem_page)
+    app.add_middleware(WarmAnswers, database=ledger.store.database)
+    app.add_middleware(Guards)
+    return app
+
+
+def from_environment() -> FastAPI:
+    return create(os.environ["REGLEDGER_DB"])
