@@ -1,0 +1,73 @@
+import os
+import secrets
+import shutil
+
+import pytest
+import sqlalchemy as sa
+from hypothesis import HealthCheck, settings
+
+from replay import Ledger, examples
+from tests.support import needs
+
+settings.register_profile(
+    "seeded",
+    derandomize=True,
+    database=None,
+    deadline=None,
+    max_examples=40,
+    suppress_health_check=list(HealthCheck),
+)
+settings.load_profile("seeded")
+
+
+@pytest.fixture(autouse=True)
+def _in_a_folder_of_its_own(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.delenv("REGLEDGER_DB", raising=False)
+    monkeypatch.delenv("REGLEDGER_COMMAND", raising=False)
+    monkeypatch.setenv("REGLEDGER_DEBUG", "1")
+
+
+@pytest.fixture
+def postgresql():
+    """The URL of a new, empty database."""
+    given = os.environ.get("REGLEDGER_TEST_POSTGRESQL")
+    url = sa.make_url(needs(given, "REGLEDGER_TEST_POSTGRESQL, a role that may create databases"))
+    name = f"regledger_test_{secrets.token_hex(6)}"
+    engine = sa.create_engine(
+        url.set(drivername="postgresql+psycopg"), isolation_level="AUTOCOMMIT"
+    )
+    with engine.connect() as server:
+        server.exec_driver_sql(f"CREATE DATABASE {name}")
+        yield url.set(database=name).render_as_string(hide_password=False)
+        server.exec_driver_sql(f"DROP DATABASE {name} WITH (FORCE)")
+    engine.dispose()
+
+
+@pytest.fixture(params=["sqlite", "postgresql"])
+def db(request, tmp_path):
+    """A place for a ledger, on each store in turn."""
+    if request.param == "sqlite":
+        return str(tmp_path / "contract.db")
+    return request.getfixturevalue("postgresql")
+
+
+@pytest.fixture
+def ledger(tmp_path):
+    with Ledger(tmp_path / "regledger.db") as opened:
+        yield opened
+
+
+@pytest.fixture(scope="session")
+def demo_file(tmp_path_factory):
+    path = tmp_path_factory.mktemp("demo") / "demo.db"
+    with Ledger(path) as opened:
+        examples.load_demo(opened)
+    return path
+
+
+@pytest.fixture
+def demo(demo_file, tmp_path):
+    """A copy of the examples, at the default ledger path."""
+    with Ledger(shutil.copy(demo_file, tmp_path / "regledger.db")) as opened:
+        yield opened

@@ -1,0 +1,136 @@
+import contextlib
+import ctypes
+import os
+import shutil
+import sqlite3
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+import sqlalchemy as sa
+
+from ledger.store import database
+from replay import Ledger
+from tests.support import ENVIRONMENT, ev, free_port, in_a_process, needs, regledger, tamper
+
+RECORD = (
+    "record",
+    "wacc",
+    "--year",
+    "2016-17",
+    "--value",
+    "6%",
+    "--source",
+    "S",
+    "--network",
+    "Test",
+)
+
+
+@pytest.fixture
+def small(ledger):
+    ledger.record([ev("wacc", 2015, "5%")])
+    ledger.close()
+    return Path("regledger.db")
+
+
+def refused(outcome, told):
+    return outcome.status == 2 and told in outcome.err
+
+
+def test_a_killed_import_or_a_full_disk_leaves_all_or_nothing():
+    needs(hasattr(os, "fork"), "fork")
+    command = [sys.executable, "-m", "tests.ledger.killing", "16"]
+    done = subprocess.run(command, env=ENVIRONMENT, capture_output=True, text=True, timeout=300)
+    assert done.returncode == 0, done.stderr
+    assert "killed: none" in done.stdout
+    assert "full: none" in done.stdout
+
+
+def test_a_locked_ledger(small, monkeypatch):
+    monkeypatch.setattr(database, "LOCK_SECONDS", 0.05)
+    with contextlib.closing(sqlite3.connect(small)) as other:
+        other.execute("BEGIN EXCLUSIVE")
+        assert refused(regledger(*RECORD), "is locked by another program")
+
+
+def test_a_foreign_file_is_left_alone():
+    with contextlib.closing(sqlite3.connect("other.db")) as other:
+        other.execute("CREATE TABLE recipes (name)")
+    Path("notes.txt").write_text("Not a database. " * 50)
+    for name, told in (("other.db", "not a regledger ledger"), ("notes.txt", "not a ledger")):
+        before = Path(name).read_bytes()
+        assert refused(regledger(*RECORD, "--db", name), told)
+        assert Path(name).read_bytes() == before
+
+
+def test_a_damaged_ledger(small):
+    small.write_bytes(small.read_bytes()[:4096] + b"\xff" * 60_000)
+    assert refused(regledger("show", "2015-16"), "is damaged")
+
+
+def test_a_newer_format(small):
+    tamper(small, "UPDATE regledger_meta SET value = '2' WHERE key = 'format'")
+    assert refused(regledger("show", "2015-16"), "Install a newer regledger")
+
+
+def without_roots_rights():
+    if os.geteuid() == 0:
+        ctypes.CDLL(None).prctl(24, 1)  # PR_CAPBSET_DROP, CAP_DAC_OVERRIDE
+
+
+def test_an_auditor_can_question_a_copy_in_a_read_only_folder(small):
+    needs(os.name == "posix", "POSIX permissions")
+    folder = Path("archive")
+    folder.mkdir()
+    copy = Path(shutil.copy(small, folder))
+    copy.chmod(0o444)
+    folder.chmod(0o555)
+    asked = [
+        in_a_process(*each, "--db", copy, preexec_fn=without_roots_rights)
+        for each in (["verify"], ["log"], RECORD)
+    ]
+    folder.chmod(0o755)
+    assert [each.status for each in asked] == [0, 0, 2]
+    assert "wacc 2015-16" in asked[1].out
+    assert "is read-only" in asked[2].err
+
+
+def test_a_postgresql_that_is_not_there_keeps_its_password():
+    outcome = regledger(
+        "show", "2015-16", "--db", f"postgresql://u:hunter2@127.0.0.1:{free_port()}/x"
+    )
+    assert refused(outcome, "cannot be reached")
+    assert "hunter2" not in outcome.err
+
+
+@pytest.mark.parametrize(("rights", "may_write"), [("SELECT", False), ("SELECT, INSERT", True)])
+def test_a_postgresql_role_with_the_least_rights(postgresql, rights, may_write):
+    url = sa.make_url(postgresql)
+    role = f"{url.database}_role"
+    with Ledger(postgresql) as owner:
+        owner.record([ev("wacc", 2015, "5%")])
+
+        def run(*statements):
+            with owner.store.database.writing() as connection:
+                for statement in statements:
+                    connection.exec_driver_sql(statement)
+
+        run(
+            f"CREATE ROLE {role} LOGIN PASSWORD 'x'",
+            f"GRANT {rights} ON ALL TABLES IN SCHEMA public TO {role}",
+        )
+        run(*[f"GRANT DELETE ON regledger_tracking TO {role}"] * may_write)
+        try:
+            limited = ("--db", url.set(username=role, password="x").render_as_string(False))
+            for command in (["show", "2015-16"], ["verify"], ["pack", "-o", "pack.zip"]):
+                assert regledger(*command, *limited).status == 0
+            written = regledger(*RECORD, *limited)
+            assert (
+                written.status == 0
+                if may_write
+                else refused(written, "does not allow your database role")
+            )
+        finally:
+            run(f"DROP OWNED BY {role}", f"DROP ROLE {role}")

@@ -1,0 +1,180 @@
+import csv
+import io
+from datetime import datetime
+from decimal import Decimal
+
+import openpyxl
+import pytest
+
+from ledger.reading.columns import IMPORTABLE
+from ledger.years import Year
+from projections.figure import walk
+from replay import parts, reference
+from replay.sheets.book import Book
+from replay.sheets.template import template
+from replay.tables import figures_in
+from tests.libreoffice import all_converted, converted
+from tests.support import ev, figure, knowing, price, quantity, regledger, two_years, write_csv
+
+EXAMPLES = [
+    ("Energex", "2016-17", "x_factor 2016-17", "-3.5"),
+    ("Made-up", "2020-21", "wacc 2019-20", "9"),
+    ("Made-up", "2024-25", "x_factor 2022-23", "-4"),
+]
+
+
+def load(content, **options):
+    return openpyxl.load_workbook(io.BytesIO(content), **options)
+
+
+def saved(book):
+    file = io.BytesIO()
+    book.save(file)
+    return file.getvalue()
+
+
+def listed(content):
+    rows = load(content, data_only=True)["Figures"].iter_rows(min_row=5, values_only=True)
+    return {(name, year): value for name, year, value, *_ in rows if year}
+
+
+def assert_matches(content, view, year):
+    facts, year = view.snapshot.facts, Year.of(year)
+    tables = (
+        table
+        for name, part in parts.PARTS.items()
+        if name != "customers"
+        for table in part.tables(facts, year)
+    )
+    roots = [*parts.year_figures(facts, year).values(), *figures_in(tables)]
+    ours = {(each.name, str(each.heading.year)): each for each in walk(roots) if each.heading}
+    theirs = listed(content)
+    assert len(ours) > 30
+    for key, each in ours.items():
+        if each.value is None:
+            assert theirs[key] == ("unknown" if each.missing else "n/a"), key
+        else:
+            # A float may fall on the other side of a half cent, where costs are shared out.
+            within = (
+                0.05
+                if each.name.startswith("cost.") and each.unit == "$"
+                else 1e-5
+                if each.unit == "$"
+                else 1e-9
+            )
+            assert theirs[key] == pytest.approx(float(each.value), rel=1e-12, abs=within), key
+
+
+def cells(content):
+    book = load(content, data_only=True)
+    return {
+        (s.title, c.coordinate): c.value
+        for s in book
+        for row in s.rows
+        for c in row
+        if c.value not in (None, "")
+    }
+
+
+def test_libreoffice_recalculates_every_figure_and_again_after_a_change(demo):
+    originals = [demo.view(network).workbook(year) for network, year, *_ in EXAMPLES]
+    edited, supposed = [], []
+    for content, (network, _, label, value) in zip(originals, EXAMPLES, strict=True):
+        book = load(content)  # saving it again also drops the cached values
+        (row,) = (row for row in book["Inputs"].rows if row[0].value == label)
+        row[1].value = float(value)
+        edited.append(saved(book))
+        kind, year = label.split()
+        change = ev(kind, int(year[:4]), f"{value}%", network=network, known_at="2026-01-01")
+        supposed.append(demo.view(network, what_if=[write_csv("change.csv", [change])]))
+    recalculated = all_converted(originals + edited)
+    for number, (network, year, *_) in enumerate(EXAMPLES):
+        plain, changed = recalculated[number], recalculated[number + len(EXAMPLES)]
+        assert_matches(plain, demo.view(network), year)
+        assert_matches(changed, supposed[number], year)
+        assert (
+            listed(changed)["duos.opening", year] != listed(plain)["duos.opening", year]
+            or network == "Energex"
+        )
+        recomputed = cells(plain)
+        for place, cached in cells(originals[number]).items():
+            same = (
+                cached
+                if isinstance(cached, str | datetime)
+                else pytest.approx(cached, rel=1e-12, abs=0.05)
+            )
+            assert recomputed[place] == same, place
+
+
+def test_libreoffice_does_not_trust_the_cached_values():
+    book = Book()
+    book.sheet("Test", [10], 1).write_formula("A1", "=1+1", None, 5)
+    assert cells(converted(book.finish(), "xlsx")) == {("Test", "A1"): 2}
+
+
+def test_thousands_of_prices_stay_within_excels_formula_limit():
+    lines = [
+        e(2016, v, f"C{n}")
+        for n in range(1700)
+        for e, v in ((price, "2 $/kWh"), (quantity, f"{n} kWh"))
+    ]
+    content = knowing([*two_years(), *lines]).workbook("2016-17")
+    assert max(len(str(row[2].value)) for row in load(content)["Figures"].rows) < 8192
+    assert listed(converted(content, "xlsx"))["duos.revenue", "2016-17"] == 1699 * 1700
+
+
+def test_the_tables_are_formulas_and_the_sheets_are_set_up(demo):
+    book = load(demo.view("Energex").workbook("2016-17"))
+    (tar,) = (
+        row[1] for row in book["Summary"].rows if row[0].value == "Total allowable revenue (TAR)"
+    )
+    assert (tar.value[:9], tar.number_format) == ("=Figures!", "#,##0")
+    assert [cell.value for cell in book["Inputs"][4]][:6] == [
+        "Input",
+        "Value",
+        "Unit",
+        "Status",
+        "Known",
+        "Source",
+    ]
+    assert all(
+        sheet.freeze_panes and sheet.sheet_properties.pageSetUpPr.fitToPage for sheet in book
+    )
+
+
+@pytest.mark.parametrize("text", ["=1+1", "+1", "-1", "@SUM(A1)", "{=1+1}"])
+def test_a_users_text_stays_text(text):
+    view = knowing([*two_years(), ev("incentive", 2016, "$-5", name=text, source=text, note=text)])
+    found = [
+        c
+        for sheet in load(view.workbook("2016-17"))
+        for row in sheet.rows
+        for c in row
+        if c.value == text
+    ]
+    assert [cell.data_type for cell in found] == ["s"] * 3
+    explained = list(csv.DictReader(view.explain("incentives", "2016-17").csv().splitlines()))
+    assert (explained[0]["value"], explained[0]["source"]) == (
+        "-5",
+        text if text[0] == "{" else f"'{text}",
+    )
+
+
+def test_the_template_takes_a_first_year(ledger):
+    book = load(template())
+    sheet = book["Revenue"]
+    assert sheet.data_validations.dataValidation[0].sqref.ranges.pop().min_col == 1
+    book.save("blank.xlsx")
+    assert "no events" in regledger("import", "blank.xlsx").err
+    for event in two_years():
+        sheet.append([event.get(heading.value) for heading in sheet[1]])
+    book.save("filled.xlsx")
+    assert ledger.import_files(["filled.xlsx"]).json()["recorded"] == 4
+    assert figure(ledger.view(), "tar", 2016) == Decimal("1030.2")
+
+
+def test_the_template_has_a_valid_example_of_every_type(demo):
+    shown = [row[0] for row in load(template())["Examples"].values]
+    assert set(IMPORTABLE) <= set(shown)
+    done = demo.record(reference.examples(), dry_run=True).json()
+    assert done["recorded"] + done["duplicates"] == len(IMPORTABLE)
