@@ -40,7 +40,7 @@ def install(lock: str) -> None:
 
 
 def main(arguments: list[str]) -> int:
-    if sys.version_info[:2] < (3, 11):
+    if sys.version_info[:2] < (3, 11):  # noqa: UP036
         sys.exit("regledger needs Python 3.11 or later.")
     if arguments[:1] == ["test"]:
         install("requirements-dev.lock")

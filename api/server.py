@@ -21,8 +21,8 @@ DESCRIPTION = f"""Figures, checks and their history, for any year as at any date
 
 A number is an unrounded decimal string, in dollars or as a fraction, and unknown is null.
 Add `format=csv` for Excel or Power BI. Send a token as `Authorization: Bearer TOKEN`.
-Errors are problem details (RFC 9457). A request body may be {BODY_BYTES // MEGABYTE} MB, and a page \
-of events {questions.PAGE_LIMIT:,}."""
+Errors are problem details (RFC 9457).
+A request body may be {BODY_BYTES // MEGABYTE} MB, and a page of events {questions.PAGE_LIMIT:,}."""
 
 
 def create(location: str) -> FastAPI:

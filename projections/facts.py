@@ -1,10 +1,11 @@
-"""Which fact counts: the events that stand at a moment, and the figures already worked from them."""
+"""Which fact counts: the events that stand at a moment, and the figures worked from them."""
 
 from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
 from datetime import date, datetime
 from functools import wraps
 from typing import Concatenate, NamedTuple, ParamSpec, Protocol, TypeVar, cast
 
+from ledger.events import EVENT_TYPES
 from ledger.events.audit import EventRetracted
 from ledger.events.base import NO_YEAR, Event, Shelf, Subject, Valued
 from ledger.events.revenue import PassThroughDecided
@@ -45,11 +46,14 @@ class Source(Protocol):
 
 
 class Feed(NamedTuple):
-    """An optional calculation whose results count as events of the type `into`."""
+    """An optional calculation whose results count as events of the type `into`.
+
+    `results` is told whether a proposal is being judged, and so whether to keep to forecasts.
+    """
 
     reads: type[Event]
     into: type[Valued]
-    results: Callable[["Facts", Year], Mapping[Subject, Figure]]
+    results: Callable[["Facts", Year, bool], Mapping[Subject, Figure]]
 
 
 class Facts:
@@ -81,6 +85,10 @@ class Facts:
         result, shelves = self._worked[key]
         self._reading[-1] |= shelves
         return cast(Result, result)
+
+    def as_known_at(self, moment: datetime) -> "Facts":
+        """An earlier moment's facts. Their figures share names with ours, so take only values."""
+        return Facts(_Earlier(self, moment), moment.date(), self._feeds)
 
     def _known(self, kind: type[Kind], year: int) -> Sequence[Kind]:
         self._reading[-1].add((kind.type, year))
@@ -125,14 +133,28 @@ class Facts:
         found = {subject: recorded(event) for subject, event in events.items()}
         spelt = {str(subject).casefold(): subject for subject in found}
         for feed in self._feeds:
-            for fed, figure in feed.results(self, year).items() if feed.into is kind else ():
+            for fed, figure in (
+                feed.results(self, year, forecast).items() if feed.into is kind else ()
+            ):
                 subject = spelt.get(str(fed).casefold(), fed)
-                if subject not in found or (not forecast and _is_firmer(figure, found[subject])):
+                if subject not in found or (not forecast and is_firmer(figure, found[subject])):
                     found[subject] = figure
         return found
 
 
-def _is_firmer(figure: Figure, rival: Figure) -> bool:
+class _Earlier(NamedTuple):
+    later: Facts
+    moment: datetime
+
+    def shelf(self, shelf: Shelf) -> Sequence[Event]:
+        known = self.later._known(EVENT_TYPES[shelf[0]], shelf[1])
+        return [event for event in known if event.known_at <= self.moment]
+
+    def years(self, type_name: str) -> Sequence[Year]:
+        return self.later.years(EVENT_TYPES[type_name])
+
+
+def is_firmer(figure: Figure, rival: Figure) -> bool:
     return _FIRMNESS[figure.basis or "forecast"] > _FIRMNESS[rival.basis or "forecast"]
 
 

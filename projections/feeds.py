@@ -11,5 +11,5 @@ from projections.facts import Feed
 FEEDS = (
     Feed(GeneratorInputSet, PaymentReported, dppc_payments),
     Feed(SolarSchemeInputSet, PaymentReported, scheme_payments),
-    Feed(CostPoolSet, CostBoundEstimated, bounds),
+    Feed(CostPoolSet, CostBoundEstimated, lambda facts, year, _: bounds(facts, year)),
 )

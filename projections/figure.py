@@ -48,7 +48,7 @@ class Heading(NamedTuple):
 
 @dataclass(slots=True, eq=False, repr=False)
 class Figure:
-    """Never changed once made. It is not frozen only because that trebles the cost of making one."""
+    """Never changed once made. It is not frozen only because frozen classes are slow to make."""
 
     value: Decimal | None
     unit: str = "$"

@@ -23,6 +23,13 @@ _NUMBER_COLUMNS = {
     "low",
     "high",
 }
+_CUT = {
+    "network": "network",
+    "as_at": "as_at",
+    "ledger_position": "position",
+    "head": "head",
+    "what_if": "what_if",
+}
 _NUMBER = re.compile(r"-[0-9.]+")
 
 
@@ -45,7 +52,10 @@ class Answer(Generic[Shape]):
 
     def csv(self) -> str:
         """What the command prints with --format csv."""
-        return csv_text(self.columns, self.records())
+        # Each row says what it was asked of, since rows get copied away from their file.
+        cut = {column: self.data[key] for column, key in _CUT.items() if "as_at" in self.data}
+        columns = dict.fromkeys([*self.columns, *cut])
+        return csv_text(list(columns), ({**record, **cut} for record in self.records()))
 
 
 def csv_cell(column: str, value: object) -> object:

@@ -1,7 +1,6 @@
 """A ledger, opened for recording and for questions."""
 
 import os
-import sys
 from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
 from typing import Self
@@ -25,15 +24,12 @@ from replay.tables import Row, Table
 from replay.view import View, When, argument, year_of
 
 File = str | os.PathLike[str]
-# An account's balance recurs through every earlier year, and there may be a hundred of them.
-_RECURSION = 20_000
 
 
 class Ledger:
     """A SQLite file or a PostgreSQL URL. Only recording or restoring creates one."""
 
     def __init__(self, db: File = "regledger.db", *, progress: Progress = silent) -> None:
-        sys.setrecursionlimit(max(sys.getrecursionlimit(), _RECURSION))
         self.store = Store(os.fspath(db))
         self.progress = progress
         self.recorder = Recorder(self.store, self._stream_to_write, progress)

@@ -31,6 +31,6 @@ def written(path: Path) -> Iterator[BinaryIO]:
             partial.unlink(missing_ok=True)
     except OSError as error:
         raise Refused(
-            f"{path} cannot be written ({error.strerror}). Check the folder and the disk, and close "
-            "the file if it is open."
+            f"{path} cannot be written ({error.strerror}). Check the folder and the disk, and "
+            "close the file if it is open."
         ) from error

@@ -58,6 +58,8 @@ PARTS = {
 }
 # Customer records are confidential, and no revenue question reads them.
 CUSTOMERS = "customers"
+# These name customers, or give away the quantities with which a confidential price can be derived.
+FOR_AUDITORS = ("costs", "calculations", CUSTOMERS)
 
 
 @remembered

@@ -1,5 +1,6 @@
-"""A network's ledger cut at an as-at moment and a position, with any what-if events laid over it."""
+"""A network's ledger cut at an as-at moment and a position, with any what-if events on top."""
 
+import sys
 from bisect import bisect_right
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
@@ -19,6 +20,8 @@ from projections.feeds import FEEDS
 from replay.shapes import Header
 
 in_known_order = attrgetter("known_at", "position")
+# An account's balance recurs through every earlier year, and there may be a hundred of them.
+_RECURSION = 20_000
 
 
 class Stream:
@@ -83,6 +86,7 @@ class Snapshot:
 
     @cached_property
     def facts(self) -> Facts:
+        sys.setrecursionlimit(max(sys.getrecursionlimit(), _RECURSION))
         return Facts(self, min(self.as_at, clock.now()).date(), FEEDS)
 
     def shelf(self, shelf: Shelf) -> Sequence[Event]:

@@ -56,7 +56,7 @@ class View:
         """A further part of the year: headroom, schedule, bills, services, costs and so on."""
         if part not in parts.PARTS:
             raise Refused(f"{quoted(part)} is not a report. {nearest(part, parts.PARTS)}")
-        snapshot = self.snapshot if part == parts.CUSTOMERS else self._snapshot
+        snapshot = self.snapshot if part in parts.FOR_AUDITORS else self._snapshot
         return part_of_year(snapshot, year_of(year), part, discreet=self._discreet)
 
     def explain(
@@ -147,7 +147,8 @@ def _cut(snapshot: Snapshot, when: When | int | None) -> Snapshot:
     if position := re.fullmatch(r"#?([0-9]{1,12})", str(when).strip()):
         if int(position[1]) > snapshot.head.position:
             raise Refused(
-                f"There is no position {position[1]}. Give 0 to {snapshot.head.position}, or a whole date."
+                f"There is no position {position[1]}. "
+                f"Give 0 to {snapshot.head.position}, or a whole date."
             )
         return snapshot.at(head=snapshot.stream.head_at(int(position[1])))
     return snapshot.at(argument("The date to compare", dates.as_at, when))

@@ -51,9 +51,7 @@ def run(arguments: Sequence[str] | None = None) -> int:
     except Refused as refusal:
         say(str(refusal))
     except MemoryError:
-        say(
-            "There is not enough memory for this. Nothing was written. Split the file, or free some."
-        )
+        say("There is not enough memory. Nothing was written. Split the file, or free some.")
     except OSError as error:
         say(f"The system refused: {error.strerror}. Check the disk and the path.")
     except KeyboardInterrupt:

@@ -57,9 +57,8 @@ def serve(
             f"With no tokens, the server stays on loopback, not {host}. See `regledger token`."
         )
     _require_free(host, port)
-    say(
-        f"Serving {ledger.store.database.name} at http://{f'[{host}]' if ':' in host else host}:{port}/"
-    )
+    shown = f"[{host}]" if ":" in host else host
+    say(f"Serving {ledger.store.database.name} at http://{shown}:{port}/")
     say("It is read-only, as there are no tokens. " * is_open + "Stop it with Ctrl+C.")
     ledger.close()
     # Each worker is a new process, and finds the ledger here.

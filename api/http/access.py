@@ -22,6 +22,10 @@ class Caller(NamedTuple):
     def may(self, role: str) -> bool:
         return ROLES.index(self.role) >= ROLES.index(role)
 
+    def require(self, role: str) -> None:
+        if not self.may(role):
+            raise HTTPException(403, f"This needs the {role} role, and your token has {self.role}.")
+
 
 def _ledger(request: Request) -> Ledger:
     ledger: Ledger = request.app.state.ledger
@@ -66,10 +70,7 @@ def _needs(role: str) -> Callable[..., Caller]:
         if token is None:
             raise _not_signed_in("This needs a live token. Send it as Authorization: Bearer TOKEN.")
         found = request.state.caller = Caller(token.name, token.role)
-        if not found.may(role):
-            raise HTTPException(
-                403, f"This needs the {role} role, and your token has {token.role}."
-            )
+        found.require(role)
         return found
 
     return caller

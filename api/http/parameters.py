@@ -27,7 +27,7 @@ class Form(BaseModel, extra="forbid"):
 class Cut(Form):
     as_at: str | None = Field(
         None,
-        description="Only what was known by this date or time. Market time unless it has an offset.",
+        description="Only what was known by this date or time. Market time if it has no offset.",
         examples=["2016-04-29", "2016-04-29T17:00:00+10:00"],
     )
     position: int | None = Field(

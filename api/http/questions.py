@@ -22,6 +22,7 @@ from api.http.parameters import (
 )
 from api.http.writes import body_of
 from replay import Ledger, View, shapes
+from replay.parts import FOR_AUDITORS
 from replay.questions.log import feed
 from replay.version import VERSION
 from replay.view import year_of
@@ -29,7 +30,9 @@ from replay.view import year_of
 PAGE_LIMIT = 1000
 XLSX = "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet"
 YEAR = "/networks/{network}/years/{year}"
-PublicPart = Literal["headroom", "schedule", "bills", "services", "costs", "calculations"]
+PartName = Literal[
+    "headroom", "schedule", "bills", "services", "costs", "calculations", "customers"
+]
 
 router = APIRouter()
 
@@ -74,6 +77,7 @@ def _view(ledger: Ledger, network: str, cut: Cut, caller: Caller) -> View:
     return View(cut.of(ledger, network), ledger.progress, discreet=not caller.may("auditor"))
 
 
+@router.head("/health", dependencies=[Depends(is_open)], include_in_schema=False)
 @router.get("/health", dependencies=[Depends(is_open)])
 def health() -> Health:
     """Whether the server can reach its ledger. It needs no token."""
@@ -121,24 +125,12 @@ def report(
     caller: Reader,
     network: Network,
     year: YearName,
-    part: PublicPart,
+    part: PartName,
     cut: Cutting,
 ) -> Response:
-    """The figures of a further part of the year. Role: reports."""
+    """A further part of the year. Role: reports; auditor for costs, calculations and customers."""
+    caller.require("auditor" if part in FOR_AUDITORS else "reports")
     return reply(request, cut, _view(ledger, network, cut, caller).report(part, year))
-
-
-@router.get(YEAR + "/customers", **answering(shapes.YearJson))
-def customers(
-    request: Request,
-    ledger: TheLedger,
-    caller: Auditor,
-    network: Network,
-    year: YearName,
-    cut: Cutting,
-) -> Response:
-    """The checks on customers' assignments and objections, and demand caps. Role: auditor."""
-    return reply(request, cut, _view(ledger, network, cut, caller).report("customers", year))
 
 
 @router.post(

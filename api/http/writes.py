@@ -104,6 +104,8 @@ def record(
         rows = read_bytes(_ORIGIN, body, batch.defaults)
     else:
         events, stated = _envelope(body)
+        if len({position, stated} - {None}) > 1:
+            raise Refused("The query and the body expect different positions. Give one.")
         position = position if stated is None else stated
         rows = (record_row(_ORIGIN, number, event) for number, event in enumerate(events, 1))
     batch.extend(rows)

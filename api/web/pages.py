@@ -11,12 +11,12 @@ from api.http.access import Auditor, Reader, TheLedger
 from api.web import charts
 from api.web.place import Place
 from api.web.rendering import page
-from ledger.errors import NotFound
+from ledger.errors import NotFound, Refused, nearest, quoted
 from ledger.events import EVENT_TYPES
 from ledger.years import brief, end_of
 from replay import Answer, View
 from replay.layouts.revenue import tar_parts
-from replay.parts import CUSTOMERS
+from replay.parts import CUSTOMERS, FOR_AUDITORS
 from replay.questions import overview
 from replay.questions.log import displaced_by, fate
 from replay.view import year_of
@@ -24,6 +24,10 @@ from replay.view import year_of
 NETWORK = "/networks/{network}"
 YEAR = NETWORK + "/years/{year}"
 LOG_PAGE = 100
+_PARAMETERS = (
+    *("as_at", "position", "recorded_by_date", "in", "from", "to", "figure"),
+    *("search", "type", "year", "since", "before"),
+)
 
 router = APIRouter()
 
@@ -39,8 +43,18 @@ class Visit:
         network: str,
         as_at: str = "",
         position: int | None = None,
+        recorded_by_date: str | None = None,
     ) -> None:
-        self.snapshot = ledger.snapshot(network, as_at=as_at or None, position=position)
+        # Ignoring a mistyped parameter would show today's figures as if they were another day's.
+        for name in request.query_params.keys() - set(_PARAMETERS):
+            raise Refused(
+                f"This address has an unknown part, {quoted(name)}. {nearest(name, _PARAMETERS)}"
+            )
+        self.snapshot = ledger.snapshot(
+            network, as_at=as_at or None, position=position, recorded_by_date=recorded_by_date
+        )
+        if recorded_by_date:
+            position = self.snapshot.head.position
         self.reads_all = caller.may("auditor")
         self.view = View(self.snapshot, ledger.progress, discreet=not self.reads_all)
         self.networks = ledger.names()
@@ -61,7 +75,7 @@ class Visit:
     ) -> Response:
         offered = overview.parts_offered(self.snapshot, self.year)
         if not self.reads_all:
-            offered.pop(CUSTOMERS, None)
+            offered = {name: title for name, title in offered.items() if name not in FOR_AUDITORS}
         as_at = self.snapshot.as_at
         pinned = request.url.include_query_params(
             as_at=as_at.date() if as_at == end_of(as_at.date()) else as_at.isoformat(),
@@ -77,7 +91,7 @@ class Visit:
             tab=tab,
             offered=offered,
             as_at_day=as_at.date(),
-            pinned=f"?{pinned.query}",
+            pinned=f"?{pinned.query}" if request.method == "GET" else None,
             **more,
         )
 
@@ -163,16 +177,11 @@ def compare(
     )
 
 
-@router.get(YEAR + f"/{CUSTOMERS}")
-def customers(request: Request, _: Auditor, here: Here) -> Response:
-    return here.page(
-        request, "customers.html", here.view.report(CUSTOMERS, here.place.year), CUSTOMERS
-    )
-
-
 @router.get(YEAR + "/{part}")
-def part_page(request: Request, here: Here, part: str) -> Response:
-    return here.page(request, "answer.html", here.view.report(part, here.place.year), part)
+def part_page(request: Request, caller: Reader, here: Here, part: str) -> Response:
+    caller.require("auditor" if part in FOR_AUDITORS else "reports")
+    template = "customers.html" if part == CUSTOMERS else "answer.html"
+    return here.page(request, template, here.view.report(part, here.place.year), part)
 
 
 @router.get(NETWORK + "/reconciliation")

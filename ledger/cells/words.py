@@ -61,6 +61,13 @@ def key(cell: str) -> str:
     return re.sub(r"[\W_]", "", cell.casefold())
 
 
+def among(cell: str, listed: str | None) -> bool:
+    """Whether a list holds this, whatever the case and spaces. Points matter: 3.3 kV is not 33."""
+    return "".join(cell.casefold().split()) in (
+        "".join(each.casefold().split()) for each in items(listed)
+    )
+
+
 def one_of(choices: Sequence[str]) -> Callable[[str], str]:
     by_key = {key(choice): choice for choice in choices}
 

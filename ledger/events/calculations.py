@@ -31,6 +31,8 @@ class CalculationInput(Valued):
 
     def faults(self) -> Faults:
         yield from super().faults()
+        if self.unit == "%" and self.value > 100:
+            yield "value", f"{self.item} cannot be over 100%. Check the value."
         if self.unit not in self.units[self.item]:
             yield (
                 "unit",
@@ -105,7 +107,7 @@ class ExtensionShared(Valued):
     """A later customer joins, on `date`, an extension for which `name` paid `value`."""
 
     type = "cost_share"
-    about = ("name",)
+    about = ("name", "date")
     signed = False
     name: Name
     unit: Money

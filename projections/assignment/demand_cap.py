@@ -70,4 +70,4 @@ def chargeable_demand(facts: Facts, year: Year, reading: DemandMetered) -> Figur
 def _may_cover(cover: Protection, day: date) -> bool:
     known_end = cover.last_day.value
     last_day = a_year_after(cover.start.date) if known_end is None else as_day(known_end)
-    return cover.start.date <= day <= last_day
+    return cover.start.date.replace(day=1) <= day <= last_day

@@ -41,14 +41,10 @@ class _Undecided(Exception):
     """A rule turns on a column that the customer's row leaves empty."""
 
 
-def _among(text: str, listed: str | None) -> bool:
-    return words.key(text) in map(words.key, words.items(listed))
-
-
 def _meets(customer: Customer, rule: Eligibility) -> bool:
     energy, demand = customer.annual_kwh, customer.demand_kva
     tests: list[tuple[str, bool | None]] = [
-        (trait, _among(getattr(customer, trait), listed) if getattr(customer, trait) else None)
+        (trait, words.among(getattr(customer, trait), listed) if getattr(customer, trait) else None)
         for trait in TRAITS
         if (listed := getattr(rule, trait))
     ]
@@ -116,7 +112,7 @@ class Policy:
         offered = [each for each in self.tariff_rules if each.tariff_class == tariff_class]
         if not customer.tariff:
             raise _Undecided("tariff is empty")
-        if customer.tariff_class and not _among(customer.tariff_class, tariff_class):
+        if customer.tariff_class and not words.among(customer.tariff_class, tariff_class):
             fault = f"the rule '{rule.name}' puts it in {tariff_class}, not {customer.tariff_class}"
         elif not offered:
             raise _Undecided(f"no tariff_rule is recorded for {tariff_class}")
@@ -139,25 +135,32 @@ def _default(customer: Customer, offered: list[TariffRuleSet]) -> str:
 
 def _primary_fault(customer: Customer, tariff_class: str, offered: list[TariffRuleSet]) -> str:
     tariff = customer.tariff
-    rules = [r for r in offered if r.kind != "secondary" and _among(tariff, r.tariff)]
+    rules = [r for r in offered if r.kind != "secondary" and words.among(tariff, r.tariff)]
     if not rules:
         return f"{tariff} is not a primary tariff of {tariff_class}"
     if not (met := _matching(customer, rules)):
         return f"it meets no rule for {tariff} ({'; '.join(rule.name for rule in rules)})"
-    if all(closures := [rule.closed for rule in met]):
-        closed = max(filter(None, closures))
-        if customer.since is None:
-            raise _Undecided(f"since is empty, and {tariff} closed on {closed}")
-        if customer.since >= closed:
-            return f"{tariff} closed to new customers on {closed}"
-    return ""
+    return _closure(customer, tariff, met)
+
+
+def _closure(customer: Customer, tariff: str, met: list[TariffRuleSet]) -> str:
+    if not all(closures := [rule.closed for rule in met]):
+        return ""
+    closed = max(filter(None, closures))
+    if customer.since is None:
+        raise _Undecided(f"since is empty, and {tariff} closed on {closed}")
+    return f"{tariff} closed to new customers on {closed}" * (customer.since >= closed)
 
 
 def _secondary_fault(customer: Customer, offered: list[TariffRuleSet]) -> str:
     for secondary in words.items(customer.secondary):
-        rules = [r for r in offered if r.kind == "secondary" and _among(secondary, r.tariff)]
+        rules = [r for r in offered if r.kind == "secondary" and words.among(secondary, r.tariff)]
         if not (met := _matching(customer, rules)):
             return f"{secondary} is not a secondary tariff open to it"
-        if not any(not r.combines_with or _among(customer.tariff, r.combines_with) for r in met):
+        if not any(
+            not r.combines_with or words.among(customer.tariff, r.combines_with) for r in met
+        ):
             return f"{secondary} does not combine with {customer.tariff}"
+        if fault := _closure(customer, secondary, met):
+            return fault
     return ""

@@ -40,9 +40,15 @@ def contribution(facts: Facts, year: Year, name: str) -> Figure:
     )
 
 
+def sharings(facts: Facts, year: Year) -> dict[str, ExtensionShared]:
+    return {
+        f"{each.name}/{each.date}": each for each in facts.standing(ExtensionShared, year).values()
+    }
+
+
 @remembered
 def period_left(facts: Facts, year: Year, name: str) -> Figure:
-    share = facts.standing(ExtensionShared, year)[name,]
+    share = sharings(facts, year)[name]
     start = share.connected
     # By way of the first of the month, so that 29 February has an anniversary.
     first = start.replace(day=1)
@@ -60,7 +66,7 @@ def period_left(facts: Facts, year: Year, name: str) -> Figure:
 
 @remembered
 def reimbursement(facts: Facts, year: Year, name: str) -> Figure:
-    share = facts.standing(ExtensionShared, year)[name,]
+    share = sharings(facts, year)[name]
     paid = recorded(share)
     years = (recorded(share, "date") - recorded(share, "connected")) / 365
     overpaid = greatest(paid - recorded(share, "revised", "$"), 0)

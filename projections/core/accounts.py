@@ -95,6 +95,17 @@ def opening(facts: Facts, year: Year, account: str) -> Figure:
     return _entry(balance, facts, year, account, "opening", "opening balance", reading)
 
 
+@remembered
+def opening_difference(facts: Facts, year: Year, account: str) -> Figure | None:
+    """Where a recorded opening balance replaces a computed one."""
+    stated = given(facts, OpeningBalanceSet, year, account)
+    if stated.value is None or lacks_a_formula(facts, year, account):
+        return None
+    computed = brought_forward(facts, year, account)
+    label = "opening, recorded less computed"
+    return computed and _entry(stated - computed, facts, year, account, "opening_difference", label)
+
+
 def _settled_by(facts: Facts, year: Year, approved: Figure) -> Figure:
     if method(facts, year) == ROLLING:
         return grown(-approved, _half_year(facts, year) ** -1)

@@ -12,14 +12,14 @@ from ledger.events.revenue import (
 )
 from ledger.events.tariffs import QuantityReported
 from ledger.units import FRACTION
-from ledger.years import Year
+from ledger.years import Year, brief
 from projections.check import Check, Requirement
 from projections.core import accounts, side
 from projections.core.determination import cite, determination, no_determination
 from projections.core.flows import ACCOUNTS, FORECAST, begun_by, forgone, in_use, items, revenue
 from projections.core.priced import tariff_classes
 from projections.facts import Facts, lacking
-from projections.figure import constant, events_behind, magnitude, recorded, total
+from projections.figure import Figure, constant, events_behind, magnitude, recorded, total
 from projections.operations import EXACT
 from projections.ranges import half_digit
 
@@ -85,9 +85,8 @@ def closes_near_nil(facts: Facts, year: Year, account: str) -> Check:
     allowed = accounts.allowed(facts, year, account, FORECAST)
     # The same under both methods. What a tolerance defers on purpose is left out.
     collected = revenue(facts, year, account, FORECAST) + forgone(facts, year, account, FORECAST)
-    left = collected - allowed
-    if not _restated_since_approval(facts, year, account):
-        left += accounts.true_up(facts, year, account) - accounts.due_true_up(facts, year, account)
+    unsettled = accounts.true_up(facts, year, account) - _due_when_approved(facts, year, account)
+    left = collected - allowed + unsettled
     label = f"{ACCOUNTS[account]} balance left by the proposal"
     left = left.named(f"{account}.forecast_balance", year, label)
     room = decided.number("closing_margin") * magnitude(allowed) - magnitude(left)
@@ -95,12 +94,23 @@ def closes_near_nil(facts: Facts, year: Year, account: str) -> Check:
     return rule.by_margin(room, "$", f"The proposal leaves the account {way}-recovered.")
 
 
-def _restated_since_approval(facts: Facts, year: Year, account: str) -> bool:
+def _due_when_approved(facts: Facts, year: Year, account: str) -> Figure:
+    """The true-up that was due on what was known when one was approved."""
+    due = accounts.due_true_up(facts, year, account)
     approval = facts.standing(TrueUpApproved, year).get((account,))
     if approval is None or approval.status != "approved":
-        return False
-    behind = events_behind([accounts.opening(facts, year, account)])
-    return any(event.known_at > approval.known_at for event in behind)
+        return due
+    if all(event.known_at <= approval.known_at for event in events_behind([due])):
+        return due
+    earlier = facts.as_known_at(approval.known_at)
+    then = accounts.due_true_up(earlier, year, account)
+    if then.value in (None, due.value) or accounts.brought_forward(earlier, year, account) is None:
+        return due
+    label = (
+        f"{ACCOUNTS[account]} true-up due as at {brief(approval.known_at)}, when one was approved"
+    )
+    fixed = Figure(then.value, basis=then.basis, confidential=then.confidential)
+    return fixed.named(f"{account}.true_up_then_due", year, label, reading=CLOSING_READING)
 
 
 def audited_revenue(facts: Facts, year: Year, account: str) -> Check:
@@ -126,19 +136,14 @@ def opening_balance(facts: Facts, year: Year, account: str) -> Iterator[Check]:
     event = facts.standing(OpeningBalanceSet, year).get((account,))
     if event is None:
         return
-    label = f"The recorded {ACCOUNTS[account]} opening balance is the computed one"
+    label = f"The recorded {ACCOUNTS[account]} opening is the computed one, to its printed digits"
     rule = Requirement(
         f"opening_balance[{account}]", year, label, cite(facts, year, account)["clause"]
     )
-    computed = accounts.brought_forward(facts, year, account)
-    if computed is None or accounts.lacks_a_formula(facts, year, account):
+    difference = accounts.opening_difference(facts, year, account)
+    if difference is None:
         yield rule.does_not_apply("No balance is brought forward to compare it with.")
         return
-    difference = (recorded(event) - computed).named(
-        f"{account}.opening_difference",
-        year,
-        f"{ACCOUNTS[account]} opening, recorded less computed",
-    )
     room = constant(half_digit(event.value, event.unit)) - magnitude(difference)
     yield rule.by_margin(room, "$", "The recorded balance is used. Explain it, or retract it.")
 

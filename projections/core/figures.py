@@ -2,13 +2,11 @@
 
 from collections.abc import Iterator
 
-from ledger.events.revenue import PassThroughDecided
-from ledger.events.tariffs import ClassRevenueForecast
 from ledger.years import Year
 from projections.core import accounts, allowance, flows, side
 from projections.core.flows import ACCOUNTS, BEST
 from projections.core.inflation import cpi_change
-from projections.core.priced import lines, quantities, tariff_classes
+from projections.core.priced import tariff_classes
 from projections.core.tar import tar, total_revenue
 from projections.facts import Facts
 from projections.figure import Figure
@@ -33,26 +31,3 @@ def figures(facts: Facts, year: Year) -> Iterator[Figure]:
     yield side.permissible(facts, year)
     for tariff_class in tariff_classes(facts, year):
         yield side.change(facts, year, tariff_class)
-
-
-def warnings(facts: Facts, year: Year) -> Iterator[str]:
-    """What a reader could be misled by. They hold no amounts, so any role may see them."""
-    if assumed := list(side.nils_assumed_for_last_year(facts, year)):
-        yield (
-            f"The permissible change takes {year - 1}'s {' and '.join(assumed)} as nil, because "
-            "none is recorded. If there was one, record it: it can move the limit a lot."
-        )
-    for decision in facts.standing(PassThroughDecided, year).values():
-        if decision.status == "applied":
-            yield f"The pass-through at #{decision.position} is only applied for, so is not in TAR."
-    whole = {
-        e.tariff_class for e in facts.standing(ClassRevenueForecast, year).values() if e.covers
-    }
-    if whole:
-        known = quantities(facts, year, forecast=False)
-        weighed = {line.tariff_class for line in lines(facts, year, "duos") if line[:2] in known}
-        for tariff_class in sorted(whole & weighed):
-            yield (
-                f"{tariff_class}'s quantities are not used, because a class_revenue covers the "
-                "whole class. Retract it to use prices × quantities."
-            )

@@ -8,11 +8,11 @@ from ledger.events.revenue import (
     RevenueReported,
 )
 from ledger.events.tariffs import ClassRevenueForecast, QuantityReported
-from ledger.years import Year
+from ledger.years import Year, start_of
 from projections.core.allowance import tar_less_true_up
 from projections.core.determination import cite, determination
 from projections.core.inputs import wacc
-from projections.core.priced import has_prices, priced_revenue
+from projections.core.priced import has_prices, priced_revenue, states_a_class
 from projections.core.rulebooks import ERGON_PROPOSAL
 from projections.facts import Facts, lacking, remembered
 from projections.figure import Figure, nil, recorded, total, unknown
@@ -35,7 +35,15 @@ def items(
     facts: Facts, kind: type[Valued], year: Year, account: str, stage: str = BEST
 ) -> dict[str | None, Figure]:
     """An account's amounts by name."""
-    amounts = facts.amounts(kind, year, forecast=stage == FORECAST)
+    amounts = facts.amounts(kind, year)
+    if stage == FORECAST:
+        # A proposal is judged on its forecasts. An item that has none counts as it stands, except
+        # for revenue that only came to light once the year had begun.
+        if kind is not PaymentReported:
+            start = start_of(year.first_day)
+            foreseen = {each.subject for each in facts.live(kind, year) if each.known_at < start}
+            amounts = {subject: amounts[subject] for subject in amounts if subject in foreseen}
+        amounts |= facts.amounts(kind, year, forecast=True)
     return {
         str(subject[1]) if subject[1:] and subject[1] else None: amount
         for subject, amount in amounts.items()
@@ -49,7 +57,7 @@ def _has_entries(facts: Facts, year: Year, account: str) -> bool:
         return True
     if determination(facts, year) is None:
         return False  # prices from before the first determination are only there for comparison
-    if account == "duos" and facts.standing(ClassRevenueForecast, year):
+    if account == "duos" and states_a_class(facts, year):
         return True
     return bool(facts.live(QuantityReported, year)) and has_prices(facts, year, account)
 
@@ -110,9 +118,7 @@ def forgone(facts: Facts, year: Year, account: str, stage: str) -> Figure:
 
 
 def _payments(facts: Facts, year: Year, account: str, stage: str) -> Figure:
-    # A proposal is judged on its forecast payments, or on later ones if it recorded none.
-    by_name = items(facts, PaymentReported, year, account, stage)
-    amounts = (by_name or items(facts, PaymentReported, year, account)).values()
+    amounts = items(facts, PaymentReported, year, account, stage).values()
     return total(amounts, unknown(lacking(PaymentReported, year, account)))
 
 

@@ -33,25 +33,33 @@ def quantities(facts: Facts, year: Year, forecast: bool) -> Mapping[Subject, Qua
 def lines(facts: Facts, year: Year, account: str) -> list[Line]:
     """What the account prices, and the quantities for which its price looks to be left out."""
     prices = facts.standing(PriceSet, year)
-    own = [price for price in prices.values() if price.account == account]
+    own = (price for price in prices.values() if price.account == account)
     found = [Line(price.tariff, price.component, price.tariff_class) for price in own]
     priced = {(price.tariff, price.component) for price in prices.values()}
     classes = {price.tariff: price.tariff_class for price in prices.values()}
-    tariffs = {price.tariff for price in own}
     for quantity in facts.standing(QuantityReported, year).values():
-        tariff, component = quantity.tariff, quantity.component
-        if (account, tariff, component) in prices:
+        which = quantity.tariff, quantity.component
+        if (account, *which) in prices:
             continue
-        before = facts.standing(PriceSet, year - 1).get((account, tariff, component))
-        # An account need not charge for every component, but every tariff has a DUoS price.
-        no_duos = account == "duos" and tariff not in tariffs
-        if before or no_duos or (tariff, component) not in priced:
-            found.append(
-                Line(
-                    tariff, component, classes.get(tariff, before.tariff_class if before else None)
-                )
-            )
+        if which not in priced or looks_left_out(facts, year, account, *which):
+            before = facts.standing(PriceSet, year - 1).get((account, *which))
+            last_class = before.tariff_class if before else None
+            found.append(Line(*which, classes.get(quantity.tariff, last_class)))
     return found
+
+
+@remembered
+def _duos_tariffs(facts: Facts, year: Year) -> set[str]:
+    return {
+        each.tariff for each in facts.standing(PriceSet, year).values() if each.account == "duos"
+    }
+
+
+def looks_left_out(facts: Facts, year: Year, account: str, tariff: str, component: str) -> bool:
+    """A price may be absent, unless it was there last year, or the tariff has no DUoS at all."""
+    if account == "duos" and tariff not in _duos_tariffs(facts, year):
+        return True
+    return (account, tariff, component) in facts.standing(PriceSet, year - 1)
 
 
 @remembered
@@ -137,12 +145,18 @@ def class_revenue(
     )
 
 
+def states_a_class(facts: Facts, year: Year) -> bool:
+    return any(not each.name for each in facts.standing(ClassRevenueForecast, year).values())
+
+
 def priced_revenue(facts: Facts, year: Year, account: str, forecast: bool) -> Figure | None:
     """Σ price × quantity, or None where the account has no prices in the year."""
     if account == "duos":
+        # Named sites only add to a network's revenue, and are never the whole of it.
+        if not (states_a_class(facts, year) or has_prices(facts, year, account)):
+            return None
         classes = tariff_classes(facts, year)
-        by_class = (class_revenue(facts, year, each, "proposed", forecast) for each in classes)
-        return total(by_class) if classes else None
+        return total(class_revenue(facts, year, each, "proposed", forecast) for each in classes)
     if not has_prices(facts, year, account):
         return None
     charged = lines(facts, year, account)

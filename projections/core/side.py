@@ -14,7 +14,6 @@ from projections.core.allowance import (
     pass_throughs,
     s_factor,
     stpis,
-    stpis_is_an_amount,
 )
 from projections.core.determination import Determination, cite, determination, no_determination
 from projections.core.inputs import x_factor
@@ -23,6 +22,8 @@ from projections.core.tar import factor_b, factor_i, tar
 from projections.facts import Facts, lacking, remembered
 from projections.figure import NOT_APPLICABLE, Figure, least, total, unknown
 
+TWICE_READING = "With both S and I as terms, this rulebook counts a STPIS factor in each."
+_TERMS = {"I": factor_i, "B": factor_b, "C": pass_throughs}
 QUANTITY_ADJUSTED_READING = (
     "No source here prints the quantity-adjusted form. Check it against your determination."
 )
@@ -76,16 +77,6 @@ def _letters(decided: Determination) -> list[str]:
     )
 
 
-def _amount(facts: Facts, year: Year, letter: str, decided: Determination) -> Figure:
-    if letter == "B":
-        return factor_b(facts, year)
-    if letter == "C":
-        return pass_throughs(facts, year)
-    if "S" in _letters(decided) and not stpis_is_an_amount(facts, year):
-        return incentives(facts, year)  # a factor already counts in (1 + S)
-    return factor_i(facts, year)
-
-
 @remembered
 def increments(facts: Facts, year: Year) -> dict[str, Figure]:
     """ΔI, ΔB and ΔC, as far as the determination has them: this year's amount less last year's."""
@@ -93,11 +84,11 @@ def increments(facts: Facts, year: Year) -> dict[str, Figure]:
     if decided is None or not applies(facts, year):
         return {}
     return {
-        letter: (
-            _amount(facts, year, letter, decided) - _amount(facts, year - 1, letter, decided)
-        ).named(f"side.increment[{letter}]", year, f"Change in {letter} on last year")
+        letter: (_TERMS[letter](facts, year) - _TERMS[letter](facts, year - 1)).named(
+            f"side.increment[{letter}]", year, f"Change in {letter} on last year"
+        )
         for letter in _letters(decided)
-        if letter in "IBC"
+        if letter in _TERMS
     }
 
 
@@ -119,6 +110,8 @@ def permissible(facts: Facts, year: Year) -> Figure:
         else:
             if "S" in _letters(decided):
                 growth *= 1 + s_factor(facts, year)
+                twice = "I" in _letters(decided) and decided.rulebook.stpis_in == "I"
+                reading = TWICE_READING * twice
             limit = growth + total(changes) / prior - 1 if changes else growth - 1
     citation = cite(facts, year, "side", reading)
     return limit.named("side.permissible", year, "Permissible change", FRACTION, **citation)
@@ -134,6 +127,6 @@ def nils_assumed_for_last_year(facts: Facts, year: Year) -> Iterator[str]:
     for letter, part in parts:
         if letter in letters and part(facts, year).value and part(facts, year - 1).is_assumed:
             yield part(facts, year).name
-    if "B" in letters and true_up(facts, year, "duos").value:
-        if opening(facts, year - 1, "duos").is_assumed:
-            yield "true_up"
+    settles = "B" in letters and true_up(facts, year, "duos").value
+    if settles and opening(facts, year - 1, "duos").is_assumed:
+        yield "true_up"

@@ -16,7 +16,8 @@ from projections.figure import Figure, recorded, rounded, total, unknown
 CLAUSE = f"{PRICING_PROPOSAL}, Appendix 2; {ERGON_PRINCIPLES}, section 5"
 POOL_READING = "The recorded pools are weights: they are scaled together to the allowed revenue."
 OWN_BLEND_READING = (
-    "A tariff with its own blend takes that share first, and the rest is shared out."
+    "Each tariff's share is worked by its own blend over all tariffs, and the shares are then "
+    "scaled alike to add to the pool."
 )
 ASSETS = "assets"  # in a zone's blend, the replacement cost of its assets
 NO_ZONE = "all"
@@ -42,8 +43,7 @@ def pools(facts: Facts, year: Year, account: str) -> dict[str, CostPoolSet]:
 
 
 def uses(group: CostGroupDefined, place: tuple[str, str]) -> bool:
-    levels = {level.casefold() for level in words.items(group.levels)}
-    return (group.zone or NO_ZONE) == place[0] and place[1].casefold() in levels
+    return (group.zone or NO_ZONE) == place[0] and words.among(place[1], group.levels)
 
 
 @remembered
@@ -66,14 +66,14 @@ def allocations(facts: Facts, year: Year, account: str) -> list[Allocation]:
         on_assets = pool.kind in ("operating", "capital")
         try:
             found += (_through_assets if on_assets else _direct)(facts, year, pool, amount)
-        except _NoOneToPay as gap:
+        except _Gap as gap:
             # Then no tariff's cost is known, since any of them might have to take it.
             found += [Allocation(pool, t, "shared", unknown(str(gap))) for t in groups(facts, year)]
     return found
 
 
-class _NoOneToPay(Exception):
-    """Part of a pool has no tariff to go to. The text names what to record."""
+class _Gap(Exception):
+    """A pool cannot be allocated. The text names what to record."""
 
 
 def _path(pool: CostPoolSet, *steps: str) -> str:
@@ -112,13 +112,26 @@ def _by_zone(
     return {zone: _step(year, pool, share, zone) for zone, share in shares.items()}
 
 
+def _require_assets(facts: Facts, year: Year) -> None:
+    """A zone or level with no assets recorded is not one that costs nothing."""
+    assets = facts.standing(AssetsValued, year).values()
+    for group in groups(facts, year).values():
+        in_zone = [each for each in assets if each.zone == group.zone]
+        if not in_zone:
+            raise _Gap(lacking(AssetsValued, year, group.zone or "with no zone"))
+        for level in words.items(group.levels):
+            if not any(words.among(each.level, level) and not each.tariff for each in in_zone):
+                raise _Gap(lacking(AssetsValued, year, group.zone, level, "shared"))
+
+
 def _through_assets(
     facts: Facts, year: Year, pool: CostPoolSet, amount: Figure
 ) -> Iterator[Allocation]:
     assets = _assets(facts, year, pool)
     zones = sorted({each.zone or NO_ZONE for each in assets})
     if not zones:
-        raise _NoOneToPay(lacking(AssetsValued, year))
+        raise _Gap(lacking(AssetsValued, year))
+    _require_assets(facts, year)
     for zone, in_zone in _by_zone(
         facts, year, pool, amount, pool.zone_driver or ASSETS, zones
     ).items():
@@ -138,14 +151,14 @@ def _to_users(
     place = asset.zone or NO_ZONE, asset.level
     if asset.tariff:
         if asset.tariff not in groups(facts, year):
-            raise _NoOneToPay(lacking(CostGroupDefined, year, asset.tariff))
+            raise _Gap(lacking(CostGroupDefined, year, asset.tariff))
         yield Allocation(
             pool, asset.tariff, "shared" if asset.kind == "shared" else "connection", amount
         )
         return
     users = [tariff for tariff, group in groups(facts, year).items() if uses(group, place)]
     if not users:
-        raise _NoOneToPay(lacking(CostGroupDefined, year, asset.zone, f"that uses {asset.level}"))
+        raise _Gap(lacking(CostGroupDefined, year, asset.zone, f"that uses {asset.level}"))
     weights = tariff_shares(facts, year, _path(pool, *place), pool.driver, users)
     for tariff, share in split(amount, weights).items():
         yield Allocation(pool, tariff, "shared", _step(year, pool, share, *place, tariff), place)
@@ -160,14 +173,10 @@ def _direct(facts: Facts, year: Year, pool: CostPoolSet, amount: Figure) -> Iter
         by_zone = _by_zone(facts, year, pool, amount, pool.zone_driver, zones)
         portions = [(_in_zone(facts, year, zone), share) for zone, share in by_zone.items()]
     for tariffs, portion in portions:
-        own = {t: blend for t in tariffs if (blend := every[t].driver) and pool.kind == "overhead"}
-        weights = {
-            t: tariff_shares(facts, year, scope, blend, tariffs)[t] for t, blend in own.items()
-        }
-        if others := [tariff for tariff in tariffs if tariff not in own]:
-            rest = 1 - total(weights.values())
-            for tariff, share in tariff_shares(facts, year, scope, pool.driver, others).items():
-                weights[tariff] = rest * share if own else share
+        own = {t: every[t].driver for t in tariffs if every[t].driver and pool.kind == "overhead"}
+        blends = {tariff: own.get(tariff) or pool.driver for tariff in tariffs}
+        by_blend = {b: tariff_shares(facts, year, scope, b, tariffs) for b in {*blends.values()}}
+        weights = {tariff: by_blend[blend][tariff] for tariff, blend in blends.items()}
         for tariff, share in split(portion, weights).items() if weights else ():
             step = _step(year, pool, share, "to", tariff, reading=OWN_BLEND_READING if own else "")
             yield Allocation(pool, tariff, "overhead", step)

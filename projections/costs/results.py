@@ -11,7 +11,7 @@ from projections.core.rulebooks import PRICING_PROPOSAL
 from projections.costs.allocation import CLAUSE, allocations, groups, pools, uses
 from projections.costs.sharing import fixed_weights, split
 from projections.facts import Facts, lacking, remembered
-from projections.figure import Figure, recorded, rounded_down, total, unknown
+from projections.figure import Figure, needing, recorded, rounded_down, total, unknown
 
 BOUND_CLAUSE = f"{PRICING_PROPOSAL}, section 6.1.4"
 PRICE_READING = (
@@ -102,17 +102,21 @@ def _less_sites(facts: Facts, year: Year, account: str, tariff: str, charge: str
         if (account, each.tariff_class, each.prices, each.covers)
         == ("duos", tariff_class, "proposed", None)
     ]
-    return (
-        cost * (1 - total(sites) / class_cost(facts, year, account, tariff_class))
-        if sites
-        else cost
-    )
+    if not sites:
+        return cost
+    left = 1 - total(sites) / class_cost(facts, year, account, tariff_class)
+    if (left.value or 0) < 0:
+        return needing(left, lacking(ClassRevenueForecast, year, tariff_class, "within its cost"))
+    return cost * left
 
 
 @remembered
 def prices(facts: Facts, year: Year, account: str, tariff: str) -> dict[str, Figure]:
     """The cost-based price of each of a tariff's components."""
     found = {}
+    if not charged_on(facts, year, tariff):
+        absent = unknown(lacking(QuantityReported, year, tariff, "forecast"))
+        found["any"] = absent.named(f"cost.price[{account}/{tariff}/any]", year, f"{tariff} price")
     for charge, listed in charged_on(facts, year, tariff).items():
         measured = [recorded(quantity) for quantity in listed]
         volume = total(measured)

@@ -82,8 +82,9 @@ def cost_bounds(facts: Facts, year: Year, tariff_class: str) -> Check:
     rule = Requirement(f"cost_bounds[{tariff_class}]", year, label, "NER 6.18.5(a)")
     breached = [gap for gap in (above_floor, below_ceiling) if (gap.value or 0) < 0]
     mend = "Raise" if above_floor in breached else "Lower"
-    # One breached bound decides it, even while the other is unknown.
-    room = breached[0] if breached else least(above_floor, below_ceiling)
+    room = least(above_floor, below_ceiling)
+    if room.value is None and breached:
+        room = breached[0]  # one breached bound decides it, even while the other is unknown
     return rule.by_margin(room, "$", f"{mend} this class's DUoS prices.")
 
 

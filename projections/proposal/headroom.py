@@ -60,7 +60,7 @@ def scaling_limit(facts: Facts, year: Year) -> Figure | None:
 
 @remembered
 def scaling(facts: Facts, year: Year) -> Figure:
-    """The largest uniform scaling of DUoS prices that complies, rounded down so that it still does."""
+    """The largest uniform scaling that complies, rounded down so that it still does."""
     wanted, limit = scaling_to_tar(facts, year), scaling_limit(facts, year)
     factor = rounded_down(least(wanted, limit) if limit else wanted, SCALING_PLACES)
     return factor.named("scaling", year, "Largest scaling that complies", "factor")

@@ -78,6 +78,8 @@ def unrounded(facts: Facts, year: Year, name: str) -> Figure:
     adjustment = given(facts, ServiceAdjustmentDecided, year, name)
     if adjustment.value is None:
         adjustment = nil(lacking(ServiceAdjustmentDecided, year, name))
+    elif adjustment.unit not in ("$", unit := cap_unit(facts, year, name)):
+        adjustment = unknown(lacking(ServiceAdjustmentDecided, year, name, f"in {unit}"))
     amount = escalated(facts, year, price_cap(facts, year - 1, name), x_factor(facts, year, name))
     return (amount + adjustment).named(
         f"price_cap.unrounded[{name}]",

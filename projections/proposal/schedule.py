@@ -7,7 +7,7 @@ from ledger.events.tariffs import PriceSet
 from ledger.units import measure
 from ledger.years import Year
 from projections.core.flows import ACCOUNTS, in_use
-from projections.core.priced import has_prices
+from projections.core.priced import has_prices, looks_left_out
 from projections.core.rulebooks import PRICING_PROPOSAL
 from projections.facts import Facts, lacking, remembered
 from projections.figure import Figure, nil, recorded, total, unknown
@@ -44,6 +44,8 @@ def _price(facts: Facts, year: Year, account: str, component: Component) -> Figu
         return recorded(event)
     if in_use(facts, year, account) and not has_prices(facts, year, account):
         return unknown(lacking(PriceSet, year, account))
+    if looks_left_out(facts, year, account, component.tariff, component.name):
+        return unknown(absent)
     return nil(absent, component.unit)
 
 

@@ -17,7 +17,7 @@ def _against(
     checkpoints: Sequence[Path], public_key: str | None, progress: Progress
 ) -> Verification:
     kept = {str(path): checkpoint.read(path) for path in checkpoints}
-    return Verification(kept, public_key, progress, anchored=bool(kept))
+    return Verification(kept, public_key, progress)
 
 
 def _verified(ledger: Ledger, network: str | None, check: Verification) -> Verification:
@@ -51,7 +51,6 @@ def verify_pack(
     path: Path, progress: Progress, checkpoints: Sequence[Path] = (), public_key: str | None = None
 ) -> Answer[VerifyJson]:
     check = _against(checkpoints, public_key, progress)
-    check.anchored |= bool(public_key)
     with pack.opened(path, check):
         return check.answer()
 

@@ -25,7 +25,7 @@ from ledger.years import Year
 from projections.core.tar import tar
 from replay import parts
 from replay.evidence import checkpoint
-from replay.evidence.verify import Verification
+from replay.evidence.verify import OWN, Verification
 from replay.questions.year import value_changes, whole_year
 from replay.shapes import HeadJson
 from replay.sheets.workbook import workbook
@@ -182,7 +182,7 @@ def _verify(path: Path, archive: zipfile.ZipFile, store: Store, check: Verificat
         )
     with archive.open(CHECKPOINT) as member:
         signed = checkpoint.parse(f"{CHECKPOINT} in {path}", member.read(limits.LINE_BYTES))
-    check.checkpoints = {**check.checkpoints, "the pack's checkpoint": signed}
+    check.checkpoints = {**check.checkpoints, OWN: signed}
     check.signatures()
     _load(archive, store, check)
     if not check.problems:

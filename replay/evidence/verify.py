@@ -19,9 +19,10 @@ from replay.tables import Row, Table
 from replay.version import VERSION
 
 UNANCHORED = (
-    "No checkpoint kept elsewhere was given, so a cut tail or a rewrite of the whole chain "
+    "No checkpoint kept elsewhere covers {}, so a cut tail or a rewrite of the whole chain "
     "would not show. Give one with --checkpoint."
 )
+OWN = "the pack's checkpoint"
 
 
 @dataclass
@@ -31,7 +32,6 @@ class Verification:
     checkpoints: Mapping[str, Checkpoint]
     public_key: str | None
     progress: Progress
-    anchored: bool
     problems: list[Problem] = field(default_factory=list)
     heads: dict[str, HeadJson] = field(default_factory=dict)
     seals: int = 0
@@ -99,7 +99,18 @@ class Verification:
             for problem in _seal_problems(Stream(store, network, head), seal):
                 self.fail(network, seal.position, problem)
 
+    def _unanchored(self) -> list[str]:
+        """A pack's own checkpoint vouches for it only if the auditor knows the key that signed."""
+        kept = [
+            each for origin, each in self.checkpoints.items() if origin != OWN or self.public_key
+        ]
+        return [name for name in self.heads if not any(name in each.heads for each in kept)]
+
     def answer(self) -> Answer[VerifyJson]:
+        for origin, checkpoint in self.checkpoints.items():
+            if not self.problems and checkpoint.heads.keys().isdisjoint(self.heads):
+                self.fail(None, None, f"{origin} covers none of the networks verified")
+        unanchored = [] if self.problems else self._unanchored()
         data: VerifyJson = {
             "ok": not self.problems,
             "problems": self.problems,
@@ -108,7 +119,8 @@ class Verification:
             "signers": list(dict.fromkeys(each.public_key for each in self.checkpoints.values())),
         }
         events = sum(head["position"] for head in self.heads.values())
-        title = f"Verified {events:,} events, {self.seals} seal(s) and {len(self.checkpoints)} checkpoint(s)."
+        signed = len(self.checkpoints)
+        title = f"Verified {events:,} events, {self.seals} seal(s) and {signed} checkpoint(s)."
         return Answer(
             data,
             "VERIFICATION FAILED" if self.problems else title,
@@ -116,7 +128,7 @@ class Verification:
             lambda: [self._table()],
             ("network", "position", "problem"),
             lambda: self.problems,
-            [UNANCHORED] * (not self.anchored and not self.problems),
+            [UNANCHORED.format(", ".join(unanchored))] * bool(unanchored),
             FAILED if self.problems else FINE,
         )
 
@@ -147,7 +159,7 @@ def _seal_problems(stream: Stream, seal: YearSealed) -> Iterator[str]:
     if sealed_at.hash != seal.head:
         yield f"this seal was made on another history up to position {seal.sealed_position}"
         return
-    compared = against_seal(Snapshot(stream, seal.as_at, sealed_at), seal)
+    compared = against_seal(Snapshot(stream, seal.as_at, sealed_at), seal, named_only=True)
     if names := [*compared["figures"], *compared["checks"]]:
         versions = f" It was sealed by version {seal.version}; this is {VERSION}."
         yield f"this seal does not recompute: {display.some(names)}." + versions * (

@@ -8,7 +8,7 @@ from projections.core import accounts, allowance, flows, tar
 from projections.core.determination import method
 from projections.core.flows import ACCOUNTS, BEST, TARGET
 from projections.core.inputs import wacc
-from projections.core.rulebooks import TWO_YEAR
+from projections.core.rulebooks import ROLLING, TWO_YEAR
 from projections.facts import Facts
 from replay.tables import Cell, Row, Table
 
@@ -76,6 +76,8 @@ class _Columns:
 
     def table(self, rows: list[Row], note: str = "") -> Table:
         title = f"{ACCOUNTS[self.account]} unders and overs account ($'000)"
+        differences = self.of("Opening: recorded less computed", _opening_difference)
+        rows += [differences] * any(differences.cells[1:])
         notes = " ".join(filter(None, (note, TARGET_NOTE * self.on_target)))
         return Table(title, ["", *map(self.heading, self.years)], rows, note=notes)
 
@@ -84,13 +86,17 @@ def _entitlement(facts: Facts, year: Year, account: str) -> Cell:
     return flows.entitlement(facts, year, account, BEST)
 
 
+def _opening_difference(facts: Facts, year: Year, account: str) -> Cell:
+    return accounts.opening_difference(facts, year, account) or ""
+
+
 def _total(row: Row) -> Row:
     return row._replace(style="total")
 
 
 def _two_year(facts: Facts, year: Year, account: str) -> Table:
     """Attachment 14, Tables 14.1 to 14.3."""
-    columns = _Columns(facts, account, [year - 2, year])
+    columns = _Columns(facts, account, [y for y in (year - 2, year) if method(facts, y) != ROLLING])
 
     def pair(label: str, earlier: Callable[[Year], Cell], pricing: Cell) -> Row:
         return columns.row(label, lambda each: pricing if each == year else earlier(each))

@@ -4,7 +4,6 @@ from collections.abc import Callable, Iterator
 
 from ledger.events.calculations import (
     ConnectionInputSet,
-    ExtensionShared,
     GeneratorInputSet,
     MarginalCostInputSet,
     SolarSchemeInputSet,
@@ -17,6 +16,10 @@ from projections.figure import Figure
 from replay.tables import Row, Table
 
 Rule = Callable[[Facts, Year, str], Figure]
+
+
+def _firmest(rule: Callable[[Facts, Year, str, bool], Figure]) -> Rule:
+    return lambda facts, year, name: rule(facts, year, name, False)
 
 
 def tables(facts: Facts, year: Year) -> Iterator[Table]:
@@ -43,14 +46,20 @@ def tables(facts: Facts, year: Year) -> Iterator[Table]:
             "Avoided TUoS",
             "Generator",
             names(facts, GeneratorInputSet, year),
-            {"Net output (kWh)": payments.net_output, "Payment ($)": payments.avoided_tuos},
-            f"The total is the DPPC payment {payments.AVOIDED_TUOS}, unless one as firm is recorded.",
+            {
+                "Net output (kWh)": _firmest(payments.net_output),
+                "Payment ($)": _firmest(payments.avoided_tuos),
+            },
+            f"Their total is the payment {payments.AVOIDED_TUOS}, unless one as firm is recorded.",
         ),
         table(
             "Solar scheme",
             "Scheme",
             names(facts, SolarSchemeInputSet, year),
-            {"Export (kWh)": payments.solar_export, "Payment ($)": payments.solar_payment},
+            {
+                "Export (kWh)": _firmest(payments.solar_export),
+                "Payment ($)": _firmest(payments.solar_payment),
+            },
             "Each is a jurisdictional payment, unless one as firm is recorded under its name.",
         ),
         table(
@@ -64,8 +73,8 @@ def tables(facts: Facts, year: Year) -> Iterator[Table]:
         ),
         table(
             "Cost sharing ($)",
-            "Original customer",
-            [each.name for each in facts.standing(ExtensionShared, year).values()],
+            "Original customer/day joined",
+            list(contributions.sharings(facts, year)),
             {
                 "Period left": contributions.period_left,
                 "Reimbursement": contributions.reimbursement,

@@ -15,7 +15,7 @@ _COLUMNS = (
 
 
 def cost_proposal(snapshot: Snapshot, year: Year) -> str:
-    """They carry no known_at and take the default status, approved, so they outrank the ledger's."""
+    """With no known_at and the default status, approved, they outrank the ledger's prices."""
     facts, rows = snapshot.facts, []
     for tariff, component, by_account in prices(facts, year):
         for account, price in by_account.items():

@@ -109,8 +109,9 @@ def diff(start: Snapshot, end: Snapshot, year: Year, figure: str | None) -> Answ
         changes = {name: change for name, change in changes.items() if name == figure}
     effects = _effects(start, end, year) if changes else {}
     causes = {name: _causes(change, effects[name]) for name, change in changes.items()}
+    earlier_caveats = [text for text in start.header()["warnings"] if start.as_at != end.as_at]
     data: DiffJson = {
-        **end.header(ORDER_NOTE),
+        **end.header(*earlier_caveats, ORDER_NOTE),
         "year": str(year),
         "from": _point(start),
         "to": _point(end),

@@ -6,6 +6,7 @@ from datetime import datetime
 from itertools import chain
 from typing import NamedTuple
 
+from ledger.events import EVENT_TYPES
 from ledger.events.base import Event
 from ledger.years import Year, brief
 from projections.facts import Facts
@@ -126,6 +127,13 @@ def log(snapshot: Snapshot, wanted: Filter, last: int | None) -> Answer[LogJson]
     )
 
 
+def _every_column() -> list[str]:
+    """The same on every page, so that a report's refresh does not break."""
+    return list(
+        dict.fromkeys(chain(_FIRST_COLUMNS, *(m.model_fields for m in EVENT_TYPES.values())))
+    )
+
+
 def feed(snapshot: Snapshot, after: int, limit: int) -> Answer[FeedJson]:
     """A page of events in the order recorded. Ask again with `next` to follow the ledger."""
     head = snapshot.head
@@ -139,4 +147,4 @@ def feed(snapshot: Snapshot, after: int, limit: int) -> Answer[FeedJson]:
         "next": max(after, reach),
         "more": reach < head.position,
     }
-    return Answer(data, "", "", list, _columns(events), lambda: events)
+    return Answer(data, "", "", list, _every_column(), lambda: events)

@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from ledger.events.audit import YearSealed
 from ledger.years import Year, brief
 from projections.check import Check
-from projections.core.figures import warnings as rule_warnings
+from projections.core.warnings import warnings as rule_warnings
 from projections.figure import Figure
 from projections.proposal.checks import is_loaded
 from replay import display, parts
@@ -16,10 +16,10 @@ from replay.layouts.changes import change_rows
 from replay.shapes import CheckJson, FigureJson, ResultChange, SealJson, ValueChange, YearJson
 from replay.snapshot import Snapshot
 from replay.tables import Row, Table, figures_in
+from replay.version import VERSION
 
-_CUT = ("network", "year", "as_at", "position", "what_if")
-_FIGURE_COLUMNS = (*_CUT, "figure", "value", "unit", "basis", "missing", "withheld")
-_CHECK_COLUMNS = (*_CUT, "check", "result", "margin", "unit", "clause", "detail", "missing")
+_FIGURE_COLUMNS = ("year", "figure", "value", "unit", "basis", "missing", "withheld")
+_CHECK_COLUMNS = ("year", "check", "result", "margin", "unit", "clause", "detail", "missing")
 
 
 def _figure_json(figure: Figure, discreet: bool) -> FigureJson:
@@ -90,20 +90,23 @@ def seal_of(snapshot: Snapshot, year: Year) -> YearSealed | None:
     return snapshot.facts.standing(YearSealed, year).get(())
 
 
-def against_seal(snapshot: Snapshot, seal: YearSealed) -> SealJson:
-    """Only what the seal names is compared, since a later release may report more."""
+def against_seal(snapshot: Snapshot, seal: YearSealed, *, named_only: bool) -> SealJson:
+    """`named_only` leaves out what the seal does not name, since a later release may report more."""
     year = Year.of(seal.year)
     sealed, judged = json.loads(seal.figures), json.loads(seal.checks)
     figures = parts.year_figures(snapshot.facts, year)
     checks = parts.year_checks(snapshot.facts, year)
+    if named_only:
+        figures = {name: figure for name, figure in figures.items() if name in sealed}
+        checks = [check for check in checks if check.name in judged]
     return {
         "seal": seal.position,
         "as_at": seal.as_at.isoformat(),
         "position": seal.sealed_position,
         "head": seal.head,
         "version": seal.version,
-        "figures": value_changes(sealed, {n: f for n, f in figures.items() if n in sealed}),
-        "checks": result_changes(judged, (check for check in checks if check.name in judged)),
+        "figures": value_changes(sealed, figures),
+        "checks": result_changes(judged, checks),
     }
 
 
@@ -192,7 +195,7 @@ def whole_year(
             "proposal's dates only if they are recorded."
         )
     seal = seal_of(snapshot, year)
-    sealed = against_seal(snapshot, seal) if seal else None
+    sealed = against_seal(snapshot, seal, named_only=seal.version != VERSION) if seal else None
     if sealed and (sealed["figures"] or sealed["checks"]):
         warnings.append(f"This view differs from what was sealed at #{sealed['seal']}.")
         if discreet and seal:

@@ -1,7 +1,8 @@
 """What is allowed, but is more often a slip than meant."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from decimal import Decimal
+from difflib import get_close_matches
 from itertools import chain, islice
 
 from ledger.events.base import Valued
@@ -32,9 +33,17 @@ _STEADY = AnnualRevenueSet, RevenueReported, PaymentReported
 _JUMP = 100
 
 
-def cautions(plan: Plan) -> list[str]:
-    found = list(islice(chain(_implausible(plan), _outranked(plan), _repeated(plan)), MOST + 1))
+def cautions(plan: Plan, networks: Sequence[str] = ()) -> list[str]:
+    kinds = _near_namesake(plan, networks), _implausible(plan), _outranked(plan), _repeated(plan)
+    found = list(islice(chain(*kinds), MOST + 1))
     return found[:MOST] + ["There are more warnings like these."] * (len(found) > MOST)
+
+
+def _near_namesake(plan: Plan, networks: Sequence[str]) -> Iterator[str]:
+    name = plan.before.network
+    if name not in networks:
+        for other in get_close_matches(name, networks, n=1, cutoff=0.8):
+            yield f"This starts a new network, {name}, beside {other}. Check that you meant to."
 
 
 def _implausible(plan: Plan) -> Iterator[str]:
@@ -91,6 +100,8 @@ def _repeated(plan: Plan) -> Iterator[str]:
             continue
         mend = "record it again with a note that says why"
         if fate(event, rival) == "superseded":
-            mend = f"retract #{rival.position}, or {mend}, as firm and known no earlier than {brief(rival.known_at)}"
-        message = f"already recorded as #{event.position}, which was {fate(event, rival)} by #{rival.position}."
+            mend += f", as firm and known no earlier than {brief(rival.known_at)}"
+            mend = f"retract #{rival.position}, or {mend}"
+        lapse = f"{fate(event, rival)} by #{rival.position}"
+        message = f"already recorded as #{event.position}, which was {lapse}."
         yield str(draft.fault(None, f"{message} To reinstate it, {mend}."))

@@ -100,7 +100,7 @@ def make(before: Snapshot, drafts: Sequence[Draft], batch: Batch) -> Plan:
             plan.duplicates.append((draft, same[0]))
         else:
             last += 1
-            # Set in place: the draft is ours alone, and a copy would double a large import's memory.
+            # In place: the draft is ours alone, and copies would double a large import's memory.
             event.__dict__["position"] = last
             rivals.append(event)
             plan.new.append(draft)

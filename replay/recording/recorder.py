@@ -54,6 +54,9 @@ class Recorder:
     ) -> None:
         self._store, self._stream_of, self._progress = store, stream_of, progress
 
+    def _networks(self) -> list[str]:
+        return self._store.index.networks() if self._store.database.exists() else []
+
     def _plans(self, batch: Batch) -> list[Plan]:
         by_network: dict[str, list[Draft]] = {}
         for draft in batch.drafts:
@@ -73,7 +76,7 @@ class Recorder:
         plans = self._plans(batch)
         _require_position(plans, expected)
         moved = [each for made in plans for each in preview.moves(made)]
-        data = _outcome(plans, dry_run=True)
+        data = _outcome(plans, self._networks(), dry_run=True)
         data["events"], data["moves"] = preview.entries(plans), moved
         return _answer(data, lambda: list(preview.tables(plans, moved)))
 
@@ -96,7 +99,7 @@ class Recorder:
                 plans = self._plans(batch)
             _require_position(plans, expected)
             self._store.require_current_index()
-            data = _outcome(plans, dry_run=False)
+            data = _outcome(plans, self._networks(), dry_run=False)
             for made in plans:
                 if made.events:
                     head = made.before.head
@@ -117,8 +120,8 @@ def _require_position(plans: Sequence[Plan], expected: Mapping[str, int] | None)
             )
 
 
-def _outcome(plans: Sequence[Plan], *, dry_run: bool) -> ImportJson:
-    warnings = [text for made in plans for text in cautions.cautions(made)]
+def _outcome(plans: Sequence[Plan], networks: Sequence[str], *, dry_run: bool) -> ImportJson:
+    warnings = [text for made in plans for text in cautions.cautions(made, networks)]
     for made in plans:
         if made.before.years(YearSealed.type):
             warnings += [

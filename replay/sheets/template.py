@@ -18,8 +18,8 @@ _FIRST = (
 )
 _WIDTHS = {"type": 18, "source": 40, "name": 26, "note": 30, "rulebook": 20}
 _STEPS = (
-    "Fill in the Revenue sheet, one row for each fact. The other sheets are for when you need them.",
-    "Every row needs its type, the network, known_at (the day you learned it) and a source to cite.",
+    "Fill in the Revenue sheet, one row for each fact. The other sheets can wait.",
+    "Every row needs its type, the network, known_at (the day you learned it) and a source.",
     "A first year needs two rows: a determination, and that year's annual_revenue.",
     "Each later year needs an x_factor and two December cpi_index rows.",
     "An account needs its revenue, a wacc for each year, and for DPPC and schemes their payments.",

@@ -7,7 +7,7 @@ from typing import Any
 from ledger.units import FRACTION, measure
 from ledger.years import Year
 from projections.check import Check
-from projections.core.figures import warnings
+from projections.core.warnings import warnings
 from projections.figure import DATE, Figure
 from projections.operations import EXACT
 from replay import display, parts
@@ -92,7 +92,8 @@ class _Writer:
         shown = display.RESULTS[check.result]
         if check.margin and check.margin.value is not None:
             # Rounded, so that a margin of exactly nil does not fail on a float's last bit.
-            margin = f"ROUND({self.workings.expression(check.margin)},{5 if check.margin.unit == '$' else 12})"
+            places = 5 if check.margin.unit == "$" else 12
+            margin = f"ROUND({self.workings.expression(check.margin)},{places})"
             sheet.write_formula(row, column, f'=IF({margin}>=0,"pass","FAIL")', style, shown)
         else:
             sheet.write_string(row, column, shown, style)

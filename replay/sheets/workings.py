@@ -3,6 +3,7 @@
 from collections import Counter
 from collections.abc import Sequence
 
+from ledger.units import FRACTION
 from projections import formula, operations
 from projections.figure import Figure, walk, work
 
@@ -10,6 +11,11 @@ FIRST_ROW = 5  # as Excel counts
 INPUT_COLUMN, FIGURE_COLUMN = "I", "C"
 # Excel allows 8,192 characters in a formula, so long sums go by way of subtotals.
 _MOST_TERMS = 40
+
+
+def _is_input(figure: Figure) -> bool:
+    # An absent S factor is not offered for change: STPIS would not follow it.
+    return bool(figure.recorded or (figure.assumed and figure.unit != FRACTION))
 
 
 def _input_key(figure: Figure) -> object:
@@ -20,7 +26,7 @@ def _input_key(figure: Figure) -> object:
 class Workings:
     def __init__(self, roots: Sequence[Figure]) -> None:
         every = list(walk(roots))
-        leaves = {_input_key(each): each for each in every if each.recorded or each.assumed}
+        leaves = {_input_key(each): each for each in every if _is_input(each)}
         self.inputs = sorted(
             leaves.values(),
             key=lambda each: each.recorded.event.position if each.recorded else 1 << 62,
@@ -53,7 +59,7 @@ class Workings:
     def reference(self, figure: Figure, sheet: str = "Figures!") -> str | None:
         if figure in self._figure_rows:
             return f"{sheet}{FIGURE_COLUMN}{self._figure_rows[figure]}"
-        if figure.recorded or figure.assumed:
+        if _is_input(figure):
             return f"Inputs!{INPUT_COLUMN}{self._input_rows[_input_key(figure)]}"
         return None if figure.operation else f"{figure.value:f}"
 

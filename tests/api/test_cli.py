@@ -140,7 +140,17 @@ def test_check_exits_by_its_worst_result_and_show_does_not(ledger, forecast, sta
 QUESTIONS = [
     *(
         f"{name} 2024-25"
-        for name in ["show", "check", "headroom", "schedule", "bills", "services", "costs", "calculations", "customers"]
+        for name in [
+            "show",
+            "check",
+            "headroom",
+            "schedule",
+            "bills",
+            "services",
+            "costs",
+            "calculations",
+            "customers",
+        ]
     ),
     "explain cost.class[duos/Large] 2024-25 --depth 3",
     "explain revenue_cap 2024-25",

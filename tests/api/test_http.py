@@ -202,7 +202,7 @@ def test_every_route_against_every_role(client, tokens, role):
     customers = (EXAMPLES / "made-up-customers.csv").read_bytes()
     for method, path in routes():
         if path in FOR_ANYONE:
-            assert method == "POST" or client.get(path).status_code == 200
+            assert method != "GET" or client.get(path).status_code == 200
             continue
         needed = (
             "recorder"
@@ -352,3 +352,16 @@ def test_the_server_recovers_when_postgresql_returns(postgresql):
                 )
         relay.shutdown()
     assert statuses == [[200] * 3, [503] * 3, [200] * 3]
+
+
+@pytest.mark.parametrize("part", parts.FOR_AUDITORS)
+def test_the_parts_that_name_customers_or_give_quantities_need_an_auditor(client, headers, part):
+    for path in (
+        f"/v1/networks/Made-up/years/2024-25/reports/{part}",
+        f"/networks/Made-up/years/2024-25/{part}",
+    ):
+        assert [client.get(path, headers=headers[role]).status_code for role in ROLES] == [
+            403,
+            200,
+            200,
+        ]

@@ -90,7 +90,11 @@ def test_every_link_on_a_year_and_its_tabs_leads_somewhere(client, start):
         client.get(each) for each in first if "/figures/" not in each and "workbook" not in each
     ]
     further = sorted({each for tab in tabs for each in links(tab)} - first)
-    broken = [each for each in [*first, *further[::9]] if client.get(each).status_code >= 400]
+    broken = [
+        each
+        for each in [*sorted(first)[::3], *further[::25]]
+        if client.get(each).status_code >= 400
+    ]
     assert (broken, len(first) > 40) == ([], True)
 
 

@@ -10,6 +10,7 @@ from eventsourcing.tests import persistence
 
 from ledger import clock
 from ledger.errors import Unavailable
+from ledger.events import EVENT_TYPES
 from ledger.events.revenue import WaccSet
 from ledger.store.application import Store
 from ledger.years import MARKET_TIME
@@ -126,8 +127,10 @@ def test_renaming_a_class_breaks_no_stored_ledger(ledger, db, monkeypatch):
     ledger.record([ev("wacc", 2015, "5%")])
     stored = next(ledger.store.stored("Test", 0, None))
     assert "WaccSet" not in stored.topic + stored.state.decode()
-    for name in ("__name__", "__qualname__", "__module__"):
-        monkeypatch.setattr(WaccSet, name, "Renamed")
+    renamed = type("CostOfCapitalApproved", (WaccSet,), {"__module__": "somewhere.new"})
+    monkeypatch.setitem(EVENT_TYPES, "wacc", renamed)
+    with Ledger(db) as later:
+        assert type(later.snapshot().event(1)) is renamed
     assert regledger("verify", "--db", db).status == 0
 
 

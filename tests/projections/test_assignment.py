@@ -33,7 +33,7 @@ def classified(demo, *rows):
         ("LV,residential,Type 4,,,,SAC,NTC8400,NTC7300,", "misassigned", "does not combine"),
         ("LV,residential,Type 4,,NaN,,SAC,NTC8400,,", "unknown", "cannot be read"),
         ("LV,residential", "unknown", "cannot be read"),
-        ("66kV,business,Type 1,,,,ICC,NTC1000,,", "unknown", "no class_rule"),
+        ("3.3kV,business,Type 1,,,,ICC,NTC1000,,", "unknown", "no class_rule"),
     ],
 )
 def test_energexs_table_9_1(demo, row, result, told):
@@ -131,6 +131,7 @@ def test_the_demand_cap_of_appendix_4():
     [
         ("9000", "2017-07-31", [], 5),
         ("9000", "2017-08-01", [], 7),
+        ("9000", "2016-08-01", [], 5),
         ("10001", "2017-07-31", [], 7),
         (None, "2017-07-31", [], None),
         ("9000", "2017-07-31", [happened("demand_cap_end", "2017-03-01")], 7),
@@ -145,7 +146,7 @@ def test_the_demand_cap_of_appendix_4():
 def test_chargeable_demand(annual_kwh, day, more, expected):
     metered = happened("metered_demand", day, value="7", unit="kW")
     events = [*CAP, assigned("2016-08-18", annual_kwh=annual_kwh), metered, *more]
-    assert figure(events, f"chargeable_demand[{NMI}/{day}]", 2017) == expected
+    assert figure(events, f"chargeable_demand[{NMI}/{day}]", 2016 + (day > "2017-07")) == expected
 
 
 def test_a_revenue_question_reads_no_customer_record(demo):

@@ -81,7 +81,7 @@ def test_a_capital_contribution(cost, expected):
     ("columns", "expected"),
     [
         ({"date": "2013-07-01"}, "4000"),
-        ({"date": "2015-07-01"}, "2905.18"),  # 4000 x 1.21 x (1 - 730/1826)
+        ({"date": "2015-07-01"}, "2905.06"),  # 4000 x 1.21 x (1 - 730/1826)
         ({"date": "2018-07-01"}, "0"),
         ({"date": "2015-07-01", "developer": "yes"}, "0"),
         ({"date": "2014-07-01", "revised": "$0", "rate": "50%"}, "10000"),
@@ -89,10 +89,20 @@ def test_a_capital_contribution(cost, expected):
 )
 def test_cost_sharing_falls_to_nil_over_five_years(columns, expected):
     terms = {"name": "N", "revised": "$6000.50", "connected": "2013-07-01", "rate": "10%"} | columns
-    assert figure([ev("cost_share", Y, "$10000.50", **terms)], "reimbursement[N]", Y) == Decimal(
-        expected
-    )
+    assert figure(
+        [ev("cost_share", Y, "$10000.50", **terms)], f"reimbursement[N/{terms['date']}]", Y
+    ) == Decimal(expected)
 
 
 def test_someone_who_records_none_of_it_sees_none_of_it():
     assert parts_offered(knowing(two_years()).snapshot, Year(2016)) == {}
+
+
+def test_actuals_replace_a_solar_forecast_except_in_judging_the_proposal():
+    actuals = inputs(
+        "solar_input", systems="100 count", export_per_system="5000 kWh", rate="44 c/kWh"
+    )
+    events = [period(Y, 2019), *inputs("solar_input", export="1 GWh", rate="44 c/kWh")]
+    events += [each | {"status": "audited", "known_at": "2016-10-31"} for each in actuals]
+    assert figure(events, "jurisdictional.allowed", Y) == 220_000
+    assert figure(events, "jurisdictional.forecast_allowed", Y) == 440_000

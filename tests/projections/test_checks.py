@@ -153,18 +153,31 @@ def test_a_check_passes_fails_and_cannot_decide(name, passing, failing, undecide
 
 def test_a_proposal_is_still_judged_on_its_forecasts():
     actuals = [payment(2016, "$900", **LATER), revenue(2016, "$5000", "dppc", **LATER)]
-    subsidy = revenue(2016, "$50", "dppc", name="Subsidy", **LATER)
+    subsidy = revenue(2016, "$50", "dppc", name="Subsidy", known_at="2017-10-31")
     assert (
         checks([*proposal("$1000"), *actuals, subsidy], 2016)["revenue_cap[dppc]"]["margin"] == "0"
     )
 
 
-def test_a_true_up_that_leaves_the_balance_fails_unless_it_was_restated_since():
-    events = [*opened("$121.00"), payment(2016, "$1000"), forecast("$900", "dppc")]
-    approval = ev("true_up", 2016, "$-100", account="dppc")
-    assert checks([*events, approval], 2016)["closing_balance[dppc]"]["result"] == "fail"
-    earlier = approval | {"known_at": "2009-01-01"}
-    assert checks([*events, earlier], 2016)["closing_balance[dppc]"]["result"] == "pass"
+def test_a_true_up_is_judged_on_the_balance_known_when_it_was_approved():
+    def result(approved, *later):
+        events = [
+            *opened("$0")[:-1],
+            payment(2016, "$1000"),
+            forecast(f"${1000 + approved}", "dppc"),
+        ]
+        events.append(ev("true_up", 2016, f"${approved}", account="dppc"))
+        return checks([*events, *later], 2016)["closing_balance[dppc]"]["result"]
+
+    restated = revenue(2014, "$300", "dppc", **LATER)
+    assert [result(-121), result(-121, restated)] == ["pass", "pass"]
+    assert [result(-100), result(-100, restated)] == ["fail", "fail"]
+
+
+def test_an_item_with_no_forecast_still_counts_in_the_cap():
+    levy = payment(2016, "$10", status="estimate", name="Levy")
+    subsidy = revenue(2016, "$4", "dppc", "estimate", name="Subsidy")
+    assert checks([*proposal("$1000"), levy, subsidy], 2016)["revenue_cap[dppc]"]["margin"] == "6"
 
 
 def test_failures_come_first():

@@ -92,8 +92,8 @@ def test_energexs_method(name, expected):
 def test_ergons_method_goes_by_zone_with_its_own_blends():
     """Assets put 750 in the East and 250 in the West. Admin goes 80:20 by customers.
 
-    In the East, the ICC takes 95% x 1/10 + 5% x 1/2 = 12% of 800. The rest goes to CAC and SAC,
-    85/15: CAC has 85% x 3/9 + 15% x 4/5 = 121/300 of 704.
+    In the East, the ICC's share is 95% x 1/10 + 5% x 1/2 = 12%. At 85/15, CAC's is 31.5% and SAC's
+    52.5%. They add to 96%, so the East's 800 splits as 100, 262.50 and 437.50.
     """
     east, west = {"zone": "East"}, {"zone": "West"}
     events = [
@@ -112,7 +112,7 @@ def test_ergons_method_goes_by_zone_with_its_own_blends():
     ]
     view = knowing(events)
     costs = {t: figure(view, f"cost.tariff[duos/{t}]", Y) for t in ("ICC", "CAC", "SAC", "Remote")}
-    assert costs == {"ICC": 346, "CAC": Decimal("383.95"), "SAC": Decimal("820.05"), "Remote": 450}
+    assert costs == {"ICC": 350, "CAC": Decimal("362.5"), "SAC": Decimal("837.5"), "Remote": 450}
 
 
 def test_transmission_costs_are_spread_too():
@@ -128,6 +128,8 @@ def test_transmission_costs_are_spread_too():
     ("more", "lacks"),
     [
         (group("Third", "LV"), "cost_driver for 2015-16 (Third, demand"),
+        (group("Third", "EHV", customers=1, energy=1, demand=1), "asset for 2015-16 (EHV, shared)"),
+        (group("Third", "HV", columns={"zone": "West"}), "asset for 2015-16 (West)"),
         ([asset("$1", "EHV")], "that uses EHV"),
         ([asset("$1", "HV", "connection", tariff="Lost")], "cost_group for 2015-16 (Lost)"),
     ],
@@ -137,7 +139,9 @@ def test_a_gap_in_the_model_is_unknown(more, lacks):
 
 
 def test_its_bounds_feed_the_check():
-    stated = ev("class_revenue", Y, "$690.01", tariff_class="Big", prices="proposed")
+    stated = ev(
+        "class_revenue", Y, "$690.01", tariff_class="Big", prices="proposed", covers="class"
+    )
     assert checks([*ENERGEX_STYLE, stated], Y)["cost_bounds[Big]"]["margin"] == "-0.01"
 
 
@@ -173,3 +177,9 @@ def test_its_prices_can_be_tried_as_a_proposal(demo):
     for name in ("revenue_cap", "revenue_cap[dppc]", "closing_balance[duos]"):
         assert tried[name]["result"] == "pass"
     assert tried["side_constraint[Residential]"]["result"] == "fail"
+
+
+def test_a_price_that_cannot_recover_its_cost_is_unknown():
+    assert figure(ENERGEX_STYLE[:-2], "cost.price[duos/Small/any]", Y) is None
+    site = ev("class_revenue", Y, "$391", tariff_class="Big", prices="proposed", name="Site")
+    assert figure([*ENERGEX_STYLE, site], "cost.price[duos/Big/Demand]", Y) is None

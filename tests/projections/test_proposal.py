@@ -86,3 +86,28 @@ def test_a_bill_and_its_change():
     assert figure(events, "bill[H]", 2016) == Decimal("422.5")
     assert figure(events, "bill.impact[H]", 2016) == Decimal("36.5")
     assert figure([*events, price(2016, "9 $/kW/month", "Demand")], "bill[H]", 2016) is None
+
+
+@pytest.mark.parametrize(
+    "events",
+    [
+        [price(2016, "2 c/kWh", account="dppc"), price(2016, "1 c/kWh", tariff="U")],
+        [
+            price(2016, "1 c/kWh"),
+            *(price(y, "1 c/kWh", tariff=t, account="dppc") for y, t in ((2015, "T"), (2016, "U"))),
+        ],
+    ],
+)
+def test_a_price_that_looks_left_out_is_not_nil(events):
+    assert figure(events, "nuos[T/Usage]", 2016) is None
+
+
+def test_an_adjustment_in_another_unit_is_not_added():
+    events = [
+        service("cap", 2015, "100 $/hour"),
+        service("x_factor", 2016, "0%"),
+        ev("cpi_change", 2016, "0%"),
+    ]
+    assert (
+        figure([*events, service("adjustment", 2016, "500 $/year")], "price_cap[S]", 2016) is None
+    )

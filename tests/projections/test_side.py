@@ -10,6 +10,7 @@ from tests.support import (
     figure,
     knowing,
     near,
+    period,
     price,
     quantity,
     revenue,
@@ -37,7 +38,7 @@ STPIS = Decimal("0.10302")
         ("aer-2020", {}, GROWTH - Decimal("0.02")),
         ("ergon-2015-proposal", {}, GROWTH + STPIS + Decimal("0.281")),
         ("aer-2020", {"side_terms": "I′, B′, C′"}, GROWTH + STPIS + Decimal("0.281")),
-        ("aer-2020", {"side_terms": "S I"}, GROWTH * Decimal("1.1") + Decimal("0.001")),
+        ("aer-2020", {"side_terms": "S I"}, GROWTH * Decimal("1.1") + STPIS + Decimal("0.001")),
         ("aer-2020", {"side_terms": "none", "side_margin": "5%"}, Decimal("1.08171")),
         # (g x 1000 + 104.02 - 20 + 300 + 1035) / 1000
         ("aer-2020", {"side_form": "quantity-adjusted"}, Decimal("1.469824")),
@@ -159,3 +160,35 @@ def test_the_scaled_prices_comply():
     side = checks([*PRICED, *scaled], 2016)["side_constraint[A]"]
     assert side["result"] == "pass"
     assert Decimal(side["margin"]) < Decimal("0.005")
+
+
+WACCS = [ev("wacc", start, "5%") for start in (2014, 2015)]
+
+
+def test_named_sites_alone_are_never_the_networks_revenue():
+    events = [*two_years("aer-2020"), *class_revenue(2015, "$4", "$4", name="Site")]
+    assert figure(events, "duos.revenue", 2015) is None
+    assert figure(events, "tar", 2016) == Decimal("1030.2")
+
+
+@pytest.mark.parametrize(
+    ("more", "told"),
+    [
+        ([revenue(2016, "$1200", status="forecast")], "its prices do not give"),
+        ([price(2015, "1 c/kWh", tariff="U", tariff_class="B")], "B was priced in 2015-16"),
+        (class_revenue(2016, "$1", "$1", covers="class"), "quantities are not used"),
+        (
+            [
+                revenue(2014, "$1"),
+                period(2014, 2014),
+                ev("annual_revenue", 2014, "$9"),
+                *WACCS,
+                ev("opening_balance", 2016, "0 $m", account="duos"),
+            ],
+            "differs",
+        ),
+    ],
+)
+def test_what_could_mislead_is_warned_of(more, told):
+    assert told not in str(knowing(PRICED).show("2016-17").json()["warnings"])
+    assert told in str(knowing([*PRICED, *more]).show("2016-17").json()["warnings"])

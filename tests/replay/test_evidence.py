@@ -199,3 +199,22 @@ def test_the_manuals_script_checks_a_pack_without_our_code(pack):
     )
     assert regledger("log", "--format", "json").json["head"] in good.stdout
     assert (bad.returncode, "position 2" in bad.stderr) == (1, True)
+
+
+def test_a_checkpoint_of_another_network_vouches_for_nothing(signed):
+    with Ledger("other.db") as other:
+        other.record([ev("wacc", 2016, "9%", network="Other")])
+    regledger("pack", "-o", "other.zip", "--db", "other.db")
+    assert "covers none" in problems("other.zip", "--checkpoint", "kept.json")[0][1]
+    assert "No checkpoint kept elsewhere covers Other" in regledger("verify", "other.zip").err
+
+
+def test_a_check_that_is_new_since_the_seal_is_a_difference(ledger):
+    ledger.record(EVENTS)
+    ledger.seal("2016-17")
+    ledger.record(
+        [ev(f"service_{kind}", 2016, v, name="S") for kind, v in (("cap", "$1"), ("price", "$2"))]
+    )
+    assert ledger.view().show("2016-17").json()["sealed"]["checks"] == {
+        "price_cap[S]": {"from": None, "to": "fail"}
+    }

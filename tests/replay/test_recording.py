@@ -81,6 +81,7 @@ def test_names_that_differ_in_case_are_one_name(ledger):
 @pytest.mark.parametrize(
     ("event", "told"),
     [
+        (ev("wacc", 2016, "5%", network="Tests"), "new network, Tests, beside Test"),
         (ev("wacc", 2016, "601%"), "outside the usual"),
         (ev("wacc", 2016, "0.0601%"), "outside the usual"),
         (revenue(2016, "1900 $000"), "1,000 times 2015-16's"),
