@@ -1,6 +1,7 @@
 """The units that a value may carry, and what each is worth in the unit that rules work in."""
 
 from decimal import Decimal
+from functools import cache
 from typing import Literal, NamedTuple
 
 FRACTION = "fraction"
@@ -44,6 +45,7 @@ CHARGED_ON = {
 }
 
 
+@cache
 def measure(unit: str) -> Unit:
     return _SCALED.get(unit) or Unit(unit)
 
@@ -53,5 +55,6 @@ def printed_places(printed: Decimal, unit: str) -> int:
     return -int(printed.as_tuple().exponent) - measure(unit).scale.adjusted()
 
 
+@cache
 def agree(price_unit: str, quantity_unit: str) -> bool:
     return CHARGED_ON[measure(price_unit).base] == measure(quantity_unit).base

@@ -74,9 +74,9 @@ class Snapshot:
         self.as_at = as_at or end_of(clock.now().date())
         self.head = head or stream.head
         self.what_if, self._cautions = what_if, cautions
-        self._laid_over: dict[Shelf, list[Event]] = defaultdict(list)
+        self.laid_over: dict[Shelf, list[Event]] = defaultdict(list)
         for event in what_if:
-            self._laid_over[event.shelf].append(event)
+            self.laid_over[event.shelf].append(event)
         self._visible: dict[Shelf, list[Event]] = {}
 
     def at(self, as_at: datetime | None = None, head: Head | None = None) -> "Snapshot":
@@ -93,8 +93,8 @@ class Snapshot:
         if shelf not in self._visible:
             last = self.head.position
             events = [each for each in self.stream.shelf(shelf) if each.position <= last]
-            if shelf in self._laid_over:
-                events = sorted(events + self._laid_over[shelf], key=in_known_order)
+            if shelf in self.laid_over:
+                events = sorted(events + self.laid_over[shelf], key=in_known_order)
             known = bisect_right(events, self.as_at, key=attrgetter("known_at"))
             self._visible[shelf] = events[:known]
         return self._visible[shelf]
@@ -102,7 +102,7 @@ class Snapshot:
     @cached_property
     def _years(self) -> dict[str, list[Year]]:
         found: dict[str, list[Year]] = {}
-        for type_name, year in sorted(self.stream.shelves | self._laid_over.keys()):
+        for type_name, year in sorted(self.stream.shelves | self.laid_over.keys()):
             if year != NO_YEAR:
                 found.setdefault(type_name, []).append(Year(year))
         return found

@@ -18,7 +18,7 @@ from typing import NamedTuple
 import httpx
 import pytest
 
-from api.cli import run
+from api.cli.app import run
 from ledger.cells import dates
 from ledger.progress import silent
 from ledger.reading.batch import Batch
@@ -31,7 +31,7 @@ from replay.snapshot import Snapshot, Stream
 
 ROOT = Path(__file__).parent.parent
 COMMAND = [sys.executable, "-m", "api.cli"]
-ENVIRONMENT = {**os.environ, "PYTHONPATH": str(ROOT)}
+ENVIRONMENT = {**os.environ, "PYTHONPATH": str(ROOT), "PYTHONDONTWRITEBYTECODE": ""}
 EXAMPLES = examples.FOLDER
 
 

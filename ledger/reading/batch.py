@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
-from typing import NamedTuple
+from typing import NamedTuple, cast
 
 from ledger import limits
 from ledger.cells import numbers, words
@@ -92,30 +92,43 @@ class Batch:
             self._read[written] = model, {n: (c, {}) for n, c in columns(model).items()}
         model, readers = self._read[written]
         values: dict[str, object] = {}
+        amount = cells.pop("value", None) if "value" in readers else None
         for name, cell in cells.items():
-            if name not in readers:
-                problems[name] = _no_such_column(model, name)
-                continue
-            column, seen = readers[name]
-            value = seen.get(cell)
-            if value is None:
-                try:
-                    value = column.read(cell)
-                except ValueError as error:
-                    problems[name] = str(error)
-                if name != "value" and len(seen) < _CACHE_SIZE:
-                    seen[cell] = value
-            if value is not None:
-                values[name] = value
-        if "value" in values:
-            _read_value(cells["value"], values, problems, "unit" in readers)
+            try:
+                values[name] = readers[name][1][cell]
+            except KeyError:
+                if name not in readers:
+                    problems[name] = _no_such_column(model, name)
+                else:
+                    _read_cell(name, cell, *readers[name], values, problems)
+        if amount is not None:
+            _read_value(amount, values, problems, "unit" in readers)
         if not problems:
             try:
-                return model.model_validate(values)
+                return cast(Event, model.__pydantic_validator__.validate_python(values))
             except ValueError:
                 pass
         _explain_gaps(model, values, problems)
         return None
+
+
+def _read_cell(
+    name: str,
+    cell: str,
+    column: Column,
+    seen: dict[str, object],
+    values: dict[str, object],
+    problems: dict[str, str],
+) -> None:
+    try:
+        value = column.read(cell)
+    except ValueError as error:
+        problems[name] = str(error)
+        return
+    if value is not None:
+        values[name] = value
+        if len(seen) < _CACHE_SIZE:
+            seen[cell] = value
 
 
 def _read_value(

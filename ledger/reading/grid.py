@@ -43,7 +43,15 @@ def rows(origin: str, grid: Iterable[Line]) -> Iterator[Row | Fault]:
         return
     names, years, faults = _read_headings(origin, heading_row, headings)
     yield from faults
+    in_order = [names.get(index, "") for index in range(len(headings))]
+    plain = all(in_order)
     for number, cells in lines:
+        # The usual row of the usual file needs none of the care below.
+        if plain and len(cells) == len(in_order) and Broken not in map(type, cells):
+            pairs = zip(in_order, map(str.strip, cells), strict=True)
+            if item := {name: text for name, text in pairs if text}:
+                yield Row(origin, number, item)
+            continue
         filled = {
             index: text
             for index, cell in enumerate(cells)

@@ -37,7 +37,7 @@ class Entries:
     def add(self, event: Event) -> None:
         self.positions[event.shelf].append(event.position)
         for column, kind in name_columns(type(event)):
-            if spelling := getattr(event, column):
+            if spelling := event.__dict__[column]:
                 self.spellings.setdefault((kind, spelling), event.position)
 
 

@@ -91,7 +91,7 @@ def seal_of(snapshot: Snapshot, year: Year) -> YearSealed | None:
 
 
 def against_seal(snapshot: Snapshot, seal: YearSealed, *, named_only: bool) -> SealJson:
-    """`named_only` leaves out what the seal does not name, since a later release may report more."""
+    """`named_only` leaves out what the seal does not name, as a later release may report more."""
     year = Year.of(seal.year)
     sealed, judged = json.loads(seal.figures), json.loads(seal.checks)
     figures = parts.year_figures(snapshot.facts, year)

@@ -79,7 +79,7 @@ def _jumps(plan: Plan, draft: Draft, event: Valued) -> Iterator[str]:
 def _outranked(plan: Plan) -> Iterator[str]:
     """A new event that loses to one already in the ledger changes nothing today."""
     held = plan.before.stream.shelves
-    for draft in plan.new:
+    for draft in plan.new if held else ():
         if draft.event.shelf in held:
             rival = displaced_by(plan.after.facts, draft.event)
             if rival and not plan.draft_of(rival) and fate(draft.event, rival) == "superseded":

@@ -14,7 +14,7 @@ from replay.recording.plan import Plan
 
 
 def faults(plan: Plan) -> Iterator[Fault]:
-    shelves = {event.shelf for event in plan.events}
+    shelves = plan.after.laid_over.keys()
     if retracts := (EventRetracted.type, NO_YEAR) in shelves:
         yield from _retractions(plan)
     if retracts or any(kind == DeterminationMade.type for kind, _ in shelves):

@@ -1,4 +1,5 @@
 import io
+import json
 import re
 import socket
 import socketserver
@@ -160,7 +161,8 @@ def test_a_write_is_all_or_nothing(post, demo):
 
 
 def test_a_json_number_keeps_its_digits(client, headers, demo):
-    body = b'{"type": "true_up", "year": "2016-17", "account": "duos", "value": 68212208.10, "unit": "$", "known_at": "2016-05-02", "source": "S"}'
+    event = ev("true_up", 2016, "68212208.10 $", account="duos", network="New")
+    body = json.dumps(event).replace('"68212208.10"', "68212208.10")
     client.post("/v1/networks/New/events", content=body, headers=headers["recorder"])
     assert demo.view("New").log().json()["events"][0]["value"] == "68212208.10"
 

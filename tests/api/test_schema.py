@@ -13,7 +13,8 @@ parameters = {{ network = "{network}", year = "2016-17" }}
 
 
 def run(address, token, *before):
-    checks = "not_a_server_error,status_code_conformance,content_type_conformance,response_schema_conformance"
+    checks = "not_a_server_error,status_code_conformance"
+    checks += ",content_type_conformance,response_schema_conformance"
     options = (
         f"--checks {checks} --seed 2016 --max-examples 15 --generation-database none --no-color"
     )

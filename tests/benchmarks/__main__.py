@@ -52,18 +52,19 @@ def command(*arguments):
     return int(megabytes)
 
 
+def row(*cells):
+    print("|", " | ".join(cells), "|", flush=True)
+
+
 def report(work, baseline, ours, theirs, most):
-    verdict = "met" if ours / theirs <= most else "MISSED"
-    print(
-        f"| {work} | {baseline} | {ours:.3g} s | {theirs:.3g} s | {ours / theirs:.3g} | {most:g} | {verdict} |",
-        flush=True,
-    )
+    ratio = ours / theirs
+    verdict = "met" if ratio <= most else "MISSED"
+    row(work, baseline, f"{ours:.3g} s", f"{theirs:.3g} s", f"{ratio:.3g}", f"{most:g}", verdict)
 
 
 def memory(work, megabytes, most):
-    print(
-        f"| {work}: peak memory | | {megabytes} MB | | | {most} MB | {'met' if megabytes < most else 'MISSED'} |"
-    )
+    verdict = "met" if megabytes < most else "MISSED"
+    row(f"{work}: peak memory", "", f"{megabytes} MB", "", "", f"{most} MB", verdict)
 
 
 def fresh(name):
@@ -184,9 +185,8 @@ def growing():
 
 
 if __name__ == "__main__":
-    print(
-        "| work | baseline | ours | theirs | ratio | at most | target |\n|---|---|---|---|---|---|---|"
-    )
+    row("work", "baseline", "ours", "theirs", "ratio", "at most", "target")
+    row(*["---"] * 7)
     with tempfile.TemporaryDirectory() as folder:
         os.chdir(folder)
         for part in (storing, asking, sharing, classifying, growing):

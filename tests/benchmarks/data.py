@@ -2,6 +2,7 @@
 
 import csv
 import random
+from datetime import date, timedelta
 
 from tests.support import year
 
@@ -58,7 +59,18 @@ def write_customers(path, count):
     with path.open("w", newline="") as file:
         writer = csv.writer(file)
         writer.writerow(
-            ["nmi", "voltage", "customer_type", "metering", "annual_kwh", "demand_kva", "tariff_class", "tariff", "secondary", "since"]
+            [
+                "nmi",
+                "voltage",
+                "customer_type",
+                "metering",
+                "annual_kwh",
+                "demand_kva",
+                "tariff_class",
+                "tariff",
+                "secondary",
+                "since",
+            ]
         )
         for number in range(count):
             business = chance.random() < 0.1
@@ -69,7 +81,7 @@ def write_customers(path, count):
                 chance.choice(["Type 4", "Type 6"]),
             )
             usage = (f"{chance.uniform(500, 60000):.1f}", f"{chance.uniform(1, 40):.2f}")
-            since = f"{chance.randrange(1995, 2016)}-{chance.randrange(1, 13):02}-{chance.randrange(1, 29):02}"
+            since = date(1995, 1, 1) + timedelta(chance.randrange(7500))
             writer.writerow(
                 (
                     f"31{number:08}",

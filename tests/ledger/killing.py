@@ -1,4 +1,4 @@
-"""Kill the importer, or stop its file growing, at seeded points: python -m tests.ledger.killing 200"""
+"""Kill the importer, or cap its file, at seeded points: python -m tests.ledger.killing 200"""
 
 import os
 import random

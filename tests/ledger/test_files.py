@@ -72,7 +72,8 @@ def test_a_file_as_people_save_it_gives_the_clean_events(data):
 def test_a_column_for_each_year():
     wide = "type,unit,source,year,last_year,rulebook,2015-16,2016–17,2017-18\n"
     wide += "determination,,S,2015-16,2019-20,aer-2015,,,\nwacc,%,S,,,,6.01,,5.90\n"
-    long = "type,unit,source,year,last_year,rulebook,value\ndetermination,,S,2015-16,2019-20,aer-2015,\n"
+    long = "type,unit,source,year,last_year,rulebook,value\n"
+    long += "determination,,S,2015-16,2019-20,aer-2015,\n"
     long += "wacc,%,S,2015-16,,,6.01\nwacc,%,S,2017-18,,,5.90\n"
     given = {"network": "N", "known_at": "2016-01-01"}
     assert events(wide, **given) == events(long, **given)

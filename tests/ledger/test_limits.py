@@ -24,10 +24,10 @@ def huge(path):
 
 
 def bomb(path):
-    with zipfile.ZipFile(path, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as archive:
-        with archive.open("xl/sharedStrings.xml", "w") as member:
-            for _ in range(limits.UNZIPPED_BYTES // limits.MEGABYTE + 1):
-                member.write(bytes(limits.MEGABYTE))
+    archive = zipfile.ZipFile(path, "w", zipfile.ZIP_DEFLATED, compresslevel=1)
+    with archive, archive.open("xl/sharedStrings.xml", "w") as member:
+        for _ in range(limits.UNZIPPED_BYTES // limits.MEGABYTE + 1):
+            member.write(bytes(limits.MEGABYTE))
 
 
 def text(content):

@@ -5,7 +5,8 @@ import pytest
 from replay import Refused
 from tests.support import ev, explained, figure, knowing, period
 
-HEADINGS = "NMI,Voltage,Customer type,Metering,Connection,Annual kWh,Demand kVA,Tariff class,Tariff,Secondary,Since"
+HEADINGS = "NMI,Voltage,Customer type,Metering,Connection,Annual kWh,Demand kVA,"
+HEADINGS += "Tariff class,Tariff,Secondary,Since"
 
 
 def classified(demo, *rows):

@@ -88,7 +88,7 @@ def test_tables_13_4_and_13_5(demo):
 
 
 def test_ergons_table_14():
-    """The table prints no WACC. 7.41% is inferred from it: (131.8 / 114.2) ** 0.5 - 1 is near it."""
+    """The table prints no WACC. 7.41% is inferred from its payments and recoveries."""
     events = [period(2015, 2019, "ergon-2015-proposal", scheme_lag="2")]
     for start, paid in enumerate(("114.2", "114.4", "114.3", "114.0", "113.8"), 2015):
         events += [payment(start, f"{paid} $m", "jurisdictional"), ev("wacc", start, "7.41%")]

@@ -33,7 +33,8 @@ def problems(*options):
 
 
 def change(position, old, new):
-    return f"UPDATE regledger_events SET state = replace(state, '{old}', '{new}') WHERE position = {position}"
+    altered = f"replace(state, '{old}', '{new}')"
+    return f"UPDATE regledger_events SET state = {altered} WHERE position = {position}"
 
 
 def move(old, new):

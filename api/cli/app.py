@@ -1,0 +1,64 @@
+"""Gathering the commands, and turning any failure into a message and an exit status."""
+
+import os
+from collections.abc import Sequence
+
+import typer
+
+from api.cli import auditing, demo, questions, recording, serving
+from api.cli.terminal import say
+from ledger.errors import Refused
+from replay.answer import REFUSED
+from replay.version import VERSION
+
+_INTERRUPTED = 130
+
+
+def _version(asked: bool) -> None:
+    if asked:
+        print(f"regledger {VERSION}")
+        raise typer.Exit
+
+
+def build() -> typer.Typer:
+    app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False)
+
+    @app.callback()
+    def regledger(
+        context: typer.Context,
+        db: str = typer.Option(None, hidden=True),
+        version: bool = typer.Option(
+            False, "--version", callback=_version, help="Print the version."
+        ),
+    ) -> None:
+        """A regulatory ledger for electricity distributors. Start with `regledger demo`."""
+        # --db may come before the command as well as after it.
+        context.obj = db
+
+    for group in (demo, recording, questions, auditing, serving):
+        group.register(app)
+    return app
+
+
+def run(arguments: Sequence[str] | None = None) -> int:
+    """Run one command, and return its exit status."""
+    try:
+        build()(arguments, prog_name="regledger")
+    except SystemExit as done:
+        return done.code if isinstance(done.code, int) else 0
+    except Refused as refusal:
+        say(str(refusal))
+    except MemoryError:
+        say("There is not enough memory. Nothing was written. Split the file, or free some.")
+    except OSError as error:
+        say(f"The system refused: {error.strerror}. Check the disk and the path.")
+    except KeyboardInterrupt:
+        return _INTERRUPTED
+    except Exception as error:
+        if os.environ.get("REGLEDGER_DEBUG"):
+            raise
+        say(
+            f"regledger has a fault ({type(error).__name__}: {error}). Please report it, with what "
+            "the same command prints when REGLEDGER_DEBUG=1 is set."
+        )
+    return REFUSED
