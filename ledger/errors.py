@@ -43,7 +43,7 @@ class Unavailable(Refused):
 def nearest(wrong: str, choices: Iterable[str]) -> str:
     """A sentence that offers the closest real name, or else the first few."""
     by_folded = {choice.casefold(): choice for choice in choices}
-    if close := get_close_matches(wrong.casefold()[:100], by_folded, n=1, cutoff=0.5):
+    if close := get_close_matches(wrong.casefold()[:100], by_folded, n=1, cutoff=0.6):
         return f"Did you mean {by_folded[close[0]]}?"
     names = list(by_folded.values())
     more = ", …" if len(names) > 12 else "."

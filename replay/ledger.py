@@ -27,15 +27,15 @@ File = str | os.PathLike[str]
 
 
 class Ledger:
-    """A SQLite file or a PostgreSQL URL. Only recording or restoring creates one."""
-
     def __init__(self, db: File = "regledger.db", *, progress: Progress = silent) -> None:
+        """Open a SQLite file or a PostgreSQL URL. Only recording creates one."""
         self.store = Store(os.fspath(db))
         self.progress = progress
         self.recorder = Recorder(self.store, self._stream_to_write, progress)
         self._streams: dict[str, Stream] = {}
 
     def close(self) -> None:
+        """Let go of the database. A `with` block does this too."""
         self.store.close()
 
     def __enter__(self) -> Self:

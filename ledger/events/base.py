@@ -4,6 +4,7 @@ from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from datetime import date, datetime
 from decimal import Decimal
+from functools import cache
 from typing import Annotated, ClassVar, Literal
 
 from pydantic import BaseModel, ConfigDict, Field
@@ -105,12 +106,17 @@ def _cell(value: object) -> str | int | bool:
     return value if isinstance(value, int) else str(value)
 
 
+@cache
+def _shelf(type_name: str, year: str) -> Shelf:
+    return type_name, int(year[:4])
+
+
 class Yearly(Event):
     year: YearText
 
     @property
     def shelf(self) -> Shelf:
-        return self.type, int(self.year[:4])
+        return _shelf(self.type, self.year)
 
 
 class Valued(Yearly):

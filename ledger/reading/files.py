@@ -46,8 +46,12 @@ def read_bytes(origin: str, data: bytes, defaults: Mapping[str, str]) -> Iterato
         return iter([_too_large(origin, f"{limits.ROWS:,} rows")])
     try:
         content = text.decode(data)
-    except UnicodeDecodeError:
-        message = "it is not text or a workbook. Save it as CSV UTF-8 or as .xlsx."
+    except UnicodeDecodeError as error:
+        line = data.count(b"\n", 0, error.start) + 1
+        message = (
+            f"line {line} is not UTF-8, UTF-16 or Windows-1252 text, or the file mixes them. "
+            "Save it as CSV UTF-8 or as .xlsx."
+        )
         return iter([_whole_file(origin, message)])
     content = content.removesuffix("\x1a")
     if content[:1000].lstrip().startswith("{") or origin.lower().endswith((".jsonl", ".ndjson")):
@@ -78,10 +82,14 @@ def _workbook(origin: str, data: bytes, defaults: Mapping[str, str]) -> Iterator
                 "an ABS workbook names no network or release date. Give --network and --known-at.",
             )
         return
+    # A sheet of notes is passed over, but not one whose type heading is only missing or mistyped.
     tables = {
         name: lines
         for name, lines in sheets.items()
-        if any(grid.is_heading(cells) for _, cells in lines[: limits.TITLE_ROWS])
+        if any(
+            grid.headings_in(cells) >= 3 or grid.is_heading(cells)
+            for _, cells in lines[: limits.TITLE_ROWS]
+        )
     }
     if "Guide" in sheets:
         tables = {name: lines for name, lines in tables.items() if name not in GUIDE_SHEETS}

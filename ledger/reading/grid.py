@@ -16,9 +16,16 @@ class Broken(str):
     """A cell that holds no usable value. The text says why."""
 
 
+def _keys(cells: Sequence[str]) -> list[str]:
+    return [words.key(cell) for cell in cells[: limits.COLUMNS] if len(cell) < 50]
+
+
+def headings_in(cells: Sequence[str]) -> int:
+    return sum(key in all_columns() for key in _keys(cells))
+
+
 def is_heading(cells: Sequence[str]) -> bool:
-    keys = [words.key(cell) for cell in cells[: limits.COLUMNS] if len(cell) < 50]
-    return "type" in keys and sum(key in all_columns() for key in keys) >= 2
+    return "type" in _keys(cells) and headings_in(cells) >= 2
 
 
 def no_table(origin: str) -> Fault:

@@ -18,6 +18,8 @@ from ledger.reading.batch import Row
 from ledger.reading.columns import all_columns
 
 DELIMITERS = ",;\t|"
+# UTF-8 with a stray byte, or another script's code page. Reading on would garble names for good.
+_NOT_WINDOWS_1252 = re.compile(rb"[\xc2\xc3][\x80-\xbf]|\xe2[\x80-\x88][\x80-\xbf]|[\xa1-\xff]{4}")
 _POINT_IS_DECIMAL = re.compile(r"[0-9]\.[0-9]{1,2}(?![0-9])|[0-9]\.[0-9]{4}|,[0-9]{3}[,.]")
 
 
@@ -36,6 +38,8 @@ def decode(data: bytes) -> str:
     try:
         return data.decode(encoding_of(data, is_utf8=True))
     except UnicodeDecodeError:
+        if _NOT_WINDOWS_1252.search(data):
+            raise
         return data.decode(encoding_of(data, is_utf8=False))
 
 

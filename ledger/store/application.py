@@ -92,29 +92,30 @@ class Store(Application[str]):
     ) -> None:
         """Store one network's chained events as they are."""
         remaining = iter(pairs)
+        entries = None
         while page := list(islice(remaining, PAGE)):
             self.recorder.insert_events([stored for stored, _ in page], connection=connection)
-            self._follow(connection, [event for _, event in page])
-        self.index.track(connection, Tracking(self.name, last_id(connection)))
-
-    def _follow(self, connection: sa.Connection, events: Iterable[Event]) -> None:
-        by_network: dict[str, Entries] = {}
-        for event in events:
-            if event.network not in by_network:
-                by_network[event.network] = Entries(event.network)
-            by_network[event.network].add(event)
-        for entries in by_network.values():
+            entries = entries or Entries(page[0][1].network)
+            for _, event in page:
+                entries.add(event)
+        if entries:
             self.index.insert(connection, entries)
+        self.index.track(connection, Tracking(self.name, last_id(connection)))
 
     def rebuild(self, progress: Progress) -> int:
         """Drop the read models and follow the notification log from its start."""
         with self.database.writing() as connection:
             schema.metadata.drop_all(connection, schema.READ_MODELS)
             schema.metadata.create_all(connection, schema.READ_MODELS)
-            reached = 0
+            reached, by_network = 0, {}
             while page := self.notification_log.select(reached + 1, PAGE):
-                self._follow(connection, map(self.mapper.to_domain_event, page))
+                for event in map(self.mapper.to_domain_event, page):
+                    if event.network not in by_network:
+                        by_network[event.network] = Entries(event.network)
+                    by_network[event.network].add(event)
                 reached = page[-1].id
                 progress("Rebuilding", reached)
+            for entries in by_network.values():
+                self.index.insert(connection, entries)
             self.index.track(connection, Tracking(self.name, reached))
         return reached

@@ -52,12 +52,17 @@ def chained(
 ) -> Iterator[StoredEvent]:
     previous = head.hash
     stamp = f'"recorded_at":"{recorded_at.isoformat()}","recorded_by":{json.dumps(recorded_by)}'
+    # What follows the position is the same for every event of a type.
+    shared = {
+        name: (topic(name, version), f'"type":"{name}","schema":{version},{stamp},'.encode())
+        for name, model in EVENT_TYPES.items()
+        for version in [model.schema_version]
+    }
     for position, event in enumerate(events, head.position + 1):
-        start = f'"position":{position},"type":"{event.type}","schema":{event.schema_version}'
-        body = f"{start},{stamp},".encode() + event.content()[1:]
+        its_topic, columns = shared[event.type]
+        body = b'"position":%d,%b%b' % (position, columns, event.content()[1:])
         previous = _link(previous, body)
-        state = _OPENING % previous.encode() + body
-        yield StoredEvent(event.network, position, topic(event.type, event.schema_version), state)
+        yield StoredEvent(event.network, position, its_topic, _OPENING % previous.encode() + body)
 
 
 class EventMapper(Mapper[str]):

@@ -35,10 +35,11 @@ class Entries:
         self.spellings: dict[Spelling, int] = {}
 
     def add(self, event: Event) -> None:
-        self.positions[event.shelf].append(event.position)
+        cells = event.__dict__
+        self.positions[event.shelf].append(cells["position"])
         for column, kind in name_columns(type(event)):
-            if spelling := event.__dict__[column]:
-                self.spellings.setdefault((kind, spelling), event.position)
+            if (spelling := cells[column]) and (kind, spelling) not in self.spellings:
+                self.spellings[kind, spelling] = cells["position"]
 
 
 class Index(TrackingRecorder):

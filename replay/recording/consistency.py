@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from itertools import combinations
+from operator import itemgetter
 
 from ledger.errors import Fault
 from ledger.events.audit import EventRetracted
@@ -65,7 +66,22 @@ def _overlaps(plan: Plan) -> Iterator[Fault]:
                 )
 
 
+def _all_units_agree(plan: Plan, year: Year) -> bool:
+    """Usually every event agrees, standing or not, and that is quick to see."""
+    told = itemgetter("tariff", "component", "unit")
+    units: set[tuple[str, str, str]] = set()
+    for shelf in ((PriceSet.type, year), (QuantityReported.type, year)):
+        units.update(
+            map(told, map(vars, (*plan.before.shelf(shelf), *plan.after.laid_over.get(shelf, ()))))
+        )
+    bases = {(tariff, part, measure(unit).base) for tariff, part, unit in units}
+    measures = {(tariff, part, CHARGED_ON.get(base, base)) for tariff, part, base in bases}
+    return len(measures) == len({each[:2] for each in measures})
+
+
 def _units(plan: Plan, year: Year) -> Iterator[Fault]:
+    if _all_units_agree(plan, year):
+        return
     facts = plan.after.facts
     quantities = facts.standing(QuantityReported, year)
     firsts: dict[tuple[str, str], PriceSet] = {}

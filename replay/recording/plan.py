@@ -96,7 +96,7 @@ def make(before: Snapshot, drafts: Sequence[Draft], batch: Batch) -> Plan:
             )
             continue
         rivals = held[shelf].setdefault(claim, [])
-        if same := [each for each in rivals if each.content() == event.content()]:
+        if rivals and (same := [each for each in rivals if each.content() == event.content()]):
             plan.duplicates.append((draft, same[0]))
         else:
             last += 1

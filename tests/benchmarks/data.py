@@ -58,20 +58,8 @@ def write_customers(path, count):
     chance = random.Random(count)
     with path.open("w", newline="") as file:
         writer = csv.writer(file)
-        writer.writerow(
-            [
-                "nmi",
-                "voltage",
-                "customer_type",
-                "metering",
-                "annual_kwh",
-                "demand_kva",
-                "tariff_class",
-                "tariff",
-                "secondary",
-                "since",
-            ]
-        )
+        file.write("nmi,voltage,customer_type,metering,annual_kwh,demand_kva,")
+        file.write("tariff_class,tariff,secondary,since\n")
         for number in range(count):
             business = chance.random() < 0.1
             tariff = "NTC8500" if business != (chance.random() < 0.01) else "NTC8400"

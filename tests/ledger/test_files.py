@@ -212,3 +212,18 @@ def test_what_the_abs_reader_refuses():
     assert "Table 17" in faults(abs_workbook(NEW_BASE, "Month", "A130393720C"), **RELEASE)
     assert "base cannot be told" in faults(abs_workbook({"2020-12": 117.2}), **RELEASE)
     assert "--known-at" in faults(abs_workbook(OLD_BASE))
+
+
+@pytest.mark.parametrize(
+    "data",
+    [
+        CLEAN.encode() + b"\xe9",
+        CLEAN.replace("Énergie", "电力公司").replace("–", "-").encode("gbk"),
+    ],
+)
+def test_a_mixed_or_foreign_encoding_is_not_guessed_at(data):
+    assert "Save it as CSV UTF-8" in faults(data)
+
+
+def test_a_sheet_whose_type_heading_is_mistyped_is_not_passed_over():
+    assert "sheet Events: no row of headings" in faults(with_cells(A3=("tpye", "@")))
