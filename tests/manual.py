@@ -1,0 +1,142 @@
+"""The manual's reference tables, made from the code. Run it to write them into docs/."""
+
+import ast
+import inspect
+import re
+
+from api.http.guards import BODY_BYTES
+from api.http.questions import PAGE_LIMIT
+from api.web.uploads import FILE_BYTES
+from ledger import limits
+from ledger.events.revenue import DeterminationMade
+from ledger.reading.columns import columns
+from ledger.years import Year
+from projections.core.rulebooks import DEFAULTS, RULEBOOKS
+from replay import reference
+from tests.release import surface
+from tests.support import ROOT
+
+PAGES = sorted((ROOT / "docs").glob("*.md"))
+_GENERATED = re.compile(r"(<!-- generated: (\w+) -->\n).*?(<!-- end -->)", re.S)
+_QUESTION = {"--network", "--as-at", "--position", "--recorded-by-date", "--with"}
+
+
+def code(text):
+    return f"`{text}`"
+
+
+def events():
+    def listed(described):
+        return "; ".join(re.sub(r"^(\w+)", r"`\1`", each).replace("$", r"\$") for each in described)
+
+    yield "type", "what it records", "needs", "may have"
+    for name, purpose, required, optional in reference.event_types():
+        yield code(name), purpose, listed(required), listed(optional)
+
+
+def limit_rows():
+    def size(count):
+        return f"{count // limits.MEGABYTE:,} MB"
+
+    yield "what", "at most"
+    yield "a text file", size(limits.TEXT_FILE_BYTES)
+    yield "a workbook", f"{size(limits.WORKBOOK_BYTES)}, and {size(limits.UNZIPPED_BYTES)} unzipped"
+    yield "a pack, unzipped", size(limits.PACK_BYTES)
+    yield "rows in an import; columns", f"{limits.ROWS:,}; {limits.COLUMNS}"
+    yield "rows searched for the headings", limits.TITLE_ROWS
+    yield (
+        "characters in a name; in a source or note",
+        f"{limits.NAME_LENGTH}; {limits.TEXT_LENGTH:,}",
+    )
+    yield "digits in a number; before its point", f"{limits.DIGITS}; {limits.WHOLE_DIGITS}"
+    yield "years", f"{Year(limits.FIRST_YEAR)} to {Year(limits.LAST_YEAR)}"
+    yield "faults listed", f"{limits.FAULTS:,}"
+    yield "an HTTP body; a file uploaded to a page", f"{size(BODY_BYTES)}; {size(FILE_BYTES)}"
+    yield "events in a page of the feed", f"{PAGE_LIMIT:,}"
+
+
+def rulebooks():
+    yield "", *map(code, RULEBOOKS)
+    yield "STPIS is shown in", *(each.stpis_in for each in RULEBOOKS.values())
+    for name, column in columns(DeterminationMade).items():
+        if name in DEFAULTS or any(name in each.parameters for each in RULEBOOKS.values()):
+            form = {"per_cent": "{}%", "dollars": "${:,}"}.get(column.read.__name__, "{}")
+            settings = (
+                each.parameters.get(name, DEFAULTS.get(name)) for each in RULEBOOKS.values()
+            )
+            yield code(name), *map(form.format, settings)
+
+
+def readings():
+    yield "where", "reading"
+    for name, rulebook in RULEBOOKS.items():
+        yield from ((code(name), text) for text in rulebook.readings.values())
+    for path in sorted((ROOT / "projections").rglob("*.py")):
+        for node in ast.walk(ast.parse(path.read_text("utf-8"))):
+            named = isinstance(node, ast.Assign) and ast.unparse(node.targets[0]).endswith(
+                "READING"
+            )
+            if (named or getattr(node, "arg", "") == "reading") and isinstance(
+                getattr(node, "value", None), ast.Constant
+            ):
+                yield f"{path.parent.name}: {path.stem}".replace("_", " "), node.value.value
+
+
+def routes():
+    yield "route", "what it gives"
+    for name, operation in surface.routes():
+        yield (
+            code(name.replace("/v1/networks/{network}/years/{year}/", "…/{year}/")),
+            operation["description"],
+        )
+
+
+def python():
+    yield "name", "what it does"
+    for name, method in surface.methods():
+        bare = [
+            each.replace(
+                annotation=each.empty, default=each.empty if each.default is each.empty else ...
+            )
+            for each in list(inspect.signature(method).parameters.values())[1:]
+        ]
+        call = f"{name.removesuffix('.__init__')}{inspect.Signature(bare)}".replace("Ellipsis", "…")
+        yield code(call), method.__doc__
+
+
+def commands():
+    yield "command", "options", "what it does"
+    for name, command in surface.commands():
+        arguments = [
+            each.metavar or each.name.upper() for each in command.params if each.opts[0][0] != "-"
+        ]
+        flags = [p.opts[0] for p in command.params if p.opts[0][0] == "-" and p.opts[0] != "--db"]
+        is_question = set(flags) >= _QUESTION
+        own = [code(flag) for flag in flags if not (is_question and flag in _QUESTION)]
+        yield (
+            code(" ".join([name, *arguments])),
+            " ".join(["?"] * is_question + own),
+            command.help.split("\n")[0],
+        )
+
+
+TABLES = {"limits": limit_rows} | {
+    each.__name__: each for each in (events, rulebooks, readings, routes, python, commands)
+}
+
+
+def _filled(found):
+    headings, *rows = TABLES[found[2]]()
+    lines = (
+        f"| {' | '.join(map(str, row))} |\n" for row in (headings, ["---"] * len(headings), *rows)
+    )
+    return f"{found[1]}{''.join(lines)}{found[3]}"
+
+
+def regenerated(page):
+    return _GENERATED.sub(_filled, page.read_text("utf-8"))
+
+
+if __name__ == "__main__":
+    for page in PAGES:
+        page.write_text(regenerated(page), "utf-8")
