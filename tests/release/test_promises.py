@@ -1,0 +1,57 @@
+import json
+import shutil
+from pathlib import Path
+
+import pytest
+
+from replay import Ledger
+from tests.release import surface
+from tests.support import ev, regledger
+
+FORMAT_1 = Path(__file__).with_name("format-1")
+
+
+def test_nothing_public_has_gone():
+    assert sorted(surface.frozen() - surface.current()) == []
+
+
+def test_everything_public_is_declared():
+    assert sorted(surface.current() - surface.frozen()) == [], "run python -m tests.release.surface"
+
+
+def holds(now, then):
+    """Later releases may add keys, and change no value."""
+    if isinstance(then, dict):
+        return all(key in now and holds(now[key], each) for key, each in then.items())
+    return now == then
+
+
+@pytest.fixture(params=["the file", "the pack"])
+def format_1(request):
+    if request.param == "the file":
+        return shutil.copy(FORMAT_1 / "ledger.db", "old.db")
+    assert regledger("restore", FORMAT_1 / "pack.zip", "--db", "old.db").status == 0
+    return "old.db"
+
+
+def test_a_format_1_ledger_opens_verifies_and_gives_the_same_figures(format_1):
+    expected = json.loads((FORMAT_1 / "expected.json").read_text("utf-8"))
+    verified = regledger(
+        "verify", "--db", format_1, "--checkpoint", FORMAT_1 / "checkpoint.json", "--format", "json"
+    )
+    assert (verified.status, verified.json["seals"]) == (0, 1)
+    with Ledger(format_1) as ledger:
+        for question, then in expected["answers"].items():
+            network, part, year = question.split()
+            view = ledger.view(network)
+            now = (view.show(year) if part == "show" else view.report(part, year)).json()
+            values = {name: each["value"] for name, each in now["figures"].items()}
+            results = {name: each["result"] for name, each in now["checks"].items()}
+            assert holds({"figures": values, "checks": results}, then), question
+        stored = [
+            event for name in ledger.names() for event in ledger.view(name).log().json()["events"]
+        ]
+        assert len(stored) == len(expected["events"])
+        assert all(map(holds, stored, expected["events"]))
+        assert ledger.record([ev("wacc", 2030, "5%", network="Energex")]).json()["recorded"] == 1
+    assert regledger("verify", "--db", format_1).status == 0
