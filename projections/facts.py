@@ -35,6 +35,10 @@ def winners(events: Iterable[Kind]) -> dict[Subject, Kind]:
     return best
 
 
+def fate(event: Event, displaced_by: Event) -> str:
+    return "superseded" if displaced_by.type == event.type else "retracted"
+
+
 class Source(Protocol):
     """The events known at a moment."""
 
@@ -110,6 +114,13 @@ class Facts:
     def standing(self, kind: type[Kind], year: int) -> Mapping[Subject, Kind]:
         """The one event that counts for each subject."""
         return self.remember((kind, year), lambda: winners(self.live(kind, year)))
+
+    def displaced_by(self, event: Event) -> Event | None:
+        """The retraction or the rival that keeps an event from counting."""
+        if retraction := self.retractions().get(event.position):
+            return retraction
+        winner = self.standing(type(event), event.shelf[1]).get(event.subject)
+        return winner if winner and winner.position != event.position else None
 
     def forecasts(self, kind: type[Kind], year: int) -> Mapping[Subject, Kind]:
         """The latest forecast for each subject, even where firmer figures have come since."""

@@ -19,7 +19,7 @@ from projections.facts import Facts
 from projections.feeds import FEEDS
 from replay.shapes import Header
 
-in_known_order = attrgetter("known_at", "position")
+in_known_order = attrgetter("order")
 # An account's balance recurs through every earlier year, and there may be a hundred of them.
 _RECURSION = 20_000
 
@@ -37,7 +37,8 @@ class Stream:
             return ()
         if shelf not in self._loaded:
             events = self.store.shelf(self.network, shelf, self.head.position)
-            self._loaded[shelf] = sorted(events, key=in_known_order)
+            # Two threads may both load it; all must then see the same event objects.
+            self._loaded.setdefault(shelf, sorted(events, key=in_known_order))
         return self._loaded[shelf]
 
     def event(self, position: int) -> Event:

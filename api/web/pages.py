@@ -14,11 +14,11 @@ from api.web.rendering import page
 from ledger.errors import NotFound, Refused, nearest, quoted
 from ledger.events import EVENT_TYPES
 from ledger.years import brief, end_of
+from projections.facts import fate
 from replay import Answer, View
 from replay.layouts.revenue import tar_parts
 from replay.parts import CUSTOMERS, FOR_AUDITORS
 from replay.questions import overview
-from replay.questions.log import displaced_by, fate
 from replay.view import year_of
 
 NETWORK = "/networks/{network}"
@@ -216,7 +216,7 @@ def event_page(request: Request, _: Auditor, here: Here, at: int) -> Response:
         )
     event = snapshot.event(at)
     known = event.known_at <= snapshot.as_at
-    rival = displaced_by(snapshot.facts, event) if known else None
+    rival = snapshot.facts.displaced_by(event) if known else None
     standing = fate(event, rival) if rival else "standing" if known else "not yet known"
     more = {"event": event, "rival": rival, "standing": standing, "known": brief(event.known_at)}
     return here.page(request, "event.html", None, "events", **more)

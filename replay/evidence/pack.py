@@ -24,9 +24,10 @@ from ledger.store.chain import BrokenChain, topic, verified
 from ledger.years import Year
 from projections.core.tar import tar
 from replay import parts
+from replay.comparison import value_changes
 from replay.evidence import checkpoint
 from replay.evidence.verify import OWN, Verification
-from replay.questions.year import value_changes, whole_year
+from replay.questions.year import whole_year
 from replay.shapes import HeadJson
 from replay.sheets.workbook import workbook
 from replay.snapshot import Snapshot, Stream

@@ -7,7 +7,7 @@ from ledger.errors import Refused
 from ledger.events.audit import YearSealed
 from ledger.years import Year
 from replay import display, parts
-from replay.questions.year import results, values
+from replay.comparison import results, values
 from replay.snapshot import Snapshot
 from replay.version import VERSION
 

@@ -11,8 +11,8 @@ from ledger.store.chain import BrokenChain, Head, verified
 from ledger.store.index import Entries
 from replay import display
 from replay.answer import FAILED, FINE, Answer
+from replay.comparison import against_seal
 from replay.evidence.checkpoint import Checkpoint
-from replay.questions.year import against_seal
 from replay.shapes import HeadJson, Problem, VerifyJson
 from replay.snapshot import Snapshot, Stream
 from replay.tables import Row, Table

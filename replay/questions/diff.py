@@ -9,9 +9,9 @@ from ledger.years import Year, brief
 from projections.operations import EXACT
 from replay import display, parts
 from replay.answer import Answer
+from replay.comparison import between
 from replay.layouts.changes import change_rows
 from replay.questions.stepping import Stepper
-from replay.questions.year import result_changes, results, value_changes, values
 from replay.shapes import DiffJson, Movement, Point, ValueChange
 from replay.snapshot import Snapshot
 from replay.tables import Cited, Number, Row, Table
@@ -100,12 +100,10 @@ def _table(name: str, moved: Movement, causes: list[Effect]) -> Table:
 
 def diff(start: Snapshot, end: Snapshot, year: Year, figure: str | None) -> Answer[DiffJson]:
     """With `figure`, only that one. Without, the tables give causes for the headline figures."""
-    before, after = (parts.year_figures(each.facts, year) for each in (start, end))
-    changes = value_changes(values(before), after)
-    for name, change in changes.items():
-        change["unit"] = change["unit"] or before[name].unit
+    changes, verdicts = between(start, end, year)
     if figure:
-        figure = parts.among({**before, **after}, figure, year)
+        names = [name for each in (start, end) for name in parts.year_figures(each.facts, year)]
+        figure = parts.among(names, figure, year)
         changes = {name: change for name, change in changes.items() if name == figure}
     effects = _effects(start, end, year) if changes else {}
     causes = {name: _causes(change, effects[name]) for name, change in changes.items()}
@@ -116,9 +114,7 @@ def diff(start: Snapshot, end: Snapshot, year: Year, figure: str | None) -> Answ
         "from": _point(start),
         "to": _point(end),
         "figures": {name: _movement(change, causes[name]) for name, change in changes.items()},
-        "checks": result_changes(
-            results(parts.year_checks(start.facts, year)), parts.year_checks(end.facts, year)
-        ),
+        "checks": verdicts,
     }
 
     def tables() -> Iterator[Table]:

@@ -9,7 +9,7 @@ from typing import NamedTuple
 from ledger.events import EVENT_TYPES
 from ledger.events.base import Event
 from ledger.years import Year, brief
-from projections.facts import Facts
+from projections.facts import Facts, fate
 from replay.answer import Answer
 from replay.shapes import EventJson, FeedJson, LogJson
 from replay.snapshot import Snapshot
@@ -57,18 +57,6 @@ def _searchable(event: Event) -> str:
     return " ".join(map(str, cells.values())).casefold()
 
 
-def displaced_by(facts: Facts, event: Event) -> Event | None:
-    """The retraction or the rival that keeps an event from counting."""
-    if retraction := facts.retractions().get(event.position):
-        return retraction
-    winner = facts.standing(type(event), event.shelf[1]).get(event.subject)
-    return winner if winner and winner.position != event.position else None
-
-
-def fate(event: Event, rival: Event) -> str:
-    return "retracted" if rival.type != event.type else "superseded"
-
-
 def _with_backdating(snapshot: Snapshot) -> Iterator[tuple[Event, bool]]:
     """An entry is backdated if an earlier recording had already told of a later moment."""
     held: datetime | None = None
@@ -84,7 +72,7 @@ def _with_backdating(snapshot: Snapshot) -> Iterator[tuple[Event, bool]]:
 
 def _entry(facts: Facts, event: Event, backdated: bool) -> EventJson:
     entry: EventJson = {**event.flat(), "state": "standing", "backdated": backdated}
-    if rival := displaced_by(facts, event):
+    if rival := facts.displaced_by(event):
         entry |= {"state": fate(event, rival), f"{fate(event, rival)}_by": rival.position}
     return entry
 

@@ -1,6 +1,5 @@
 """A year's figures and checks: the summary, the compliance report, and each further part."""
 
-import json
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 
 from ledger.events.audit import YearSealed
@@ -11,9 +10,10 @@ from projections.figure import Figure
 from projections.proposal.checks import is_loaded
 from replay import display, parts
 from replay.answer import FAILED, FINE, UNDECIDED, Answer
+from replay.comparison import against_seal, seal_of
 from replay.layouts import compliance
 from replay.layouts.changes import change_rows
-from replay.shapes import CheckJson, FigureJson, ResultChange, SealJson, ValueChange, YearJson
+from replay.shapes import CheckJson, FigureJson, SealJson, YearJson
 from replay.snapshot import Snapshot
 from replay.tables import Row, Table, figures_in
 from replay.version import VERSION
@@ -49,65 +49,6 @@ def _check_json(check: Check, discreet: bool) -> CheckJson:
     if discreet and check.confidential:
         shape["margin"], shape["withheld"] = None, True
     return shape
-
-
-def values(figures: Mapping[str, Figure]) -> dict[str, str | None]:
-    return {name: display.exact(figure.value) for name, figure in figures.items()}
-
-
-def results(checks: Iterable[Check]) -> dict[str, str | None]:
-    return {check.name: check.result for check in checks}
-
-
-def value_changes(
-    before: Mapping[str, str | None], after: Mapping[str, Figure]
-) -> dict[str, ValueChange]:
-    """Where figures differ from earlier values. One that has gone counts as unknown."""
-    now = values(after)
-    return {
-        name: {
-            "from": before.get(name),
-            "to": now.get(name),
-            "unit": after[name].unit if name in after else "",
-        }
-        for name in {**before, **now}
-        if before.get(name) != now.get(name)
-    }
-
-
-def result_changes(
-    before: Mapping[str, str | None], after: Iterable[Check]
-) -> dict[str, ResultChange]:
-    now = results(after)
-    return {
-        name: {"from": before.get(name), "to": now.get(name)}
-        for name in {**before, **now}
-        if before.get(name) != now.get(name)
-    }
-
-
-def seal_of(snapshot: Snapshot, year: Year) -> YearSealed | None:
-    return snapshot.facts.standing(YearSealed, year).get(())
-
-
-def against_seal(snapshot: Snapshot, seal: YearSealed, *, named_only: bool) -> SealJson:
-    """`named_only` leaves out what the seal does not name, as a later release may report more."""
-    year = Year.of(seal.year)
-    sealed, judged = json.loads(seal.figures), json.loads(seal.checks)
-    figures = parts.year_figures(snapshot.facts, year)
-    checks = parts.year_checks(snapshot.facts, year)
-    if named_only:
-        figures = {name: figure for name, figure in figures.items() if name in sealed}
-        checks = [check for check in checks if check.name in judged]
-    return {
-        "seal": seal.position,
-        "as_at": seal.as_at.isoformat(),
-        "position": seal.sealed_position,
-        "head": seal.head,
-        "version": seal.version,
-        "figures": value_changes(sealed, figures),
-        "checks": result_changes(judged, checks),
-    }
 
 
 def _seal_table(sealed: SealJson, seal: YearSealed) -> Table:

@@ -18,7 +18,7 @@ from ledger.events.revenue import (
 from ledger.reading.batch import Draft
 from ledger.units import measure
 from ledger.years import Year, brief
-from replay.questions.log import displaced_by, fate
+from projections.facts import fate
 from replay.recording.plan import Plan
 
 MOST = 20
@@ -81,7 +81,7 @@ def _outranked(plan: Plan) -> Iterator[str]:
     held = plan.before.stream.shelves
     for draft in plan.new if held else ():
         if draft.event.shelf in held:
-            rival = displaced_by(plan.after.facts, draft.event)
+            rival = plan.after.facts.displaced_by(draft.event)
             if rival and not plan.draft_of(rival) and fate(draft.event, rival) == "superseded":
                 message = f"#{rival.position} is firmer or later, so it still stands, not this."
                 yield str(draft.fault(None, message))
@@ -91,7 +91,7 @@ def _repeated(plan: Plan) -> Iterator[str]:
     lapsed = [
         (draft, event, rival)
         for draft, event in plan.duplicates
-        if not plan.draft_of(event) and (rival := displaced_by(plan.after.facts, event))
+        if not plan.draft_of(event) and (rival := plan.after.facts.displaced_by(event))
     ]
     # A file that holds an event and its successor is only being imported again.
     repeated = {event.position for _, event in plan.duplicates}

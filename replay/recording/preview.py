@@ -6,9 +6,8 @@ from ledger.events.audit import EventRetracted
 from ledger.events.base import NO_YEAR, Event
 from ledger.years import brief
 from replay import parts
+from replay.comparison import between, seal_of
 from replay.layouts.changes import change_rows
-from replay.questions.log import displaced_by
-from replay.questions.year import result_changes, results, seal_of, value_changes, values
 from replay.recording.plan import Plan
 from replay.shapes import EventJson, YearMoves
 from replay.tables import Row, Table
@@ -23,13 +22,7 @@ def moves(plan: Plan, *, sealed_only: bool = False) -> Iterator[YearMoves]:
     for year in after.report_years() if earliest is not None else ():
         sealed = seal_of(before, year) is not None
         if (earliest == NO_YEAR or year + 1 >= (earliest or 0)) and (sealed or not sealed_only):
-            was, now = (parts.year_figures(each.facts, year) for each in (before, after))
-            figures = value_changes(values(was), now)
-            for name, change in figures.items():
-                change["unit"] = change["unit"] or was[name].unit
-            checks = result_changes(
-                results(parts.year_checks(before.facts, year)), parts.year_checks(after.facts, year)
-            )
+            figures, checks = between(before, after, year)
             if figures or checks:
                 yield {
                     "network": before.network,
@@ -44,7 +37,7 @@ def _replaced(plan: Plan, event: Event) -> Event | None:
     if isinstance(event, EventRetracted):
         return plan.after.event(event.retracts)
     standing = plan.before.facts.standing(type(event), event.shelf[1]).get(event.subject)
-    return standing if standing and displaced_by(plan.after.facts, standing) is event else None
+    return standing if standing and plan.after.facts.displaced_by(standing) is event else None
 
 
 def entries(plans: Sequence[Plan]) -> list[EventJson]:

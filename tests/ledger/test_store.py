@@ -6,6 +6,7 @@ from datetime import datetime, timedelta
 from uuid import uuid4
 
 import pytest
+from eventsourcing.persistence import Tracking
 from eventsourcing.tests import persistence
 
 from ledger import clock
@@ -68,6 +69,14 @@ def test_positions_have_no_gaps_and_are_by_network(ledger):
         [1, 2, 3],
         [1, 2],
     ]
+
+
+def test_the_read_models_track_the_notification_log(ledger):
+    ledger.record([ev("wacc", 2015, "5%", network=name) for name in "AB"])
+    store = ledger.store
+    assert store.index.max_tracking_id(store.name) == store.recorder.max_notification_id() == 2
+    store.index.insert_tracking(Tracking(store.name, 1))
+    assert store.index.lag(store.name) == 1
 
 
 def test_money_comes_back_to_the_cent(ledger, db):

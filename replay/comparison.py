@@ -1,0 +1,82 @@
+"""Where a year's figures and checks differ from what they were, or from a seal."""
+
+import json
+from collections.abc import Iterable, Mapping
+
+from ledger.events.audit import YearSealed
+from ledger.years import Year
+from projections.check import Check
+from projections.figure import Figure
+from replay import display, parts
+from replay.shapes import ResultChange, SealJson, ValueChange
+from replay.snapshot import Snapshot
+
+
+def values(figures: Mapping[str, Figure]) -> dict[str, str | None]:
+    return {name: display.exact(figure.value) for name, figure in figures.items()}
+
+
+def results(checks: Iterable[Check]) -> dict[str, str | None]:
+    return {check.name: check.result for check in checks}
+
+
+def value_changes(
+    before: Mapping[str, str | None], after: Mapping[str, Figure]
+) -> dict[str, ValueChange]:
+    """Where figures differ from earlier values. One that has gone counts as unknown."""
+    now = values(after)
+    return {
+        name: {
+            "from": before.get(name),
+            "to": now.get(name),
+            "unit": after[name].unit if name in after else "",
+        }
+        for name in {**before, **now}
+        if before.get(name) != now.get(name)
+    }
+
+
+def result_changes(
+    before: Mapping[str, str | None], after: Iterable[Check]
+) -> dict[str, ResultChange]:
+    now = results(after)
+    return {
+        name: {"from": before.get(name), "to": now.get(name)}
+        for name in {**before, **now}
+        if before.get(name) != now.get(name)
+    }
+
+
+def seal_of(snapshot: Snapshot, year: Year) -> YearSealed | None:
+    return snapshot.facts.standing(YearSealed, year).get(())
+
+
+def against_seal(snapshot: Snapshot, seal: YearSealed, *, named_only: bool) -> SealJson:
+    """`named_only` leaves out what the seal does not name, as a later release may report more."""
+    year = Year.of(seal.year)
+    sealed, judged = json.loads(seal.figures), json.loads(seal.checks)
+    figures = parts.year_figures(snapshot.facts, year)
+    checks = parts.year_checks(snapshot.facts, year)
+    if named_only:
+        figures = {name: figure for name, figure in figures.items() if name in sealed}
+        checks = [check for check in checks if check.name in judged]
+    return {
+        "seal": seal.position,
+        "as_at": seal.as_at.isoformat(),
+        "position": seal.sealed_position,
+        "head": seal.head,
+        "version": seal.version,
+        "figures": value_changes(sealed, figures),
+        "checks": result_changes(judged, checks),
+    }
+
+
+def between(
+    start: Snapshot, end: Snapshot, year: Year
+) -> tuple[dict[str, ValueChange], dict[str, ResultChange]]:
+    before, after = (parts.year_figures(each.facts, year) for each in (start, end))
+    figures = value_changes(values(before), after)
+    for name in figures.keys() - after.keys():
+        figures[name]["unit"] = before[name].unit
+    judged = results(parts.year_checks(start.facts, year))
+    return figures, result_changes(judged, parts.year_checks(end.facts, year))
