@@ -64,7 +64,8 @@ def in_words(figure: Figure) -> str:
     source = _source(figure)
     if source.recorded:
         return "as recorded"
-    return "nil assumed" if source.assumed else formula.write(figure, refer)
+    text = "nil assumed" if source.assumed else formula.write(figure, refer)
+    return "not recorded" if text == "?" else text
 
 
 def inputs_of(figure: Figure) -> list[Figure]:
@@ -84,7 +85,7 @@ def _node(figure: Figure, done: set[Figure]) -> Node:
         "value": display.exact(figure.value, figure.unit),
         "unit": figure.unit,
         "label": heading.label if heading else name,
-        "formula": in_words(figure) if heading or not figure.missing else "not recorded",
+        "formula": in_words(figure),
         "basis": figure.basis,
         "missing": list(figure.missing),
         "inputs": [],

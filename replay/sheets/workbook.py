@@ -231,7 +231,11 @@ class _Writer:
                 else "#,##0" + "." * (places > 0) + "0" * places + "#" * 4 * (places > 0)
             )
             entry = self.book.format(
-                num_format=number if source else "General", bg_color=ENTRY, font_color="blue"
+                num_format=number if source else "General",
+                bg_color=ENTRY,
+                font_color="blue",
+                align="right",
+                indent=1,
             )
             sheet.write_number(at, 1, float(printed), entry)
             scaled = f"=B{at + 1}*{measure(unit).scale}"
