@@ -19,6 +19,10 @@ class Fault(NamedTuple):
         return f"{self.origin}{row}{column}: {self.message}"
 
 
+class Caution(Fault):
+    """Something to tell the user that does not stop the import."""
+
+
 class Refused(Exception):
     """The request was not carried out, and nothing was written."""
 

@@ -17,6 +17,7 @@ from ledger.store.chain import Head
 from replay import shapes
 from replay.answer import Answer
 from replay.evidence.seal import seal_for
+from replay.questions.year import whole_year
 from replay.recording.cautions import cautions
 from replay.recording.recorder import Recorder, checked_plan, current_user, without_collection
 from replay.snapshot import Snapshot, Stream
@@ -126,13 +127,13 @@ class Ledger:
         ours = [
             d for d in batch.drafts if d.event.network.casefold() == snapshot.network.casefold()
         ]
-        plan = checked_plan(snapshot, ours, batch)
+        plan = checked_plan(snapshot, ours, batch, supposed=True)
         batch.refuse_if_faulty()
         if not ours:
             raise Refused(
                 f"The what-if file has no events for {snapshot.network}. Check its network."
             )
-        notes = cautions(plan) + ["The what-if events are all recorded already."] * (not plan.new)
+        notes = batch.cautions + cautions(plan)
         return Snapshot(snapshot.stream, snapshot.as_at, snapshot.head, plan.events, notes)
 
     def view(
@@ -220,7 +221,7 @@ class Ledger:
         note: str | None = None,
         recorded_by: str | None = None,
     ) -> Answer[shapes.YearJson]:
-        """Fix the year's figures and checks as they stood, and return the year with its seal."""
+        """Fix the year's figures and checks as they stood, and return what was sealed."""
         snapshot = self.snapshot(network, as_at=as_at, position=position)
         reason = argument("The note", words.text, note) if note else None
         seal = seal_for(snapshot, year_of(year), argument("The source", words.text, source), reason)
@@ -230,7 +231,8 @@ class Ledger:
             self.store.append(
                 connection, head, [numbered], _recorder_name(recorded_by), self.progress
             )
-        return self.view(snapshot.network).show(year)
+        sealed = snapshot.at(numbered.as_at)
+        return whole_year(sealed, year_of(year), of_checks=False, discreet=False, seal=numbered)
 
 
 def _spelling(network: str, names: Iterable[str]) -> str | None:

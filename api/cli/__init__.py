@@ -6,6 +6,7 @@ import sys
 
 
 def main() -> None:
+    sys.stdout = sys.stdout or io.StringIO()  # it is None if it was closed
     for stream in (sys.stdout, sys.stderr):
         # Piped output is UTF-8 on every machine, and no terminal's code page can stop a report.
         if isinstance(stream, io.TextIOWrapper):

@@ -87,7 +87,8 @@ def seal(
         note=note,
         recorded_by=recorded_by,
     )
-    emit(replace(done, title=f"Sealed {done.title}.", tables=lambda: done.tables()[-1:]), form)
+    title = f"Sealed {done.title}"
+    emit(replace(done, title=title, tables=lambda: done.tables()[:1]), form, has_written=True)
 
 
 def verify(

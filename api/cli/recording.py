@@ -33,7 +33,7 @@ def import_files(
     done = ledger.import_files(
         files, network=network, known_at=known_at, dry_run=dry_run, recorded_by=recorded_by
     )
-    emit(done, form)
+    emit(done, form, has_written=not dry_run)
 
 
 def _cells(words: Sequence[str]) -> dict[str, str]:
@@ -83,7 +83,7 @@ def record(
         dry_run=dry_run,
         recorded_by=recorded_by,
     )
-    emit(done, form)
+    emit(done, form, has_written=not dry_run)
 
 
 def template(

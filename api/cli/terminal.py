@@ -1,6 +1,8 @@
 """Printing answers and messages. Answers go to standard output, and all else to standard error."""
 
+import io
 import json
+import os
 import re
 import shutil
 import sys
@@ -10,11 +12,11 @@ from typing import TYPE_CHECKING, Literal
 
 import typer
 
-from replay.answer import Answer
+from replay.answer import REFUSED, Answer
 from replay.tables import Cell, Table, column_of, is_numeric, legend, mark_of, text_of
 
 if TYPE_CHECKING:
-    from rich.console import Console
+    from rich.console import Console, RenderableType
 
 _WIDEST = 120
 _UNPRINTABLE = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f]")
@@ -53,7 +55,7 @@ def _text(cell: Cell, table: Table, marked: bool) -> str:
     return _clean(text_of(cell, table) + mark)
 
 
-def _print_rows(console: "Console", table: Table) -> None:
+def _rows(console: "Console", table: Table) -> str:
     from rich import box
     from rich.table import Table as Grid
     from rich.text import Text
@@ -74,45 +76,51 @@ def _print_rows(console: "Console", table: Table) -> None:
         grid.add_row(*map(Text, texts), style="bold" if row.style in ("total", "heading") else "")
         if spaced and row is not table.rows[-1]:
             grid.add_row()
+    return _rendered(console, grid)
+
+
+def _rendered(console: "Console", what: "RenderableType") -> str:
     with console.capture() as captured:
-        console.print(grid)
-    print("\n".join(line.rstrip() for line in captured.get().splitlines()))
+        console.print(what)
+    return "\n".join(line.rstrip() for line in captured.get().splitlines())
 
 
-def print_tables(answer: Answer[Mapping[str, object]]) -> None:
+def _tables(answer: Answer[Mapping[str, object]]) -> str:
     from rich.console import Console
     from rich.text import Text
 
-    console = Console(width=width(), highlight=False)
-    console.print(Text(paragraph(answer.title), "bold"))
-    if answer.caption:
-        print(paragraph(answer.caption))
+    console = Console(file=io.StringIO(), width=width(), force_terminal=sys.stdout.isatty())
+
+    def bold(text: str) -> str:
+        return _rendered(console, Text(paragraph(text), "bold"))
+
     tables = answer.tables()
+    blocks = [[bold(answer.title), paragraph(answer.caption)]]
     for table in tables:
-        print()
-        if table.title:
-            console.print(Text(paragraph(table.title), "bold"))
-        if table.lead:
-            print(paragraph(table.lead))
-        if table.rows:
-            _print_rows(console, table)
-        if table.note:
-            print(paragraph(table.note))
-    if key := legend(tables):
-        print(f"\n{paragraph(key)}")
+        rows = _rows(console, table) if table.rows else ""
+        blocks.append([bold(table.title), paragraph(table.lead), rows, paragraph(table.note)])
+    blocks.append([paragraph(legend(tables))])
+    return "\n\n".join("\n".join(filter(None, block)) for block in blocks if any(block)) + "\n"
 
 
-def emit(answer: Answer[Mapping[str, object]], form: str) -> None:
+def emit(answer: Answer[Mapping[str, object]], form: str, *, has_written: bool = False) -> None:
     """Print an answer and its warnings, and end with its exit status."""
     _end_progress()
     if form == "json":
-        print(json.dumps(answer.json(), indent=2))
-    elif form == "csv":
-        sys.stdout.write(answer.csv())
+        text = json.dumps(answer.json(), indent=2) + "\n"
     else:
-        print_tables(answer)
-    sys.stdout.flush()
+        text = answer.csv() if form == "csv" else _tables(answer)
+    status = answer.status
+    try:
+        sys.stdout.write(text)
+        sys.stdout.flush()
+    except OSError as error:
+        # Or Python would try again as it exits.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        if not isinstance(error, BrokenPipeError):
+            say(f"{answer.title}\nThe rest could not be printed ({error.strerror}).")
+            status = status if has_written else REFUSED
     for warning in answer.warnings:
         say(paragraph(f"Note: {warning}"))
-    if answer.status:
-        raise typer.Exit(answer.status)
+    if status:
+        raise typer.Exit(status)

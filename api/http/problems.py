@@ -15,6 +15,7 @@ from typing_extensions import TypedDict
 from ledger.errors import Conflict, Fault, NotFound, Refused, Unavailable
 
 MEDIA_TYPE = "application/problem+json"
+_WORDS = {"extra_forbidden": "there is no such parameter. See /docs"}
 _log = logging.getLogger("uvicorn.error")
 
 
@@ -49,7 +50,10 @@ def _described(error: Exception) -> tuple[int, str, Sequence[Fault], Mapping[str
     if isinstance(error, HTTPException):
         return error.status_code, error.detail, (), error.headers
     if isinstance(error, RequestValidationError):
-        places = (f"{each['loc'][-1]}: {each['msg']}." for each in error.errors())
+        places = (
+            f"{each['loc'][-1]}: {_WORDS.get(each['type'], each['msg'])}."
+            for each in error.errors()
+        )
         return 422, " ".join(places), (), None
     if isinstance(error, Unavailable):
         # The cause names the database, which is for the operator and not for every caller.

@@ -164,7 +164,7 @@ def quarter_month(text: str) -> str:
 def index_base(text: str) -> str:
     """The reference period of an index: a year (2011-12), a month (2025-09) or any label."""
     tidy = text.translate(_DASHES)
-    if _is_date(tidy):
+    if _is_date(tidy) or re.fullmatch(r"[0-9]{5}", tidy):
         raise _turned_into_a_date(text)
     if found := _YEAR.fullmatch(tidy):
         return f"{found[1]}-{found[2][-2:]}"

@@ -58,7 +58,7 @@ def _why_not(text: str) -> str:
     if len(text) < 100 and _DECIMAL_COMMA.fullmatch(text):
         return decimal_comma(text)
     if text == "-":
-        return "a dash could mean nil or unknown. Write 0, or leave the row out."
+        return "a dash could mean nil or unknown. Write 0, or record nothing for it."
     return f"{quoted(text)} is not a number. Write it like 1139.80, -5238 or (5,238)."
 
 

@@ -28,7 +28,7 @@ Plain = Annotated[Decimal, Read(numbers.plain)]
 Rate = Annotated[Decimal, Read(numbers.per_cent)]
 Dollars = Annotated[Decimal, Read(numbers.dollars)]
 Day = Annotated[date, Read(dates.day)]
-YearText = Annotated[str, Read(dates.year)]
+YearText = Annotated[str, Field(pattern=r"^[0-9]{4}-[0-9]{2}$"), Read(dates.year)]
 
 Account = Literal["duos", "dppc", "jurisdictional"]
 Decided = Literal["approved", "forecast"]

@@ -6,7 +6,7 @@ from typing import NamedTuple, cast
 
 from ledger import limits
 from ledger.cells import numbers, words
-from ledger.errors import Fault, Refused, nearest, quoted
+from ledger.errors import Caution, Fault, Refused, nearest, quoted
 from ledger.events.base import Event
 from ledger.reading.columns import IMPORTABLE, Column, all_columns, columns
 
@@ -43,6 +43,7 @@ class Batch:
     defaults: Mapping[str, str] = field(default_factory=dict)
     drafts: list[Draft] = field(default_factory=list)
     faults: list[Fault] = field(default_factory=list)
+    cautions: list[str] = field(default_factory=list)
     # Large files repeat most cells, so each distinct text is read once.
     _read: dict[str, tuple[type[Event], dict[str, tuple[Column, dict[str, object]]]]] = field(
         default_factory=dict
@@ -50,10 +51,12 @@ class Batch:
 
     def extend(self, rows: Iterable[Row | Fault]) -> None:
         for row in rows:
-            if isinstance(row, Fault):
-                self.report(row)
-            else:
+            if isinstance(row, Row):
                 self._add(row)
+            elif isinstance(row, Caution):
+                self.cautions.append(str(row))
+            else:
+                self.report(row)
             if len(self.drafts) > limits.ROWS:
                 raise Refused(f"An import takes at most {limits.ROWS:,} events. Split it.")
 
@@ -155,6 +158,8 @@ def _explain_gaps(model: type[Event], values: dict[str, object], problems: dict[
     for name, column in columns(model).items():
         choices = ", ".join(column.choices)
         if name in problems:
+            if name == "unit" and len(column.choices) < 10:
+                problems[name] = f"{problems[name].partition('. ')[0]}. Use {choices}."
             continue
         if name not in values and column.required:
             mend = {

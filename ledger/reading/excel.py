@@ -4,39 +4,53 @@ import io
 import re
 import warnings
 import zipfile
-from collections.abc import Iterator
+from bisect import bisect_left, bisect_right
+from collections.abc import Iterable, Iterator
 from datetime import date, datetime, time
 from decimal import Decimal
-from typing import Any
+from typing import Any, NamedTuple, cast
 
 from ledger import limits
 from ledger.reading.grid import Broken, Line
 
 Sheets = dict[str, list[Line]]
+Span = tuple[int, int, int, int]  # left, top, right and bottom, counted from 1
 
+_MERGED = re.compile(rb'mergeCell ref="([A-Z]+[0-9]+:[A-Z]+[0-9]+)"')
 _NO_SAVED_VALUE = Broken(
     "this formula has no saved value. Open the workbook in Excel, let it calculate, and save it."
 )
 
 
-def read_xlsx(data: bytes) -> Sheets:
-    import openpyxl
+class Workbook(NamedTuple):
+    sheets: Sheets
+    hidden: set[str]
 
-    with zipfile.ZipFile(io.BytesIO(data)) as archive:
+
+def read_xlsx(data: bytes) -> Workbook:
+    import openpyxl
+    from openpyxl.utils import range_boundaries
+
+    with zipfile.ZipFile(io.BytesIO(data)) as archive, warnings.catch_warnings():
         if sum(member.file_size for member in archive.infolist()) > limits.UNZIPPED_BYTES:
             raise OverflowError(f"{limits.UNZIPPED_BYTES // limits.MEGABYTE} MB when unzipped")
-    with warnings.catch_warnings():
         warnings.simplefilter("ignore")  # openpyxl warns of styles and extensions that it skips
         # Read twice, because a formula with no saved value looks like an empty cell.
         values = openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=True)
         formulas = openpyxl.load_workbook(io.BytesIO(data), read_only=True)
-        return {
-            sheet.title: list(_xlsx_lines(sheet, formulas[sheet.title]))
-            for sheet in values.worksheets
-        }
+        # A program that cannot calculate saves 0 for each formula, and asks Excel to do the rest.
+        uncalculated = b'fullCalcOnLoad="1"' in archive.read("xl/workbook.xml")
+        sheets = {}
+        for sheet in values.worksheets:
+            # openpyxl's streaming mode does not report merged cells.
+            merged = _MERGED.findall(archive.read(vars(sheet)["_worksheet_path"]))
+            spans = (range_boundaries(span.decode()) for span in merged)
+            lines = _xlsx_lines(sheet, formulas[sheet.title], uncalculated)
+            sheets[sheet.title] = _unmerged(lines, cast(Iterable[Span], spans))
+        return Workbook(sheets, {s.title for s in values.worksheets if s.sheet_state != "visible"})
 
 
-def _xlsx_lines(values: Any, formulas: Any) -> Iterator[Line]:
+def _xlsx_lines(values: Any, formulas: Any, uncalculated: bool) -> Iterator[Line]:
     # Some programs write a wrong size, which would cut the sheet short.
     values.reset_dimensions()
     formulas.reset_dimensions()
@@ -46,20 +60,35 @@ def _xlsx_lines(values: Any, formulas: Any) -> Iterator[Line]:
         if any(cell.value is not None for cell in typed[limits.COLUMNS :]):
             raise OverflowError(f"{limits.COLUMNS} columns")
         pairs = zip(saved[: limits.COLUMNS], typed, strict=False)
-        cells = [_xlsx_cell(cell, formula.data_type == "f") for cell, formula in pairs]
+        cells = [_xlsx_cell(cell, entry.data_type == "f", uncalculated) for cell, entry in pairs]
         if any(cells):
             yield number, cells
 
 
-def _xlsx_cell(cell: Any, is_formula: bool) -> str:
+def _xlsx_cell(cell: Any, is_formula: bool, uncalculated: bool) -> str:
     if cell.data_type == "e":
         return _error(cell.value)
     if cell.value is None:
         return _NO_SAVED_VALUE if is_formula and cell.data_type not in ("s", "str") else ""
+    if is_formula and uncalculated and cell.value == 0:
+        return _NO_SAVED_VALUE
     return _text(cell.value, cell.number_format or "")
 
 
-def read_xls(data: bytes) -> Sheets:
+def _unmerged(lines: Iterable[Line], spans: Iterable[Span]) -> list[Line]:
+    """A merged cell's value belongs to every cell that it covers, as a reader sees it."""
+    rows = {number: list(cells) for number, cells in lines}
+    numbers = list(rows)
+    for left, top, right, bottom in spans:
+        right = min(right, limits.COLUMNS)
+        for value in filter(None, rows.get(top, [])[left - 1 : left]):
+            for number in numbers[bisect_left(numbers, top) : bisect_right(numbers, bottom)]:
+                rows[number] += [""] * (right - len(rows[number]))
+                rows[number][left - 1 : right] = [value] * (right - left + 1)
+    return list(rows.items())
+
+
+def read_xls(data: bytes) -> Workbook:
     import xlrd
 
     book = xlrd.open_workbook(file_contents=data, formatting_info=True, logfile=io.StringIO())
@@ -71,10 +100,14 @@ def read_xls(data: bytes) -> Sheets:
             return _text(xlrd.xldate_as_datetime(cell.value, book.datemode), "")
         return _text(cell.value, book.format_map[book.xf_list[cell.xf_index].format_key].format_str)
 
-    return {
-        sheet.name: [(n, list(map(text, row))) for n, row in enumerate(sheet.get_rows(), 1)]
+    sheets = {
+        sheet.name: _unmerged(
+            ((number, list(map(text, row))) for number, row in enumerate(sheet.get_rows(), 1)),
+            ((left + 1, top + 1, right, bottom) for top, bottom, left, right in sheet.merged_cells),
+        )
         for sheet in book.sheets()
     }
+    return Workbook(sheets, {sheet.name for sheet in book.sheets() if sheet.visibility})
 
 
 def _error(code: str) -> Broken:

@@ -4,7 +4,7 @@ from collections.abc import Iterator, Mapping
 from pathlib import Path
 
 from ledger import limits
-from ledger.errors import Fault
+from ledger.errors import Caution, Fault
 from ledger.reading import abs_cpi, excel, grid, text
 from ledger.reading.batch import Row
 
@@ -63,7 +63,7 @@ def _workbook(origin: str, data: bytes, defaults: Mapping[str, str]) -> Iterator
     try:
         if len(data) > limits.WORKBOOK_BYTES:
             raise OverflowError(f"{limits.WORKBOOK_BYTES // limits.MEGABYTE} MB for a workbook")
-        sheets = excel.read_xlsx(data) if data.startswith(_ZIP) else excel.read_xls(data)
+        sheets, hidden = excel.read_xlsx(data) if data.startswith(_ZIP) else excel.read_xls(data)
     except OverflowError as error:
         yield _too_large(origin, str(error))
         return
@@ -82,18 +82,20 @@ def _workbook(origin: str, data: bytes, defaults: Mapping[str, str]) -> Iterator
                 "an ABS workbook names no network or release date. Give --network and --known-at.",
             )
         return
-    # A sheet of notes is passed over, but not one whose type heading is only missing or mistyped.
-    tables = {
-        name: lines
-        for name, lines in sheets.items()
-        if any(
-            grid.headings_in(cells) >= 3 or grid.is_heading(cells)
-            for _, cells in lines[: limits.TITLE_ROWS]
-        )
-    }
-    if "Guide" in sheets:
-        tables = {name: lines for name, lines in tables.items() if name not in GUIDE_SHEETS}
+    tables = 0
+    for name, lines in sheets.items():
+        place = f"{origin}, sheet {name}"
+        if ("Guide" in sheets and name in GUIDE_SHEETS) or not any(any(c) for _, c in lines):
+            continue
+        if name in hidden:
+            yield Caution(place, None, None, "it is hidden, so it was not read.")
+        # Three known headings mark a table, even if its type heading is missing or mistyped.
+        elif any(
+            grid.headings_in(c) >= 3 or grid.is_heading(c) for _, c in lines[: limits.TITLE_ROWS]
+        ):
+            tables += 1
+            yield from grid.rows(place, lines)
+        else:
+            yield Caution(place, None, None, "it has no row of headings, so it was not read.")
     if not tables:
         yield grid.no_table(origin)
-    for name, lines in tables.items():
-        yield from grid.rows(f"{origin}, sheet {name}", lines)

@@ -75,7 +75,11 @@ def rows(origin: str, grid: Iterable[Line]) -> Iterator[Row | Fault]:
         item.pop("", None)
         if not years:
             yield Row(origin, number, item)
-        elif "year" in item or "value" in item or not filled.keys() & years.keys():
+        elif (
+            "year" in item
+            or "value" in item
+            or not ("unit" in item or filled.keys() & years.keys())
+        ):
             yield from _single(origin, number, item, bool(filled.keys() & years.keys()))
         else:
             for index, year in years.items():

@@ -5,6 +5,7 @@ import csv
 import io
 import json
 import re
+from collections import deque
 from collections.abc import Iterable, Iterator, Mapping
 from datetime import date
 from decimal import Decimal
@@ -44,16 +45,25 @@ def decode(data: bytes) -> str:
 
 
 def delimited(origin: str, text: str) -> Iterator[Row | Fault]:
-    source = io.StringIO(text, newline="")
-    delimiter = _delimiter(list(islice(source, limits.TITLE_ROWS)))
+    start = io.StringIO(text[: limits.MEGABYTE], newline="")
+    delimiter = _delimiter(list(islice(start, limits.TITLE_ROWS)))
     if delimiter is None:
         yield grid.no_table(origin)
         return
-    source.seek(0)
+    source = io.StringIO(_without_padding(text, delimiter), newline="")
     faults: list[Fault] = []
     rows = grid.rows(origin, _lines(origin, source, delimiter, faults))
     yield from _without_doubtful_commas(list(rows)) if delimiter == ";" else rows
     yield from faults
+
+
+def _without_padding(text: str, delimiter: str) -> str:
+    """Take out spaces after closing quotes, but only if the file cannot be read with them."""
+    padded = re.compile(rf'" +(?=[{delimiter}\r\n]|\Z)')
+    faults: list[Fault] = []
+    if padded.search(text):
+        deque(_lines("", io.StringIO(text, newline=""), delimiter, faults), maxlen=0)
+    return padded.sub('"', text) if faults else text
 
 
 def _delimiter(first_lines: list[str]) -> str | None:

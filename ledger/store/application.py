@@ -13,7 +13,7 @@ from ledger.errors import Unavailable
 from ledger.events.base import Event, Shelf
 from ledger.progress import Progress, counted
 from ledger.store import schema
-from ledger.store.chain import EventMapper, Head, chained
+from ledger.store.chain import GENESIS, EventMapper, Head, chained, damaged, follows, stated_hash
 from ledger.store.database import Database
 from ledger.store.index import Entries, Index
 from ledger.store.recorder import CoreRecorder, last_id
@@ -55,11 +55,25 @@ class Store(Application[str]):
             yield from page
             after = page[-1].originator_version
 
+    def _checked(self, stored: StoredEvent, line_before: bytes) -> Event:
+        """No figure is worked from an event that does not match its own hash."""
+        previous = stated_hash(line_before) if stored.originator_version > 1 else GENESIS
+        if not follows(previous, stored.state):
+            raise damaged(stored)
+        return self.mapper.to_domain_event(stored)
+
     def replay(self, network: str, after: int = 0, up_to: int | None = None) -> Iterator[Event]:
-        return map(self.mapper.to_domain_event, self.stored(network, after, up_to))
+        line_before = b""
+        for stored in self.stored(network, max(after - 1, 0), up_to):
+            if stored.originator_version > after:
+                yield self._checked(stored, line_before)
+            line_before = stored.state
 
     def shelf(self, network: str, shelf: Shelf, up_to: int) -> list[Event]:
-        return list(map(self.mapper.to_domain_event, self.index.shelf(network, shelf, up_to)))
+        found = [self._checked(*pair) for pair in self.index.shelf(network, shelf, up_to)]
+        if not found or any(event.shelf != shelf for event in found):
+            raise self._index_is_wrong()
+        return found
 
     def recorded_networks(self) -> list[str]:
         """The networks by the events themselves, for when the read models are in question."""
@@ -69,10 +83,13 @@ class Store(Application[str]):
 
     def require_current_index(self) -> None:
         if self.index.lag(self.name):
-            raise Unavailable(
-                f"The read models of {self.database.name} do not match its events. "
-                "Run `regledger verify` to see why, and `regledger rebuild` to mend them."
-            )
+            raise self._index_is_wrong()
+
+    def _index_is_wrong(self) -> Unavailable:
+        return Unavailable(
+            f"The read models of {self.database.name} do not match its events. "
+            "Run `regledger verify` to see why, and `regledger rebuild` to mend them."
+        )
 
     def append(
         self,

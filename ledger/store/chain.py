@@ -18,6 +18,7 @@ from ledger.events.base import Event
 
 GENESIS = "0" * 64
 _OPENING = b'{"hash":"%s",'
+_HASH_START = _OPENING.index(b"%")
 _BODY_START = len(_OPENING % GENESIS.encode())
 
 
@@ -45,6 +46,21 @@ def topic(type_name: str, schema_version: int) -> str:
 
 def _link(previous: str, body: bytes) -> str:
     return sha256(previous.encode() + body).hexdigest()
+
+
+def stated_hash(state: bytes) -> str:
+    return state[_HASH_START : _HASH_START + len(GENESIS)].decode(errors="replace")
+
+
+def follows(previous: str, state: bytes) -> bool:
+    return _link(previous, state[_BODY_START:]) == stated_hash(state)
+
+
+def damaged(stored: StoredEvent) -> Unavailable:
+    return Unavailable(
+        f"Position {stored.originator_version} of {stored.originator_id} is damaged or was "
+        "altered. Run `regledger verify`, and restore a backup or a pack."
+    )
 
 
 def chained(
@@ -79,16 +95,16 @@ class EventMapper(Mapper[str]):
 
     def to_domain_event(self, stored_event: StoredEvent) -> Event:
         model = self._models.get(stored_event.topic)
+        if model is None:
+            raise Unavailable(
+                f"Position {stored_event.originator_version} of {stored_event.originator_id} is of "
+                "a type that this regledger does not know. Install a newer regledger."
+            )
         try:
-            if model:
-                event: Event = model.__pydantic_validator__.validate_json(stored_event.state)
-                return event
-            why = "is of a type that this regledger does not know. Install a newer regledger"
+            event: Event = model.__pydantic_validator__.validate_json(stored_event.state)
         except ValueError:
-            why = "is damaged. Run `regledger verify`"
-        raise Unavailable(
-            f"Position {stored_event.originator_version} of {stored_event.originator_id} {why}."
-        )
+            raise damaged(stored_event) from None
+        return event
 
 
 def verified(stored_events: Iterable[StoredEvent]) -> Iterator[Event]:
@@ -99,7 +115,7 @@ def verified(stored_events: Iterable[StoredEvent]) -> Iterator[Event]:
             found = stored.originator_version
             raise BrokenChain(position, f"it is missing: position {found} stands in its place")
         body = stored.state[_BODY_START:]
-        if stored.state[:_BODY_START] != _OPENING % _link(head.hash, body).encode():
+        if not follows(head.hash, stored.state):
             raise BrokenChain(position, "its hash does not match: it was altered or moved")
         try:
             event = mapper.to_domain_event(stored)

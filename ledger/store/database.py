@@ -139,6 +139,8 @@ class Database:
                 raise Unavailable(f"The database {self.name} {_FOREIGN}")
             return False
         version = self._setting(connection, "format")
+        if not (version or "").isdecimal():
+            raise Unavailable(f"The ledger {self.name} {_DAMAGED}")
         if version != str(schema.FORMAT):
             raise Unavailable(
                 f"The ledger {self.name} is in format {version}, and this regledger reads format "

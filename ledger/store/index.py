@@ -83,7 +83,7 @@ class Index(TrackingRecorder):
             return sorted(connection.execute(sa.select(shelves.c.network).distinct()).scalars())
 
     def shelves(self, network: str, up_to: int) -> set[Shelf]:
-        return {(kind, year) for _, kind, year, _ in self._rows(shelves, network, up_to)}
+        return {(str(kind), year) for _, kind, year, _ in self._rows(shelves, network, up_to)}
 
     def spellings(self, network: str, up_to: int) -> set[Spelling]:
         return {(kind, text) for _, kind, text, _ in self._rows(spellings, network, up_to)}
@@ -93,14 +93,23 @@ class Index(TrackingRecorder):
         with self._database.reading() as connection:
             return list(connection.execute(query))
 
-    def shelf(self, network: str, shelf: Shelf, up_to: int) -> list[StoredEvent]:
-        placed = _placed(network, shelf, up_to)
-        query = sa.select(events.c.position, events.c.topic, events.c.state).where(
-            events.c.network == network, events.c.position.in_(placed)
+    def shelf(self, network: str, shelf: Shelf, up_to: int) -> list[tuple[StoredEvent, bytes]]:
+        """Each event, with the start of the line before it in the chain."""
+        before = events.alias()
+        previous = sa.select(sa.func.substr(before.c.state, 1, 80)).where(
+            before.c.network == network, before.c.position == events.c.position - 1
         )
+        query = sa.select(
+            events.c.position, events.c.topic, events.c.state, previous.scalar_subquery()
+        )
+        placed = _placed(network, shelf, up_to)
+        query = query.where(events.c.network == network, events.c.position.in_(placed))
         with self._database.reading() as connection:
             rows = connection.execute(query.order_by(events.c.position)).all()
-        return [StoredEvent(network, at, topic, as_bytes(state)) for at, topic, state in rows]
+        return [
+            (StoredEvent(network, at, topic, as_bytes(state)), as_bytes(start))
+            for at, topic, state, start in rows
+        ]
 
     def differences(self, rebuilt: Entries, up_to: int) -> Iterator[tuple[str, int | None]]:
         """Each read model that differs from a rebuild, with the first position concerned."""

@@ -90,8 +90,9 @@ def closes_near_nil(facts: Facts, year: Year, account: str) -> Check:
     label = f"{ACCOUNTS[account]} balance left by the proposal"
     left = left.named(f"{account}.forecast_balance", year, label)
     room = decided.number("closing_margin") * magnitude(allowed) - magnitude(left)
+    mend = "Move prices until forecast revenue is the allowed revenue, or check the true-up."
     way = "over" if (left.value or 0) > 0 else "under"
-    return rule.by_margin(room, "$", f"The proposal leaves the account {way}-recovered.")
+    return rule.by_margin(room, "$", f"The proposal leaves the account {way}-recovered. {mend}")
 
 
 def _due_when_approved(facts: Facts, year: Year, account: str) -> Figure:

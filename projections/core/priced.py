@@ -106,6 +106,7 @@ def _charge(
     else:
         price = facts.standing(PriceSet, year).get((account, tariff, component))
         absent = lacking(PriceSet, year, account, tariff, component)
+        absent += f", or retract #{event.position} if it is mistyped" if event else ""
     return times(price, quantity) if price else unknown(absent) * quantity
 
 

@@ -47,7 +47,7 @@ def class_headroom(facts: Facts, year: Year) -> Iterator[Table]:
     ]
     note = "" if short.value is None else "This scaling recovers TAR without a breach."
     if short.value:
-        note = "No uniform scaling recovers TAR without a breach. Raise the classes with headroom."
+        note = "No uniform scaling recovers TAR without a breach. Price the classes apart."
     yield Table("Uniform scaling of DUoS prices", ["", str(year)], rows, "$", note)
 
 

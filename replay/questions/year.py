@@ -6,6 +6,7 @@ from ledger.events.audit import YearSealed
 from ledger.years import Year, brief
 from projections.check import Check
 from projections.core.warnings import warnings as rule_warnings
+from projections.facts import fate
 from projections.figure import Figure
 from projections.proposal.checks import is_loaded
 from replay import display, parts
@@ -124,7 +125,12 @@ def _discreetly(tables: list[Table]) -> list[Table]:
 
 
 def whole_year(
-    snapshot: Snapshot, year: Year, *, of_checks: bool, discreet: bool
+    snapshot: Snapshot,
+    year: Year,
+    *,
+    of_checks: bool,
+    discreet: bool,
+    seal: YearSealed | None = None,
 ) -> Answer[YearJson]:
     """`show` and `check` give the same JSON, and differ in their tables and exit status."""
     facts = snapshot.facts
@@ -135,7 +141,11 @@ def whole_year(
             f"{year} has no prices, so export charges are not checked, and cost bounds and the "
             "proposal's dates only if they are recorded."
         )
-    seal = seal_of(snapshot, year)
+    seal = seal or seal_of(snapshot, year)
+    for earlier in snapshot.shelf((YearSealed.type, year)):
+        if rival := facts.displaced_by(earlier):
+            lapse = f"{fate(earlier, rival)} by #{rival.position}"
+            warnings.append(f"This year's seal at #{earlier.position} was {lapse}.")
     sealed = against_seal(snapshot, seal, named_only=seal.version != VERSION) if seal else None
     if sealed and (sealed["figures"] or sealed["checks"]):
         warnings.append(f"This view differs from what was sealed at #{sealed['seal']}.")

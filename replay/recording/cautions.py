@@ -7,18 +7,23 @@ from itertools import chain, islice
 
 from ledger.events.base import Valued
 from ledger.events.revenue import (
+    AccountEntry,
     AnnualRevenueSet,
     CpiChangeSet,
+    CpiIndexPublished,
+    NamedAmount,
     PaymentReported,
     RevenueReported,
     StpisDecided,
     WaccSet,
     XFactorSet,
 )
+from ledger.events.tariffs import PriceSet
 from ledger.reading.batch import Draft
 from ledger.units import measure
-from ledger.years import Year, brief
-from projections.facts import fate
+from ledger.years import Year
+from projections.facts import fate, precedence
+from replay import display
 from replay.recording.plan import Plan
 
 MOST = 20
@@ -30,11 +35,20 @@ _USUAL: dict[type[Valued], tuple[int, int]] = {
     StpisDecided: (-15, 15),
 }
 _STEADY = AnnualRevenueSet, RevenueReported, PaymentReported
-_JUMP = 100
+_JUMP, _PRICE_JUMP = 100, 30
+_FRACTION_SIZED = Decimal("0.1")
+# A larger price list comes from a model, and comparing it would load a year of prices.
+_TYPED_BY_HAND = 5_000
 
 
 def cautions(plan: Plan, networks: Sequence[str] = ()) -> list[str]:
-    kinds = _near_namesake(plan, networks), _implausible(plan), _outranked(plan), _repeated(plan)
+    kinds = (
+        _near_namesake(plan, networks),
+        _implausible(plan),
+        _renamed(plan),
+        _outranked(plan),
+        _repeated(plan),
+    )
     found = list(islice(chain(*kinds), MOST + 1))
     return found[:MOST] + ["There are more warnings like these."] * (len(found) > MOST)
 
@@ -51,11 +65,48 @@ def _implausible(plan: Plan) -> Iterator[str]:
         event = draft.event
         if type(event) in _USUAL and isinstance(event, Valued) and event.unit == "%":
             low, high = _USUAL[type(event)]
-            if not low <= event.value <= high:
+            if 0 < abs(event.value) < _FRACTION_SIZED:
+                message = f"{event.value}% is so small that it may be a fraction. Check its scale."
+                yield str(draft.fault("value", message))
+            elif not low <= event.value <= high:
                 message = f"{event.value}% is outside the usual {low}% to {high}% for {event.type}."
                 yield str(draft.fault("value", f"{message} Check its scale."))
         elif type(event) in _STEADY and isinstance(event, Valued):
             yield from islice(_jumps(plan, draft, event), 1)
+        elif type(event) is CpiIndexPublished and event.known_at.isoformat()[:7] <= event.quarter:
+            message = f"the index for {event.quarter} was not yet published then. Check both dates."
+            yield str(draft.fault("known_at", message))
+        elif type(event) is PriceSet and len(plan.new) <= _TYPED_BY_HAND:
+            yield from _unlike_last_year(plan, draft, event)
+
+
+def _unlike_last_year(plan: Plan, draft: Draft, price: PriceSet) -> Iterator[str]:
+    before = plan.after.facts.standing(PriceSet, Year.of(price.year) - 1).get(price.subject)
+    if before and before.tariff_class != price.tariff_class:
+        message = f"{price.tariff} was in {before.tariff_class} last year. Check the class."
+        yield str(draft.fault("tariff_class", message))
+    if before and 0 < min(sizes := [_size(before), _size(price)]) * _PRICE_JUMP < max(sizes):
+        yield str(
+            draft.fault(
+                "unit", f"last year's price, #{before.position}, is far from this. Check the unit."
+            )
+        )
+
+
+def _renamed(plan: Plan) -> Iterator[str]:
+    """Items with different names add up, so a row that was only renamed counts twice."""
+    for draft in plan.new if plan.before.head.position else ():
+        event = draft.event
+        if isinstance(event, NamedAmount | AccountEntry) and event.value:
+            for other in plan.before.facts.standing(type(event), event.shelf[1]).values():
+                alike = other.subject[:-1] == event.subject[:-1] and _size(other) == _size(event)
+                if alike and other.name != event.name and not plan.after.facts.displaced_by(other):
+                    message = (
+                        f"#{other.position} has this amount under another name, and both count."
+                    )
+                    yield str(
+                        draft.fault("name", f"{message} If it was renamed, retract that one.")
+                    )
 
 
 def _size(event: Valued) -> Decimal:
@@ -83,8 +134,13 @@ def _outranked(plan: Plan) -> Iterator[str]:
         if draft.event.shelf in held:
             rival = plan.after.facts.displaced_by(draft.event)
             if rival and not plan.draft_of(rival) and fate(draft.event, rival) == "superseded":
-                message = f"#{rival.position} is firmer or later, so it still stands, not this."
-                yield str(draft.fault(None, message))
+                why = (
+                    "is firmer"
+                    if precedence(rival)[0] > precedence(draft.event)[0]
+                    else "was known later"
+                )
+                message = f"this does not count, as {display.describe(rival)} {why}."
+                yield str(draft.fault(None, f"{message} If that one is wrong, retract it."))
 
 
 def _repeated(plan: Plan) -> Iterator[str]:
@@ -100,8 +156,11 @@ def _repeated(plan: Plan) -> Iterator[str]:
             continue
         mend = "record it again with a note that says why"
         if fate(event, rival) == "superseded":
-            mend += f", as firm and known no earlier than {brief(rival.known_at)}"
-            mend = f"retract #{rival.position}, or {mend}"
+            mend = (
+                mend
+                if precedence(rival)[:2] == precedence(event)[:2]
+                else f"retract #{rival.position}"
+            )
         lapse = f"{fate(event, rival)} by #{rival.position}"
         message = f"already recorded as #{event.position}, which was {lapse}."
         yield str(draft.fault(None, f"{message} To reinstate it, {mend}."))

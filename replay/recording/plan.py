@@ -16,6 +16,8 @@ from replay.snapshot import Snapshot
 
 EVER = datetime(9000, 1, 1, tzinfo=MARKET_TIME)
 
+_ALIKE = str.maketrans("−–—‐‑’‘", "-----''")
+
 Claim = tuple[object, ...]
 
 
@@ -59,7 +61,9 @@ class _Speller:
     def __init__(self, network: str, known: Iterable[tuple[str, str]]) -> None:
         self._network = network
         self._settled = set(known)
-        self._by_folded = {(kind, text.casefold()): text for kind, text in self._settled}
+        self._by_folded = {
+            (kind, text.casefold().translate(_ALIKE)): text for kind, text in self._settled
+        }
 
     def __call__(self, draft: Draft) -> Draft:
         event = draft.event
@@ -67,13 +71,15 @@ class _Speller:
         for column, kind in name_columns(type(event)):
             text = event.__dict__[column]
             if text and (kind, text) not in self._settled:
-                changes[column] = self._by_folded.setdefault((kind, text.casefold()), text)
+                changes[column] = self._by_folded.setdefault(
+                    (kind, text.casefold().translate(_ALIKE)), text
+                )
                 self._settled.add((kind, changes[column]))
         return draft._replace(event=event.model_copy(update=changes)) if changes else draft
 
 
-def make(before: Snapshot, drafts: Sequence[Draft], batch: Batch) -> Plan:
-    """Faults go to the batch."""
+def make(before: Snapshot, drafts: Sequence[Draft], batch: Batch, *, supposed: bool) -> Plan:
+    """Faults go to the batch. A supposed event is laid over even if it was once recorded."""
     plan, now, last = Plan(before), clock.now(), before.head.position
     known = before.stream.store.index.spellings(before.network, last) if last else ()
     held: dict[Shelf, dict[Claim, list[Event]]] = {}
@@ -87,7 +93,7 @@ def make(before: Snapshot, drafts: Sequence[Draft], batch: Batch) -> Plan:
         shelf, claim = event.shelf, _claim(event)
         if shelf not in held:
             held[shelf], first_rows[shelf] = {}, {}
-            for earlier in before.shelf(shelf):
+            for earlier in () if supposed else before.shelf(shelf):
                 held[shelf].setdefault(_claim(earlier), []).append(earlier)
         first = first_rows[shelf].setdefault(claim, draft)
         if first is not draft and _substance(first.event) != _substance(event):

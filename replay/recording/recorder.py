@@ -41,8 +41,10 @@ def current_user() -> str:
         return "unknown user"
 
 
-def checked_plan(before: Snapshot, drafts: Sequence[Draft], batch: Batch) -> Plan:
-    made = plan.make(before.at(EVER), drafts, batch)
+def checked_plan(
+    before: Snapshot, drafts: Sequence[Draft], batch: Batch, *, supposed: bool = False
+) -> Plan:
+    made = plan.make(before.at(EVER), drafts, batch, supposed=supposed)
     for fault in consistency.faults(made):
         batch.report(fault)
     return made
@@ -76,7 +78,7 @@ class Recorder:
         plans = self._plans(batch)
         _require_position(plans, expected)
         moved = [each for made in plans for each in preview.moves(made)]
-        data = _outcome(plans, self._networks(), dry_run=True)
+        data = _outcome(batch, plans, self._networks(), dry_run=True)
         data["events"], data["moves"] = preview.entries(plans), moved
         return _answer(data, lambda: list(preview.tables(plans, moved)))
 
@@ -99,7 +101,7 @@ class Recorder:
                 plans = self._plans(batch)
             _require_position(plans, expected)
             self._store.require_current_index()
-            data = _outcome(plans, self._networks(), dry_run=False)
+            data = _outcome(batch, plans, self._networks(), dry_run=False)
             for made in plans:
                 if made.events:
                     head = made.before.head
@@ -120,8 +122,13 @@ def _require_position(plans: Sequence[Plan], expected: Mapping[str, int] | None)
             )
 
 
-def _outcome(plans: Sequence[Plan], networks: Sequence[str], *, dry_run: bool) -> ImportJson:
-    warnings = [text for made in plans for text in cautions.cautions(made, networks)]
+def _outcome(
+    batch: Batch, plans: Sequence[Plan], networks: Sequence[str], *, dry_run: bool
+) -> ImportJson:
+    warnings, known = list(batch.cautions), list(networks)
+    for made in plans:
+        warnings += cautions.cautions(made, known)
+        known.append(made.before.network)
     for made in plans:
         if made.before.years(YearSealed.type):
             warnings += [

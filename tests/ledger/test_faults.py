@@ -12,7 +12,16 @@ import sqlalchemy as sa
 
 from ledger.store import database
 from replay import Ledger
-from tests.support import ENVIRONMENT, ev, free_port, in_a_process, needs, regledger, tamper
+from tests.support import (
+    COMMAND,
+    ENVIRONMENT,
+    ev,
+    free_port,
+    in_a_process,
+    needs,
+    regledger,
+    tamper,
+)
 
 RECORD = (
     "record",
@@ -134,3 +143,28 @@ def test_a_postgresql_role_with_the_least_rights(postgresql, rights, may_write):
             )
         finally:
             run(f"DROP OWNED BY {role}", f"DROP ROLE {role}")
+
+
+@pytest.mark.parametrize(
+    ("old", "new"),
+    [(b'"value":"5"', b'"value":"9"'), (b"2015-16", b"2x15-16"), (b"00+10:00", b"00.10000")],
+)
+def test_no_answer_is_worked_from_a_damaged_event(ledger, old, new):
+    ledger.record(
+        [ev("wacc", 2015, "5%"), ev("x_factor", 2030, "1%", known_at="2011-01-01T01:01:01.5")]
+    )
+    ledger.close()
+    path = Path("regledger.db")
+    path.write_bytes(path.read_bytes().replace(old, new))
+    for command in (["explain", "wacc", "2015-16"], ["log"]):
+        assert refused(regledger(*command), "of Test is damaged")
+
+
+def test_output_that_cannot_be_written_does_not_deny_a_recording(small):
+    needs(Path("/dev/full").exists(), "/dev/full")
+    with Path("/dev/full").open("w") as full:
+        statuses = [
+            subprocess.call([*COMMAND, *each], env=ENVIRONMENT, stdout=full)
+            for each in (RECORD, ["log"])
+        ]
+    assert statuses == [0, 2]

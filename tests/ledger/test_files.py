@@ -227,3 +227,40 @@ def test_a_mixed_or_foreign_encoding_is_not_guessed_at(data):
 
 def test_a_sheet_whose_type_heading_is_mistyped_is_not_passed_over():
     assert "sheet Events: no row of headings" in faults(with_cells(A3=("tpye", "@")))
+
+
+def test_a_space_after_a_closing_quote():
+    assert events(CLEAN.replace("1906174", ' "1,906,174" ')) == events(CLEAN)
+
+
+def test_a_formula_that_was_never_calculated_is_not_nil():
+    assert "no saved value" in faults(with_cells(E4=("=1000+139.8", "0")))
+
+
+def test_a_merged_cell_counts_in_every_row_that_it_covers():
+    def fill(sheet, shown):
+        sheet.merge_range("A1:F1", "A title", shown("@"))
+        sheet.write_row("A2", ["type", "year", "name", "value", "source", "status"])
+        for row in (3, 4):
+            sheet.write_row(f"A{row}", ["pass_through", "2016-17", f"Storm {row}", "$5", "S"])
+        sheet.merge_range("F3:F4", "rejected", shown("@"))
+
+    for data in (workbook(fill), converted(workbook(fill), "xls")):
+        assert [json.loads(each)["status"] for each in events(data, **RELEASE)] == ["rejected"] * 2
+
+
+def test_a_sheet_that_is_not_read_is_named():
+    file = io.BytesIO()
+    with xlsxwriter.Workbook(file) as book:
+        for name in ("Events", "Old"):
+            sheet = book.add_worksheet(name)
+            for number, line in enumerate(CLEAN.splitlines()):
+                sheet.write_row(number, 0, line.split(","))
+        sheet.hide()
+        book.add_worksheet("Notes").write("A1", "Ask about the levy")
+    batch = read(file.getvalue())
+    assert len(batch.drafts) == 3
+    assert [each.partition(":")[0] for each in batch.cautions] == [
+        "file, sheet Old",
+        "file, sheet Notes",
+    ]

@@ -219,3 +219,10 @@ def test_a_check_that_is_new_since_the_seal_is_a_difference(ledger):
     assert ledger.view().show("2016-17").json()["sealed"]["checks"] == {
         "price_cap[S]": {"from": None, "to": "fail"}
     }
+
+
+def test_a_retracted_seal_is_not_forgotten(ledger):
+    ledger.record(EVENTS)
+    ledger.seal("2016-17")
+    ledger.record([ev("retraction", retracts="7", note="Not lodged after all")])
+    assert "seal at #7 was retracted by #8" in regledger("show", "2016-17").err

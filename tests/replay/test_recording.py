@@ -73,8 +73,8 @@ def test_a_period_may_be_cut_short_for_the_next(ledger):
 
 
 def test_names_that_differ_in_case_are_one_name(ledger):
-    ledger.record([ev("incentive", 2016, "$1", name="DMIS carryover")])
-    ledger.record([ev("incentive", 2016, "$2", name="dmis  Carryover", network="TEST")])
+    ledger.record([ev("incentive", 2016, "$1", name="DMIS carry-over")])
+    ledger.record([ev("incentive", 2016, "$2", name="dmis  Carry–over", network="TEST")])
     assert figure(ledger.view("test"), "incentives", 2016) == 2
 
 
@@ -83,13 +83,18 @@ def test_names_that_differ_in_case_are_one_name(ledger):
     [
         (ev("wacc", 2016, "5%", network="Tests"), "new network, Tests, beside Test"),
         (ev("wacc", 2016, "601%"), "outside the usual"),
-        (ev("wacc", 2016, "0.0601%"), "outside the usual"),
+        (ev("wacc", 2016, "0.0601%"), "may be a fraction"),
+        (ev("x_factor", 2016, "-0.0209%"), "may be a fraction"),
+        (ev("cpi_index", value="100", quarter="2030-12", base="2011-12"), "not yet published"),
+        (revenue(2015, "$1900", name="Renamed"), "both count"),
+        (price(2016, "6 $/kWh"), "Check the unit"),
+        (price(2016, "6 c/kWh", tariff_class="B"), "was in A last year"),
         (revenue(2016, "1900 $000"), "1,000 times 2015-16's"),
-        (revenue(2015, "$1800", status="estimate", **LATER), "#1 is firmer or later"),
+        (revenue(2015, "$1800", status="estimate", **LATER), "audited is firmer"),
     ],
 )
 def test_a_likely_slip_draws_a_warning(ledger, event, told):
-    assert warnings(ledger, revenue(2015, "$1900")) == ""
+    assert warnings(ledger, revenue(2015, "$1900"), price(2015, "6 c/kWh")) == ""
     assert told in warnings(ledger, event)
 
 

@@ -220,3 +220,10 @@ def test_what_the_ledger_held_differs_from_what_was_known(ledger, monkeypatch):
     ]
     assert "recorded after 2013-01-01" in known.explain("wacc", "2016-17").json()["warnings"][0]
     assert held.explain("wacc", "2016-17").json()["warnings"] == []
+
+
+def test_a_what_if_may_put_back_a_superseded_value(ledger):
+    for value in ("5%", "6%"):
+        ledger.record([ev("wacc", 2016, value)])
+    tried = ledger.view(what_if=[write_csv("back.csv", [ev("wacc", 2016, "5%")])])
+    assert figure(tried, "wacc", 2016) == Decimal("0.05")
