@@ -19,7 +19,7 @@ from ledger.events.base import Event
 GENESIS = "0" * 64
 _OPENING = b'{"hash":"%s",'
 _HASH_START = _OPENING.index(b"%")
-_BODY_START = len(_OPENING % GENESIS.encode())
+BODY_START = len(_OPENING % GENESIS.encode())
 
 
 class Head(NamedTuple):
@@ -53,7 +53,7 @@ def stated_hash(state: bytes) -> str:
 
 
 def follows(previous: str, state: bytes) -> bool:
-    return _link(previous, state[_BODY_START:]) == stated_hash(state)
+    return _link(previous, state[BODY_START:]) == stated_hash(state)
 
 
 def damaged(stored: StoredEvent) -> Unavailable:
@@ -114,7 +114,7 @@ def verified(stored_events: Iterable[StoredEvent]) -> Iterator[Event]:
         if stored.originator_version != position:
             found = stored.originator_version
             raise BrokenChain(position, f"it is missing: position {found} stands in its place")
-        body = stored.state[_BODY_START:]
+        body = stored.state[BODY_START:]
         if not follows(head.hash, stored.state):
             raise BrokenChain(position, "its hash does not match: it was altered or moved")
         try:

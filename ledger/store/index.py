@@ -9,6 +9,7 @@ import sqlalchemy as sa
 from eventsourcing.persistence import StoredEvent, Tracking, TrackingRecorder
 
 from ledger.events.base import Event, Shelf
+from ledger.store.chain import BODY_START
 from ledger.store.database import Database, insert_rows
 from ledger.store.recorder import as_bytes
 from ledger.store.schema import events, placements, shelves, spellings, tracking
@@ -96,7 +97,7 @@ class Index(TrackingRecorder):
     def shelf(self, network: str, shelf: Shelf, up_to: int) -> list[tuple[StoredEvent, bytes]]:
         """Each event, with the start of the line before it in the chain."""
         before = events.alias()
-        previous = sa.select(sa.func.substr(before.c.state, 1, 80)).where(
+        previous = sa.select(sa.func.substr(before.c.state, 1, BODY_START)).where(
             before.c.network == network, before.c.position == events.c.position - 1
         )
         query = sa.select(

@@ -55,15 +55,17 @@ def _substance(event: Event) -> dict[str, object]:
     return told
 
 
+def _folded(name: str) -> str:
+    return name.casefold().translate(_ALIKE)
+
+
 class _Speller:
     """The first spelling of a name stands, or 'SAC' and 'sac' would be counted as two."""
 
     def __init__(self, network: str, known: Iterable[tuple[str, str]]) -> None:
         self._network = network
         self._settled = set(known)
-        self._by_folded = {
-            (kind, text.casefold().translate(_ALIKE)): text for kind, text in self._settled
-        }
+        self._by_folded = {(kind, _folded(text)): text for kind, text in self._settled}
 
     def __call__(self, draft: Draft) -> Draft:
         event = draft.event
@@ -71,9 +73,7 @@ class _Speller:
         for column, kind in name_columns(type(event)):
             text = event.__dict__[column]
             if text and (kind, text) not in self._settled:
-                changes[column] = self._by_folded.setdefault(
-                    (kind, text.casefold().translate(_ALIKE)), text
-                )
+                changes[column] = self._by_folded.setdefault((kind, _folded(text)), text)
                 self._settled.add((kind, changes[column]))
         return draft._replace(event=event.model_copy(update=changes)) if changes else draft
 
