@@ -3,6 +3,7 @@
 from datetime import date, datetime, time, timedelta, timezone
 
 MARKET_TIME = timezone(timedelta(hours=10))
+_FIRST_MONTH = 7
 
 
 class Year(int):
@@ -15,15 +16,28 @@ class Year(int):
 
     @classmethod
     def holding(cls, day: date) -> "Year":
-        return cls(day.year if day.month >= 7 else day.year - 1)
+        return cls(day.year if day.month >= _FIRST_MONTH else day.year - 1)
 
     @property
     def first_day(self) -> date:
-        return date(self, 7, 1)
+        return date(self, _FIRST_MONTH, 1)
+
+    @property
+    def last_day(self) -> date:
+        return (self + 1).first_day - timedelta(1)
+
+    def day(self, month: int, day: int) -> date:
+        """That day of that month, within the year."""
+        return date(int(self) + (month < _FIRST_MONTH), month, day)
+
+    def months_before(self, months: int) -> date:
+        """The last day that leaves so many whole months before the year."""
+        calendar_year, month = divmod(int(self) * 12 + _FIRST_MONTH - 1 - months, 12)
+        return date(calendar_year, month + 1, 1) - timedelta(1)
 
     @property
     def days(self) -> int:
-        return ((self + 1).first_day - self.first_day).days
+        return (self.last_day - self.first_day).days + 1
 
     def __add__(self, years: int) -> "Year":
         return Year(int(self) + years)

@@ -2,60 +2,65 @@
 
 from typing import Literal, NamedTuple
 
-from ledger.years import Year
-from projections.figure import Figure
+from projections.figure import Figure, Heading
+from projections.operations import to_places
 
 Result = Literal["fail", "unknown", "pass", "not_applicable"]
+TO_THE_CENT = 2
 
 
 class Check(NamedTuple):
-    name: str
-    label: str
-    clause: str
     result: Result
+    clause: str = ""
+    reading: str = ""
+    label: str = ""
+    name: str = ""
     margin: Figure | None = None  # the room left, negative on a failure
+    unit: str = "$"
+    places: int | None = None  # the margin is judged when rounded to these decimals
     detail: str = ""
     missing: tuple[str, ...] = ()
-    reading: str = ""
-    confidential: bool = False
+    restricted: bool = False  # only an auditor may see it
+
+    def named(self, heading: Heading) -> "Check":
+        """Only the catalogue names checks."""
+        name, _, label, clause, reading, _, restricted = heading
+        of_margin = heading._replace(name=f"margin.{name}", label=f"Margin: {label}")
+        margin = self.margin and self.margin.named(of_margin, self.unit)
+        return self._replace(
+            name=name,
+            label=label,
+            clause=clause,
+            reading=reading,
+            margin=margin,
+            restricted=restricted,
+        )
 
 
 class Requirement(NamedTuple):
-    """A check before it is decided. Its methods are the only ways to a result."""
+    """A check before it is decided. What it leaves empty comes from the check's entry."""
 
-    name: str
-    year: Year
-    label: str
-    clause: str
+    clause: str = ""
     reading: str = ""
+    label: str = ""
 
-    def _is(self, result: Result) -> Check:
-        return Check(self.name, self.label, self.clause, result, reading=self.reading)
-
-    def by_margin(self, room: Figure, unit: str, mend: str) -> Check:
+    def by_margin(self, room: Figure, unit: str, mend: str, *, places: int | None = None) -> Check:
         """Passes when the room left is nil or more."""
-        margin = room.named(
-            f"margin.{self.name}",
-            self.year,
-            f"Margin: {self.label}",
-            unit,
-            clause=self.clause,
-            reading=self.reading,
-        )
-        if margin.value is None:
-            check = self.undecided(*margin.missing)
+        if room.value is None:
+            check = self.undecided(*room.missing)
         else:
-            check = self.passes() if margin.value >= 0 else self.fails(mend)
-        return check._replace(margin=margin, confidential=margin.confidential)
+            left = room.value if places is None else to_places(room.value, places)
+            check = self.passes() if left >= 0 else self.fails(mend)
+        return check._replace(margin=room, unit=unit, places=places)
 
     def passes(self, detail: str = "") -> Check:
-        return self._is("pass")._replace(detail=detail)
+        return Check("pass", *self, detail=detail)
 
     def fails(self, detail: str) -> Check:
-        return self._is("fail")._replace(detail=detail)
+        return Check("fail", *self, detail=detail)
 
     def undecided(self, *missing: str) -> Check:
-        return self._is("unknown")._replace(missing=missing)
+        return Check("unknown", *self, missing=missing)
 
     def does_not_apply(self, why: str) -> Check:
-        return self._is("not_applicable")._replace(detail=why)
+        return Check("not_applicable", *self, detail=why)

@@ -11,6 +11,7 @@ from ledger.events.base import NO_YEAR, Event, Shelf, Subject, Valued
 from ledger.events.revenue import PassThroughDecided
 from ledger.years import Year
 from projections.figure import Figure, recorded
+from projections.stage import BEST, FORECAST, Stage
 
 Kind = TypeVar("Kind", bound=Event)
 Result = TypeVar("Result")
@@ -21,7 +22,7 @@ _FIRMNESS = {"forecast": 0, "estimate": 1, "actual": 2, "audited": 3, "approved"
 
 def precedence(event: Event) -> tuple[int, datetime, int]:
     """Of events about one thing, the highest counts. A pass-through follows its latest decision."""
-    status = None if type(event) is PassThroughDecided else event.__dict__.get("status")
+    status = None if type(event) is PassThroughDecided else event.cells.get("status")
     return _FIRMNESS[status or "approved"], event.known_at, event.position
 
 
@@ -49,22 +50,19 @@ class Source(Protocol):
         """In order, every year that may have events of a type."""
 
 
-class Feed(NamedTuple):
-    """An optional calculation whose results count as events of the type `into`.
-
-    `results` is told whether a proposal is being judged, and so whether to keep to forecasts.
-    """
+class Calculation(NamedTuple):
+    """An optional calculation whose results count as events of the type `into`."""
 
     reads: type[Event]
     into: type[Valued]
-    results: Callable[["Facts", Year, bool], Mapping[Subject, Figure]]
+    results: Callable[["Facts", Year, Stage], Mapping[Subject, Figure]]
 
 
 class Facts:
-    def __init__(self, source: Source, today: date, feeds: Sequence[Feed]) -> None:
+    def __init__(self, source: Source, today: date, calculations: Sequence[Calculation]) -> None:
         self.today = today
         self._source = source
-        self._feeds = feeds
+        self._calculations = calculations
         self._worked: dict[Hashable, tuple[object, set[Shelf]]] = {}
         self._reading: list[set[Shelf]] = [set()]
 
@@ -92,7 +90,7 @@ class Facts:
 
     def as_known_at(self, moment: datetime) -> "Facts":
         """An earlier moment's facts. Their figures share names with ours, so take only values."""
-        return Facts(_Earlier(self, moment), moment.date(), self._feeds)
+        return Facts(_Earlier(self, moment), moment.date(), self._calculations)
 
     def _known(self, kind: type[Kind], year: int) -> Sequence[Kind]:
         self._reading[-1].add((kind.type, year))
@@ -127,28 +125,27 @@ class Facts:
         return self.remember(
             (kind, year, "forecast"),
             lambda: winners(
-                each for each in self.live(kind, year) if vars(each)["status"] == "forecast"
+                each for each in self.live(kind, year) if each.cells["status"] == "forecast"
             ),
         )
 
     def years(self, kind: type[Event]) -> list[Year]:
         """The years worth asking about. Some may turn out to have nothing known."""
-        kinds = [kind, *(feed.reads for feed in self._feeds if feed.into is kind)]
+        kinds = [kind, *(each.reads for each in self._calculations if each.into is kind)]
         return sorted({year for each in kinds for year in self._source.years(each.type)})
 
-    def amounts(
-        self, kind: type[Valued], year: Year, *, forecast: bool = False
-    ) -> dict[Subject, Figure]:
-        """Recorded values with those that feeds give. A recorded one wins unless it is weaker."""
-        events = self.forecasts(kind, year) if forecast else self.standing(kind, year)
+    def at_stage(self, kind: type[Kind], year: Year, stage: Stage) -> Mapping[Subject, Kind]:
+        return self.forecasts(kind, year) if stage is FORECAST else self.standing(kind, year)
+
+    def amounts(self, kind: type[Valued], year: Year, stage: Stage = BEST) -> dict[Subject, Figure]:
+        """Recorded values with calculated ones. A recorded one wins unless it is weaker."""
+        events = self.at_stage(kind, year, stage)
         found = {subject: recorded(event) for subject, event in events.items()}
         spelt = {str(subject).casefold(): subject for subject in found}
-        for feed in self._feeds:
-            for fed, figure in (
-                feed.results(self, year, forecast).items() if feed.into is kind else ()
-            ):
-                subject = spelt.get(str(fed).casefold(), fed)
-                if subject not in found or (not forecast and is_firmer(figure, found[subject])):
+        for calculation in (each for each in self._calculations if each.into is kind):
+            for its_subject, figure in calculation.results(self, year, stage).items():
+                subject = spelt.get(str(its_subject).casefold(), its_subject)
+                if subject not in found or (stage is BEST and is_firmer(figure, found[subject])):
                     found[subject] = figure
         return found
 

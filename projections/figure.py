@@ -44,6 +44,7 @@ class Heading(NamedTuple):
     clause: str = ""
     reading: str = ""  # our interpretation, where no source spells the rule out
     under: Event | None = None  # the determination that selected the formula
+    restricted: bool = False  # only an auditor may see it
 
 
 @dataclass(slots=True, eq=False, repr=False)
@@ -61,20 +62,14 @@ class Figure:
     recorded: Recorded | None = None
     assumed: str = ""  # what was absent, and so taken as nil
 
-    def named(
-        self,
-        name: str,
-        year: Year,
-        label: str,
-        unit: str = "$",
-        *,
-        clause: str = "",
-        reading: str = "",
-        under: Event | None = None,
-    ) -> Figure:
-        heading = Heading(name, year, label, clause, reading, under)
+    def named(self, heading: Heading, unit: str) -> Figure:
+        """Only the catalogue names figures."""
         carried = self.missing, self.basis, self.confidential
         return Figure(self.value, unit, operations.SAME, (self,), *carried, heading)
+
+    @property
+    def is_for_auditors(self) -> bool:
+        return self.confidential or bool(self.heading and self.heading.restricted)
 
     @property
     def name(self) -> str:
@@ -137,7 +132,7 @@ NOT_APPLICABLE = Figure(None)
 
 def recorded(event: Event, column: str = "value", unit: str | None = None) -> Figure:
     """An event's number in base units. A column other than its value is taken as exact."""
-    cells = event.__dict__
+    cells = event.cells
     printed = cells[column]
     if isinstance(printed, date):
         printed, unit = (printed - _DAY_ZERO).days, DATE
@@ -230,6 +225,13 @@ def rounded(figure: Figure, places: int) -> Figure:
 
 def rounded_down(figure: Figure, places: int) -> Figure:
     return work(operations.ROUND_DOWN, figure, places)
+
+
+def share_of(amount: Figure, whole: Figure) -> Figure:
+    """An amount over a whole, which a nil amount can do without."""
+    if amount.value == 0 and whole.value is None:
+        return work(operations.STAYS_NIL, amount)
+    return amount / whole
 
 
 def grown(amount: Figure, factor: Figure) -> Figure:

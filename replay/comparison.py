@@ -2,12 +2,15 @@
 
 import json
 from collections.abc import Iterable, Mapping
+from typing import Literal
 
 from ledger.events.audit import YearSealed
 from ledger.years import Year
+from projections import contents, corrections
+from projections.catalogue import CHECKS, FIGURES
 from projections.check import Check
 from projections.figure import Figure
-from replay import display, parts
+from replay import display
 from replay.shapes import ResultChange, SealJson, ValueChange
 from replay.snapshot import Snapshot
 
@@ -53,30 +56,40 @@ def seal_of(snapshot: Snapshot, year: Year) -> YearSealed | None:
 
 def against_seal(snapshot: Snapshot, seal: YearSealed, *, named_only: bool) -> SealJson:
     """`named_only` leaves out what the seal does not name, as a later release may report more."""
-    year = Year.of(seal.year)
+    facts, year = snapshot.facts, Year.of(seal.year)
     sealed, judged = json.loads(seal.figures), json.loads(seal.checks)
-    figures = parts.year_figures(snapshot.facts, year)
-    checks = parts.year_checks(snapshot.facts, year)
+    figures, checks = contents.figures(facts, year), contents.checks(facts, year)
     if named_only:
-        figures = {name: figure for name, figure in figures.items() if name in sealed}
-        checks = [check for check in checks if check.name in judged]
+        # By name, so that no change to what a report lists can break a seal.
+        figures = {name: each for name in sealed if (each := FIGURES.find(facts, year, name))}
+        checks = [check for name in judged if (check := CHECKS.find(facts, year, name))]
+    moved, overturned = value_changes(sealed, figures), result_changes(judged, checks)
+
+    def corrected(kind: Literal["figures", "checks"], names: Iterable[str]) -> dict[str, str]:
+        found = {
+            name: corrections.explaining(facts, year, kind, name, seal.version) for name in names
+        }
+        return {name: " ".join(each.why for each in why) for name, why in found.items() if why}
+
     return {
         "seal": seal.position,
         "as_at": seal.as_at.isoformat(),
         "position": seal.sealed_position,
         "head": seal.head,
         "version": seal.version,
-        "figures": value_changes(sealed, figures),
-        "checks": result_changes(judged, checks),
+        "figures": moved,
+        "checks": overturned,
+        "corrected_figures": corrected("figures", moved),
+        "corrected_checks": corrected("checks", overturned),
     }
 
 
 def between(
     start: Snapshot, end: Snapshot, year: Year
 ) -> tuple[dict[str, ValueChange], dict[str, ResultChange]]:
-    before, after = (parts.year_figures(each.facts, year) for each in (start, end))
+    before, after = (contents.figures(each.facts, year) for each in (start, end))
     figures = value_changes(values(before), after)
     for name in figures.keys() - after.keys():
         figures[name]["unit"] = before[name].unit
-    judged = results(parts.year_checks(start.facts, year))
-    return figures, result_changes(judged, parts.year_checks(end.facts, year))
+    judged = results(contents.checks(start.facts, year))
+    return figures, result_changes(judged, contents.checks(end.facts, year))

@@ -43,7 +43,7 @@ def style(unit: str, money: Money) -> Style:
         return _MONEY[money]
     if unit in ("$/hour", "$/year"):
         return _MONEY["price"]._replace(unit=unit)
-    return _STYLES.get(unit) or Style(0, 3 if "/" in unit else 0, 6 if "/" in unit else 3, unit)
+    return _STYLES.get(unit) or Style(0, 3 if "/" in unit else 0, 8 if "/" in unit else 3, unit)
 
 
 def _digits(value: Decimal, places: int, most_places: int) -> str:

@@ -9,7 +9,7 @@ from ledger import clock
 from ledger.cells import dates, words
 from ledger.errors import NotFound, Refused, nearest, quoted
 from ledger.progress import Progress, counted, silent
-from ledger.reading.batch import Batch
+from ledger.reading.batch import Batch, Defaults
 from ledger.reading.files import read_path
 from ledger.reading.text import record_row
 from ledger.store.application import Store
@@ -163,16 +163,15 @@ class Ledger:
 
     def batch(self, network: str | None, known_at: When | None) -> Batch:
         """An empty batch, with what rows that name no network or known_at are to take."""
-        defaults = {}
-        if known_at:
-            defaults["known_at"] = argument(
-                "The known-at date", dates.known_at, known_at
-            ).isoformat()
+        moment = (
+            argument("The known-at date", dates.known_at, known_at).isoformat()
+            if known_at
+            else None
+        )
         if network:
-            defaults["network"] = argument("The network", words.network, network)
-        elif self.store.database.exists() and len(names := self.names()) == 1:
-            defaults["network"] = names[0]
-        return Batch(defaults)
+            return Batch(Defaults(moment, argument("The network", words.network, network)))
+        names = self.names() if self.store.database.exists() else []
+        return Batch(Defaults(moment, only_network=names[0] if len(names) == 1 else None))
 
     def _commit(
         self, batch: Batch, dry_run: bool, recorded_by: str | None

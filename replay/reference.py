@@ -33,6 +33,29 @@ _FURTHER_EXAMPLES = (
         "value": "1.20",
         "unit": "$",
     },
+    {
+        "type": "unpaid_charges",
+        "year": "2022-23",
+        "account": "duos",
+        "value": "289",
+        "unit": "$000",
+        "status": "audited",
+    },
+    {
+        "type": "prior_charge",
+        "year": "2024-25",
+        "tariff": "NEW",
+        "component": "Peak",
+        "value": "9.8",
+        "unit": "c/kWh",
+    },
+    {
+        "type": "trial_revenue",
+        "year": "2024-25",
+        "tariff": "BATTERY",
+        "value": "132",
+        "unit": "$000",
+    },
     {"type": "published", "year": "2016-17", "figure": "tar", "value": "411.72", "unit": "$m"},
     {"type": "demand_cap_end", "nmi": "MADEUP0001", "date": "2025-05-01"},
 )
@@ -49,9 +72,10 @@ def event_types() -> Iterator[EventType]:
     for name, model in IMPORTABLE.items():
         required: list[str] = []
         optional: list[str] = []
-        for column, (_, needed, choices, default) in columns(model).items():
+        for column, (_, needed, choices, default, takes_others) in columns(model).items():
             if column not in _COMMON or (column == "note" and needed):
                 listed = ", ".join(each + " (default)" * (each == default) for each in choices)
+                listed += ", …" * takes_others
                 described = f"{column} [{listed}]" if 0 < len(choices) < 10 else column
                 (required if needed else optional).append(described)
         yield EventType(name, model.__doc__ or "", required, optional)

@@ -8,6 +8,7 @@ from typing import Literal, NotRequired
 from typing_extensions import TypedDict
 
 from projections.check import Result
+from projections.published import Agreement
 
 EventJson = dict[str, str | int | bool]
 
@@ -58,6 +59,9 @@ class SealJson(TypedDict):
     version: str
     figures: dict[str, ValueChange]
     checks: dict[str, ResultChange]
+    # Those that a correction since the seal's version can have moved, each with the reason.
+    corrected_figures: dict[str, str]
+    corrected_checks: dict[str, str]
 
 
 class YearJson(Header):
@@ -140,7 +144,7 @@ class Reconciled(TypedDict):
     computed: str | None
     low: str | None
     high: str | None
-    result: Literal["agrees", "within_rounding", "differs", "unknown"]
+    result: Agreement
     unit: str
     source: str
     known_at: str
@@ -203,6 +207,19 @@ class Problem(TypedDict):
     problem: str
 
 
+class Notice(TypedDict):
+    """A sealed result that a correction explains."""
+
+    network: str
+    position: int
+    year: str
+    name: str
+    sealed: str | None
+    now: str | None
+    unit: str | None  # null for a check
+    why: str
+
+
 class HeadJson(TypedDict):
     position: int
     head: str
@@ -211,6 +228,7 @@ class HeadJson(TypedDict):
 class VerifyJson(TypedDict):
     ok: bool
     problems: list[Problem]
+    notices: list[Notice]
     heads: dict[str, HeadJson]
     seals: int
     signers: list[str]

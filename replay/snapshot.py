@@ -15,8 +15,9 @@ from ledger.events.revenue import DeterminationMade
 from ledger.store.application import Store
 from ledger.store.chain import Head
 from ledger.years import Year, brief, end_of
+from projections.contents import CALCULATIONS
+from projections.core.confirmation import rulebook_warnings
 from projections.facts import Facts
-from projections.feeds import FEEDS
 from replay.shapes import Header
 
 in_known_order = attrgetter("order")
@@ -88,7 +89,7 @@ class Snapshot:
     @cached_property
     def facts(self) -> Facts:
         sys.setrecursionlimit(max(sys.getrecursionlimit(), _RECURSION))
-        return Facts(self, min(self.as_at, clock.now()).date(), FEEDS)
+        return Facts(self, min(self.as_at, clock.now()).date(), CALCULATIONS)
 
     def shelf(self, shelf: Shelf) -> Sequence[Event]:
         if shelf not in self._visible:
@@ -141,6 +142,10 @@ class Snapshot:
             "what_if": bool(self.what_if),
             "warnings": [*self._caveats(), *self._cautions, *warnings],
         }
+
+    def header_for(self, year: Year, *warnings: str) -> Header:
+        """For an answer that rests on the year's rules."""
+        return self.header(*rulebook_warnings(self.facts, year), *warnings)
 
     def _caveats(self) -> Iterator[str]:
         if self.what_if:

@@ -54,10 +54,11 @@ class View:
 
     def report(self, part: str, year: str) -> Answer[shapes.YearJson]:
         """A further part of the year: headroom, schedule, bills, services, costs and so on."""
-        if part not in parts.PARTS:
+        name = next((each for each in parts.PARTS if each == part), None)
+        if name is None:
             raise Refused(f"{quoted(part)} is not a report. {nearest(part, parts.PARTS)}")
         snapshot = self.snapshot if part in parts.FOR_AUDITORS else self._snapshot
-        return part_of_year(snapshot, year_of(year), part, discreet=self._discreet)
+        return part_of_year(snapshot, year_of(year), name, discreet=self._discreet)
 
     def explain(
         self, figure: str, year: str, *, depth: int | None = None

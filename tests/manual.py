@@ -11,7 +11,10 @@ from ledger import limits
 from ledger.events.revenue import DeterminationMade
 from ledger.reading.columns import columns
 from ledger.years import Year
+from projections import contents, ner
+from projections.core.own_cap import CAPPED
 from projections.core.rulebooks import DEFAULTS, RULEBOOKS
+from projections.corrections import CORRECTIONS
 from replay import reference
 from tests.release import surface
 from tests.support import ROOT
@@ -71,6 +74,8 @@ def readings():
     yield "where", "reading"
     for name, rulebook in RULEBOOKS.items():
         yield from ((code(name), text) for text in rulebook.readings.values())
+    for versions in (ner.LODGING, ner.PUBLISHING, ner.NO_EXPORT_CHARGES):
+        yield from ((each.clause, each.reading) for each in versions if each.reading)
     for path in sorted((ROOT / "projections").rglob("*.py")):
         for node in ast.walk(ast.parse(path.read_text("utf-8"))):
             named = isinstance(node, ast.Assign) and ast.unparse(node.targets[0]).endswith(
@@ -80,6 +85,51 @@ def readings():
                 getattr(node, "value", None), ast.Constant
             ):
                 yield f"{path.parent.name}: {path.stem}".replace("_", " "), node.value.value
+
+
+def _placeheld(template):
+    """side.change[CLASS], from side.change[{tariff_class}]."""
+    template = re.sub(r"{stage[.\w]*}", "", template).replace(
+        "{account.entitlement_label}", "ACCOUNT allowed revenue less the true-up"
+    )
+    return re.sub(
+        r"{(?:\w+\.)?(nmi|date)}|{(?:tariff_)?(\w+)[.\w]*}",
+        lambda found: (found[1] or found[2]).upper(),
+        template,
+    )
+
+
+def _catalogue(register):
+    yield "name", "what it is", "listed by", "least role"
+    for entry in register.entries:
+        name, label = entry.name, entry.label
+        if entry.over == [CAPPED]:
+            (only,) = CAPPED
+            name, label = entry.name_of((only,)), entry.label_of(None, (only,))
+        yield (
+            code(_placeheld(name)),
+            _placeheld(label),
+            ", ".join(entry.listed_in),
+            entry.seen_by,
+        )
+
+
+def figures():
+    return _catalogue(contents.FIGURES)
+
+
+def checks():
+    return _catalogue(contents.CHECKS)
+
+
+def corrections():
+    yield "since", "what was corrected", "what it can move"
+    for each in CORRECTIONS:
+        yield (
+            each.version,
+            each.why,
+            ", ".join(map(code, dict.fromkeys((*each.figures, *each.checks)))),
+        )
 
 
 def routes():
@@ -121,7 +171,18 @@ def commands():
 
 
 TABLES = {"limits": limit_rows} | {
-    each.__name__: each for each in (events, rulebooks, readings, routes, python, commands)
+    each.__name__: each
+    for each in (
+        events,
+        rulebooks,
+        readings,
+        figures,
+        checks,
+        corrections,
+        routes,
+        python,
+        commands,
+    )
 }
 
 

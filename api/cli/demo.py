@@ -12,13 +12,22 @@ from replay import Ledger, display, examples
 
 DEMO_LEDGER = "regledger-demo.db"
 _NEXT = (
-    "check 2016-17 --network Energex",
-    "explain tar 2016-17 --network Energex",
+    "check 2024-25 --network Jemena",
+    "reconcile --network Jemena",
+    "explain tar 2024-25 --network Jemena",
+    "show 2016-17 --network Energex",
     "history duos.opening 2023-24 --network Made-up",
-    "reconcile",
-    "workbook 2016-17 --network Energex -o energex.xlsx",
+    "workbook 2024-25 --network Jemena -o jemena.xlsx",
     "serve",
 )
+
+
+def _agreement(ledger: Ledger) -> str:
+    results = [each["result"] for each in ledger.view("Jemena").reconcile().json()["results"]]
+    return (
+        "These are worked from the inputs in the Australian Energy Regulator's report on Jemena's "
+        f"approved prices. {results.count('agrees')} of its {len(results)} results agree with ours."
+    )
 
 
 def _contrast(ledger: Ledger) -> str:
@@ -35,13 +44,13 @@ def _contrast(ledger: Ledger) -> str:
 
 
 def demo(db: Annotated[str | None, Option(hidden=True)] = None) -> None:
-    """Load the examples into regledger-demo.db, and show Energex's 2016-17."""
+    """Load the examples into regledger-demo.db, and show Jemena's 2024-25."""
     if db:
         say(f"The demo keeps to its own ledger, {DEMO_LEDGER}. It has left {db} alone.")
     with Ledger(DEMO_LEDGER) as ledger:
         examples.load_demo(ledger)
-        emit(ledger.view("Energex").show("2016-17"), "table")
-        print(f"\n{paragraph(_contrast(ledger))}\n\nTry next:")
+        emit(ledger.view("Jemena").show("2024-25"), "table")
+        print(f"\n{paragraph(_agreement(ledger))}\n\n{paragraph(_contrast(ledger))}\n\nTry next:")
     command = os.environ.get("REGLEDGER_COMMAND", "regledger")
     for step in _NEXT:
         print(f"  {command} {step} --db {DEMO_LEDGER}")

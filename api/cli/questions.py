@@ -39,7 +39,7 @@ def networks(ledger: Ledger, form: Format = "table") -> None:
 
 @with_view
 def show(view: View, year: YearName, form: Format = "table") -> None:
-    """A year's TAR, side constraints and three accounts."""
+    """A year's TAR, side constraints and accounts."""
     emit(view.show(year), form)
 
 

@@ -21,7 +21,8 @@ DryRun = Annotated[bool, Option("--dry-run", help="Show what would be recorded a
 def import_files(
     ledger: Ledger,
     files: Annotated[
-        list[Path], Argument(metavar="FILE...", help="CSV, TSV, JSON Lines or Excel.")
+        list[Path],
+        Argument(metavar="FILE...", help="CSV, TSV, JSON Lines or Excel, or the AER's workbook."),
     ],
     known_at: Annotated[str | None, Option(help="For rows that give none.")] = None,
     network: Annotated[str | None, Option(help="For rows that name none.")] = None,

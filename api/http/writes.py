@@ -109,7 +109,7 @@ def record(
         position = position if stated is None else stated
         rows = (record_row(_ORIGIN, number, event) for number, event in enumerate(events, 1))
     batch.extend(rows)
-    named = batch.defaults["network"]
+    named = str(batch.defaults.network)
     for draft in batch.drafts:
         if draft.event.network.casefold() != named.casefold():
             batch.report(draft.fault("network", f"it is not {named}. Post it to its own network."))

@@ -7,7 +7,7 @@ from itertools import accumulate, pairwise
 from typing import NamedTuple
 
 from ledger.years import Year
-from projections.core.flows import ACCOUNTS
+from projections.account import Account
 from projections.figure import DATE, Figure, constant
 from replay import display
 from replay.shapes import FigureJson, HistoryJson
@@ -55,6 +55,7 @@ class Plot(NamedTuple):
     up: list[Tick]
     paths: dict[str, str]
     points: dict[str, list[Point]]
+    key: dict[str, str]
     unit: str = "$'000"
 
 
@@ -98,12 +99,12 @@ def _round_ticks(values: Sequence[Decimal]) -> list[Decimal]:
     return [step * n for n in range(int(first), int(last) + 1)]
 
 
-def balances(closing: Mapping[str, Mapping[Year, Figure]], *, discreet: bool) -> Plot | None:
+def balances(closing: Mapping[Account, Mapping[Year, Figure]], *, discreet: bool) -> Plot | None:
     known = {
         account: {
             y: f
             for y, f in by_year.items()
-            if f.value is not None and not (discreet and f.confidential)
+            if f.value is not None and not (discreet and f.is_for_auditors)
         }
         for account, by_year in closing.items()
     }
@@ -126,18 +127,20 @@ def balances(closing: Mapping[str, Mapping[Year, Figure]], *, discreet: bool) ->
         [Tick(y(tick), _thousands(tick)) for tick in ticks],
         {},
         {},
+        {},
     )
     for account, by_year in known.items():
         path, points = "", []
         for year, figure in by_year.items():
-            text = f"{ACCOUNTS[account]} {year}: {display.full(figure.value, '$')}, {figure.basis}"
+            text = f"{account.label} {year}: {display.full(figure.value, '$')}, {figure.basis}"
             point = Point(
                 x(int(year)), y(figure.value or 0), text, figure.basis not in display.BASIS_MARKS
             )
             # The line breaks at an unknown year, and does not bridge it.
             path += f"{'L' if year - 1 in by_year else 'M'}{point.x} {point.y}"
             points.append(point)
-        plot.paths[account], plot.points[account] = path, points
+        plot.paths[account.name], plot.points[account.name] = path, points
+        plot.key[account.name] = account.short_label
     return plot
 
 
@@ -171,7 +174,7 @@ def steps(history: HistoryJson) -> Plot | None:
             across.append(Tick(point.x, step["known_at"][:10]))
     money: display.Money = "$000" if _is_in_thousands(history) else "price"
     up = [Tick(y(tick), display.short(constant(tick, unit), money)) for tick in ticks]
-    return Plot(across, up, {"duos": path}, {"duos": points}, "$'000" * (money == "$000"))
+    return Plot(across, up, {"duos": path}, {"duos": points}, {}, "$'000" * (money == "$000"))
 
 
 def _is_in_thousands(history: HistoryJson) -> bool:

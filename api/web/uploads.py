@@ -86,7 +86,8 @@ def upload(request: Request, ledger: TheLedger, caller: Recorder, file: Uploaded
         "name": file.name,
         "content": base64.urlsafe_b64encode(file.content).decode(),
         "positions": json.dumps(answer.data["positions"]),
-        **batch.defaults,
+        "network": batch.defaults.named_network or "",
+        "known_at": batch.defaults.known_at or "",
     }
     return page(request, "preview.html", answer=answer, carried=carried)
 

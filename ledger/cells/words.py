@@ -1,25 +1,16 @@
-"""Names, choices, units and lists as people type them."""
+"""Names, choices and lists as people type them."""
 
 import re
 import unicodedata
 from collections.abc import Callable, Sequence
 from decimal import Decimal
-from typing import get_args
 
 from ledger import limits
-from ledger.errors import nearest, quoted
-from ledger.units import AnyUnit
+from ledger.errors import quoted
 
 # Terminal escapes, bidirectional overrides and what XML or UTF-8 cannot hold.
 _CONTROL = re.compile("[\x00-\x08\x0b-\x1f\x7f-\x9f\u202a-\u202e\ud800-\udfff\ufffe\uffff]")
 _SYNONYMS = {"proposed": "forecast", "estimated": "estimate"}
-_UNITS = {unit.lower(): unit for unit in get_args(AnyUnit)} | {
-    **dict.fromkeys(("$000s", "$k", "000$"), "$000"),
-    **dict.fromkeys(("$million", "$millions"), "$m"),
-    **dict.fromkeys(("percent", "pct"), "%"),
-    "day": "days",
-    "customers": "count",
-}
 _SHARE = re.compile(r"(?P<name>.+?)(?:[ :=]+(?P<weight>[0-9]+(?:\.[0-9]+)?) ?%?)?")
 
 
@@ -78,13 +69,6 @@ def one_of(choices: Sequence[str]) -> Callable[[str], str]:
         return chosen
 
     return choose
-
-
-def unit(cell: str) -> str:
-    tidy = re.sub(r"[\s'’‘`,()]", "", cell.lower()).replace("¢", "c").replace("–", "-")
-    if spelt := _UNITS.get(tidy) or _UNITS.get(tidy + "s"):
-        return spelt
-    raise ValueError(f"{quoted(cell)} is not a unit. {nearest(cell, get_args(AnyUnit))}")
 
 
 def flag(cell: str) -> bool | None:

@@ -1,8 +1,10 @@
 """Events about the record itself, which are never inputs to a figure."""
 
 from datetime import datetime
+from typing import Annotated, get_args
 
-from ledger.events.base import Event, Name, Text, Valued, Whole, Yearly
+from ledger.cells import units
+from ledger.events.base import Event, Name, Read, Text, Valued, Whole, Yearly
 from ledger.units import AnyUnit
 
 
@@ -12,7 +14,7 @@ class FigurePublished(Valued):
     type = "published"
     about = ("figure", "source")
     figure: Name
-    unit: AnyUnit
+    unit: Annotated[str, Read(units.listed_or_price, get_args(AnyUnit))]
 
 
 class EventRetracted(Event):

@@ -1,15 +1,16 @@
 """What every event has, and the kinds of column that event types are built from."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass
 from datetime import date, datetime
 from decimal import Decimal
 from functools import cache
-from typing import Annotated, ClassVar, Literal
+from typing import Annotated, Any, ClassVar, Literal, get_args
 
 from pydantic import BaseModel, ConfigDict, Field
 
-from ledger.cells import dates, numbers, words
+from ledger.cells import dates, numbers, units, words
+from ledger.units import UsualPrice, UsualQuantity
 
 
 @dataclass(frozen=True)
@@ -17,6 +18,8 @@ class Read:
     """How a column is read from a file. Stored events are already clean, so replay skips it."""
 
     reader: Callable[[str], object]
+    # What to offer, for a column that takes other values too.
+    usual: tuple[str, ...] = ()
 
 
 Name = Annotated[str, Read(words.name)]
@@ -29,14 +32,17 @@ Rate = Annotated[Decimal, Read(numbers.per_cent)]
 Dollars = Annotated[Decimal, Read(numbers.dollars)]
 Day = Annotated[date, Read(dates.day)]
 YearText = Annotated[str, Field(pattern=r"^[0-9]{4}-[0-9]{2}$"), Read(dates.year)]
+PriceUnit = Annotated[str, Read(units.price, get_args(UsualPrice))]
+QuantityUnit = Annotated[str, Read(units.quantity, get_args(UsualQuantity))]
 
-Account = Literal["duos", "dppc", "jurisdictional"]
+Account = Literal["duos", "dppc", "jurisdictional", "metering"]
 Decided = Literal["approved", "forecast"]
 Measured = Literal["forecast", "estimate", "actual", "audited"]
 
 Shelf = tuple[str, int]
 Subject = tuple[object, ...]
 Faults = Iterator[tuple[str, str]]
+Upcaster = Callable[[dict[str, Any]], dict[str, Any]]
 NO_YEAR = 0
 
 
@@ -47,6 +53,8 @@ class Event(BaseModel):
 
     type: ClassVar[str]
     schema_version: ClassVar[int] = 1
+    # Each takes a stored record from its version to the next. Adding a column needs none.
+    upcasters: ClassVar[Mapping[int, Upcaster]] = {}
     # With the type and year, these columns say what the event is about.
     about: ClassVar[tuple[str, ...]] = ()
 
@@ -68,6 +76,16 @@ class Event(BaseModel):
     @property
     def originator_version(self) -> int:
         return self.position
+
+    @property
+    def stored_version(self) -> int:
+        """The oldest schema that holds all it says, so that an older program never misreads it."""
+        return self.schema_version
+
+    @property
+    def cells(self) -> Mapping[str, Any]:
+        """Every column by name, for code that serves all types of event."""
+        return self.__dict__
 
     @property
     def shelf(self) -> Shelf:

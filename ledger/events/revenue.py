@@ -1,7 +1,7 @@
 """The inputs to total allowable revenue and the unders and overs accounts."""
 
 from decimal import Decimal
-from typing import Annotated, Literal
+from typing import Annotated, ClassVar, Literal
 
 from ledger.cells import dates, words
 from ledger.events.base import (
@@ -22,12 +22,21 @@ from ledger.events.base import (
 from ledger.units import Money, PerCent
 
 
+def _other_than_duos(cell: str) -> str | None:
+    """DUoS is the same as leaving the cell empty."""
+    account = words.one_of(("duos", "metering"))(cell)
+    return None if account == "duos" else account
+
+
+CappedAccount = Annotated[Literal["duos", "metering"] | None, Read(_other_than_duos)]
+
+
 class DeterminationMade(Yearly):
     """The rulebook for the years from `year` to `last_year`, with any overrides."""
 
     type = "determination"
     last_year: YearText
-    rulebook: Literal["aer-2015", "aer-2020", "ergon-2015-proposal"]
+    rulebook: Literal["aer-2015", "aer-2020", "aer-2024", "ergon-2015-proposal"]
     account_method: Literal["two-year", "rolling"] | None = None
     side_margin: Rate | None = None
     side_terms: Annotated[str, Read(words.side_terms)] | None = None
@@ -51,7 +60,19 @@ class DeterminationMade(Yearly):
             yield "scheme_lag", "scheme amounts are recovered 0 or 2 years late. Use one of them."
 
 
-class AnnualRevenueSet(Valued):
+class CapInput(Valued):
+    """An input to a revenue cap: DUoS's, unless `account` is metering."""
+
+    schema_version = 2
+    about: ClassVar[tuple[str, ...]] = ("account",)
+    account: CappedAccount = None
+
+    @property
+    def stored_version(self) -> int:
+        return 2 if self.account else 1
+
+
+class AnnualRevenueSet(CapInput):
     """Smoothed revenue before the year's STPIS. A period's first year needs it."""
 
     type = "annual_revenue"
@@ -70,10 +91,12 @@ class CpiChangeSet(RateSet):
     type = "cpi_change"
 
 
-class XFactorSet(RateSet):
+class XFactorSet(CapInput):
     """The X factor. A negative X raises revenue."""
 
     type = "x_factor"
+    unit: PerCent
+    status: Decided = "approved"
 
 
 class WaccSet(RateSet):
@@ -128,10 +151,13 @@ class AdjustmentDecided(NamedAmount):
     status: Decided = "approved"
 
 
-class PassThroughDecided(NamedAmount):
+class PassThroughDecided(CapInput):
     """A pass-through or one-off amount, part of C while its latest decision is approved."""
 
     type = "pass_through"
+    about = ("account", "name")
+    name: Name
+    unit: Money
     status: Literal["applied", "approved", "rejected"] = "approved"
 
 
@@ -155,15 +181,27 @@ class RevenueForgone(AccountEntry):
     type = "forgone_revenue"
 
 
+class ChargesUnpaid(AccountEntry):
+    """Network charges that a failed retailer left unpaid. They are deducted from revenue."""
+
+    type = "unpaid_charges"
+
+
 class PaymentReported(AccountEntry):
-    """A cost that the DPPC or jurisdictional account passes on."""
+    """A cost that the DPPC or jurisdictional account passes on, or the total of its costs."""
 
     type = "payment"
+    schema_version = 2
     name: Name
+    covers: Literal["account"] | None = None
+
+    @property
+    def stored_version(self) -> int:
+        return 2 if self.covers else 1
 
     def faults(self) -> Faults:
-        if self.account == "duos":
-            yield "account", "DUoS is measured against TAR. Use dppc or jurisdictional."
+        if self.account in ("duos", "metering"):
+            yield "account", "it is measured against a revenue cap. Use dppc or jurisdictional."
 
 
 class Balance(Valued):

@@ -1,7 +1,8 @@
 """What a pricing proposal holds for standard control services."""
 
-from typing import Literal
+from typing import Annotated, Literal, get_args
 
+from ledger.cells import units
 from ledger.events.base import (
     Account,
     Day,
@@ -10,10 +11,15 @@ from ledger.events.base import (
     Flag,
     Measured,
     Name,
+    PriceUnit,
+    QuantityUnit,
+    Read,
     Valued,
     Yearly,
 )
-from ledger.units import Money, PriceUnit, QuantityUnit
+from ledger.units import Money, UsualPrice, is_price
+
+_USUAL_PRICES = frozenset(get_args(UsualPrice))
 
 
 class ClassRevenueForecast(Valued):
@@ -34,10 +40,11 @@ class ClassRevenueForecast(Valued):
 
 
 class PriceSet(Valued):
-    """One account's price for one component of a tariff."""
+    """One account's price for one component of a tariff. Prices with different names add up."""
 
     type = "price"
-    about = ("account", "tariff", "component")
+    schema_version = 2
+    about = ("account", "tariff", "component", "name")
     exact = True
     account: Account
     tariff_class: Name
@@ -48,6 +55,40 @@ class PriceSet(Valued):
     predecessor: Name | None = None
     direction: Literal["import", "export"] | None = None
     rounded: Flag = None
+    name: Name | None = None
+    trial: Flag = None
+
+    @property
+    def stored_version(self) -> int:
+        is_plain = not (self.name or self.trial) and self.unit in _USUAL_PRICES
+        return 1 if is_plain and self.account != "metering" else 2
+
+
+class PriorChargeStated(Valued):
+    """The DUoS that a new or changed tariff would have paid last year: a price, or an amount."""
+
+    type = "prior_charge"
+    about = ("tariff", "component")
+    tariff: Name
+    component: Name | None = None
+    unit: Annotated[str, Read(units.listed_or_price, (*get_args(Money), *get_args(UsualPrice)))]
+    status: Literal["forecast"] = "forecast"
+
+    def faults(self) -> Faults:
+        if not is_price(self.unit) and self.unit not in get_args(Money):
+            yield "unit", f"{self.unit} is neither money nor a price. Use one like $m or c/kWh."
+        elif is_price(self.unit) and not self.component:
+            yield "component", "a price is for one component. Name it, or give an amount of money."
+
+
+class TrialRevenueReported(Valued):
+    """A trial tariff's DUoS revenue, in place of its prices and quantities."""
+
+    type = "trial_revenue"
+    about = ("tariff",)
+    tariff: Name
+    unit: Money
+    status: Measured = "forecast"
 
 
 class QuantityReported(Valued):
@@ -87,9 +128,9 @@ class CostBoundEstimated(Valued):
 
 
 class MilestoneReached(Yearly):
-    """The day on which the year's proposal was lodged, or its prices were published."""
+    """The day on which the year's proposal was lodged or approved, or its prices published."""
 
     type = "milestone"
     about = ("kind",)
-    kind: Literal["lodged", "published"]
+    kind: Literal["lodged", "approved", "published"]
     date: Day

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
+from enum import Enum, auto
 from typing import NamedTuple, cast
 
 from ledger import limits
@@ -9,10 +10,34 @@ from ledger.cells import numbers, words
 from ledger.errors import Caution, Fault, Refused, nearest, quoted
 from ledger.events.base import Event
 from ledger.reading.columns import IMPORTABLE, Column, all_columns, columns
+from ledger.units import PERIODS, is_price, things
 
 _choose_type = words.one_of(list(IMPORTABLE))
-_NEVER_IN_THOUSANDS = ("%", "c/kWh", "$/kWh", "c/day", "$/kW/month", "$/kVA/month", "factor", None)
 _CACHE_SIZE = 50_000
+
+
+class Novelty(Enum):
+    """When a row is news. A document that restates earlier years should not repeat them."""
+
+    ALWAYS = auto()
+    IF_CHANGED = auto()  # unless the ledger then said the same
+    IF_ABSENT = auto()  # unless the ledger then said anything on its subject
+
+
+class Defaults(NamedTuple):
+    """What rows that name no network or known_at are to take."""
+
+    known_at: str | None = None
+    named_network: str | None = None
+    only_network: str | None = None  # the ledger's, where it has just one
+
+    @property
+    def network(self) -> str | None:
+        return self.named_network or self.only_network
+
+    def cells(self) -> dict[str, str]:
+        given = {"known_at": self.known_at, "network": self.network}
+        return {column: cell for column, cell in given.items() if cell}
 
 
 class Row(NamedTuple):
@@ -23,6 +48,7 @@ class Row(NamedTuple):
     cells: dict[str, str]
     # The heading above the value, where a file has a column for each year.
     value_heading: str = "value"
+    novelty: Novelty = Novelty.ALWAYS
 
 
 class Draft(NamedTuple):
@@ -31,6 +57,7 @@ class Draft(NamedTuple):
     event: Event
     origin: str
     row: int | None
+    novelty: Novelty = Novelty.ALWAYS
 
     def fault(self, column: str | None, message: str) -> Fault:
         return Fault(self.origin, self.row, column, message)
@@ -38,9 +65,9 @@ class Draft(NamedTuple):
 
 @dataclass
 class Batch:
-    """What one import has read. `defaults` fills the network and known_at that rows leave out."""
+    """What one import has read."""
 
-    defaults: Mapping[str, str] = field(default_factory=dict)
+    defaults: Defaults = field(default_factory=Defaults)
     drafts: list[Draft] = field(default_factory=list)
     faults: list[Fault] = field(default_factory=list)
     cautions: list[str] = field(default_factory=list)
@@ -50,9 +77,10 @@ class Batch:
     )
 
     def extend(self, rows: Iterable[Row | Fault]) -> None:
+        defaults = self.defaults.cells()
         for row in rows:
             if isinstance(row, Row):
-                self._add(row)
+                self._add(row, defaults)
             elif isinstance(row, Caution):
                 self.cautions.append(str(row))
             else:
@@ -73,13 +101,13 @@ class Batch:
             in_order = sorted(self.faults, key=lambda fault: (fault.origin, fault.row or 0))
             raise Refused(f"{count}. Nothing was recorded.", in_order)
 
-    def _add(self, row: Row) -> None:
+    def _add(self, row: Row, defaults: Mapping[str, str]) -> None:
         problems: dict[str, str] = {}
-        event = self._event({**self.defaults, **row.cells}, problems)
+        event = self._event({**defaults, **row.cells}, problems)
         if event:
             problems.update(event.faults())
         if event and not problems:
-            self.drafts.append(Draft(event, row.origin, row.number))
+            self.drafts.append(Draft(event, row.origin, row.number, row.novelty))
         for column, message in problems.items():
             heading = row.value_heading if column == "value" else column
             self.report(Fault(row.origin, row.number, heading, message))
@@ -105,7 +133,7 @@ class Batch:
                 else:
                     _read_cell(name, cell, *readers[name], values, problems)
         if amount is not None:
-            _read_value(amount, values, problems, "unit" in readers)
+            _read_value(amount, values, problems, columns(model).get("unit"))
         if not problems:
             try:
                 return cast(Event, model.__pydantic_validator__.validate_python(values))
@@ -135,7 +163,7 @@ def _read_cell(
 
 
 def _read_value(
-    text: str, values: dict[str, object], problems: dict[str, str], has_unit: bool
+    text: str, values: dict[str, object], problems: dict[str, str], unit_column: Column | None
 ) -> None:
     """Read the value together with its unit, since a $ or % in the cell is a unit too."""
     try:
@@ -143,23 +171,27 @@ def _read_value(
     except ValueError as error:
         problems["value"] = str(error)
         return
-    if symbol and has_unit:
+    if symbol and unit_column and symbol in unit_column.choices:
         values.setdefault("unit", symbol)
     unit = values.get("unit")
-    if symbol and not str(unit).startswith(symbol):
+    if symbol and "unit" not in problems and not str(unit).startswith(symbol):
         problems["value"] = (
             f"{quoted(text)} is in {symbol}, but the unit is {unit or 'none'}. Change one of them."
         )
-    elif numbers.has_one_comma(text) and unit in _NEVER_IN_THOUSANDS and (unit or not has_unit):
+    elif numbers.has_one_comma(text) and (_is_seldom_large(str(unit)) if unit else not unit_column):
         problems["value"] = numbers.decimal_comma(text)
+
+
+def _is_seldom_large(unit: str) -> bool:
+    """A rate, or any price but a fixed charge in dollars, is never in the thousands."""
+    is_fixed = unit.startswith("$/") and set(things(unit)) <= set(PERIODS)
+    return unit in ("%", "factor") or (is_price(unit) and not is_fixed)
 
 
 def _explain_gaps(model: type[Event], values: dict[str, object], problems: dict[str, str]) -> None:
     for name, column in columns(model).items():
         choices = ", ".join(column.choices)
         if name in problems:
-            if name == "unit" and len(column.choices) < 10:
-                problems[name] = f"{problems[name].partition('. ')[0]}. Use {choices}."
             continue
         if name not in values and column.required:
             mend = {
@@ -168,7 +200,7 @@ def _explain_gaps(model: type[Event], values: dict[str, object], problems: dict[
                 "source": "Name the document to cite.",
             }.get(name, f"Use {choices}." if choices else "Fill it in.")
             problems[name] = f"it is empty, and {model.type} needs it. {mend}"
-        elif name in values and choices and values[name] not in column.choices:
+        elif name in values and not column.allows(values[name]):
             problems[name] = f"{model.type} is not in {values[name]}. Use {choices}."
 
 

@@ -4,12 +4,14 @@ from collections.abc import Callable
 from functools import cache
 from typing import Literal, NamedTuple, get_args, get_origin
 
-from ledger.cells import words
+from ledger.cells import units, words
+from ledger.errors import quoted
 from ledger.events import EVENT_TYPES
 from ledger.events.audit import YearSealed
 from ledger.events.base import Event, Read
 
 IMPORTABLE = {name: model for name, model in EVENT_TYPES.items() if model is not YearSealed}
+_WORTH_LISTING = 9
 
 
 class Column(NamedTuple):
@@ -17,6 +19,10 @@ class Column(NamedTuple):
     required: bool
     choices: tuple[str, ...]
     default: object
+    takes_others: bool  # its choices are only the usual ones
+
+    def allows(self, value: object) -> bool:
+        return self.takes_others or not self.choices or value in self.choices
 
 
 def _choices(annotation: object) -> tuple[str, ...]:
@@ -25,13 +31,25 @@ def _choices(annotation: object) -> tuple[str, ...]:
     return tuple(choice for part in get_args(annotation) for choice in _choices(part))
 
 
-def _reader(*annotations: object) -> Callable[[str], object] | None:
+def _reader(*annotations: object) -> Read | None:
     for annotation in annotations:
         if isinstance(annotation, Read):
-            return annotation.reader
+            return annotation
         if nested := _reader(*get_args(annotation)):
             return nested
     return None
+
+
+def _unit_among(choices: tuple[str, ...]) -> Callable[[str], str]:
+    def read(cell: str) -> str:
+        try:
+            return units.listed(cell)
+        except ValueError:
+            if len(choices) > _WORTH_LISTING:
+                raise
+            raise ValueError(f"{quoted(cell)} is not a unit. Use {', '.join(choices)}.") from None
+
+    return read
 
 
 @cache
@@ -41,11 +59,17 @@ def columns(model: type[Event]) -> dict[str, Column]:
     for name, field in model.model_fields.items():
         if not field.exclude:
             choices = _choices(field.annotation)
-            read = _reader(*field.metadata, field.annotation)
-            if read is None:
-                read = words.unit if name == "unit" else words.one_of(choices) if choices else str
+            own = _reader(*field.metadata, field.annotation) or Read(
+                _unit_among(choices)
+                if name == "unit"
+                else words.one_of(choices)
+                if choices
+                else str
+            )
             default = None if field.is_required() else field.default
-            found[name] = Column(read, field.is_required(), choices, default)
+            found[name] = Column(
+                own.reader, field.is_required(), own.usual or choices, default, bool(own.usual)
+            )
     return found
 
 

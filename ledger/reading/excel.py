@@ -5,9 +5,10 @@ import re
 import warnings
 import zipfile
 from bisect import bisect_left, bisect_right
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
 from datetime import date, datetime, time
 from decimal import Decimal
+from itertools import islice
 from typing import Any, NamedTuple, cast
 
 from ledger import limits
@@ -27,13 +28,47 @@ class Workbook(NamedTuple):
     hidden: set[str]
 
 
+def column_letters(column: int) -> str:
+    from openpyxl.utils import get_column_letter
+
+    return get_column_letter(column)
+
+
+def held_digits(value: int | float) -> Decimal:
+    """Excel holds 15 significant digits. Anything after them is the float's own noise."""
+    return Decimal(f"{value:.15g}")
+
+
+def _require_a_safe_size(archive: zipfile.ZipFile) -> None:
+    if sum(member.file_size for member in archive.infolist()) > limits.UNZIPPED_BYTES:
+        raise OverflowError(f"{limits.UNZIPPED_BYTES // limits.MEGABYTE} MB when unzipped")
+
+
+Values = dict[str, list[Sequence[object]]]
+
+
+def saved_values(data: bytes, wanted: Callable[[list[str]], Collection[str]]) -> Values:
+    """Every sheet by name, with the bare values of those that `wanted` picks from the names."""
+    import openpyxl
+
+    with zipfile.ZipFile(io.BytesIO(data)) as archive, warnings.catch_warnings():
+        _require_a_safe_size(archive)
+        warnings.simplefilter("ignore")
+        book = openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=True)
+        found: Values = {name: [] for name in book.sheetnames}
+        for name in wanted(book.sheetnames):
+            sheet: Any = book[name]
+            sheet.reset_dimensions()
+            found[name] = [row[: limits.COLUMNS] for row in islice(sheet.values, limits.ROWS)]
+        return found
+
+
 def read_xlsx(data: bytes) -> Workbook:
     import openpyxl
     from openpyxl.utils import range_boundaries
 
     with zipfile.ZipFile(io.BytesIO(data)) as archive, warnings.catch_warnings():
-        if sum(member.file_size for member in archive.infolist()) > limits.UNZIPPED_BYTES:
-            raise OverflowError(f"{limits.UNZIPPED_BYTES // limits.MEGABYTE} MB when unzipped")
+        _require_a_safe_size(archive)
         warnings.simplefilter("ignore")  # openpyxl warns of styles and extensions that it skips
         # Read twice, because a formula with no saved value looks like an empty cell.
         values = openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=True)
@@ -121,8 +156,7 @@ def _text(value: object, number_format: str) -> str:
         return value.isoformat()
     if isinstance(value, bool) or not isinstance(value, int | float):
         return str(value)
-    # Excel holds 15 significant digits. Anything after them is the float's own noise.
-    exact = Decimal(f"{value:.15g}")
+    exact = held_digits(value)
     pattern = re.sub(r'"[^"]*"|[\\_*].|\[[^]]*]', "", number_format).split(";")[0]
     sign = "%" if "%" in pattern else ""
     if sign:

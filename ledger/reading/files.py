@@ -1,12 +1,13 @@
 """Telling what kind of file this is from its content, within the stated limits."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 from pathlib import Path
 
 from ledger import limits
 from ledger.errors import Caution, Fault
 from ledger.reading import abs_cpi, excel, grid, text
-from ledger.reading.batch import Row
+from ledger.reading.aer import report
+from ledger.reading.batch import Defaults, Row
 
 # Sheets of the template that explain it and hold no events.
 GUIDE_SHEETS = ("Guide", "Examples", "Lists")
@@ -21,7 +22,7 @@ def _too_large(origin: str, limit: str) -> Fault:
     return _whole_file(origin, f"it is over the limit of {limit}. Split it into smaller files.")
 
 
-def read_path(path: Path, defaults: Mapping[str, str]) -> Iterator[Row | Fault]:
+def read_path(path: Path, defaults: Defaults) -> Iterator[Row | Fault]:
     too_large = _too_large(str(path), f"{limits.TEXT_FILE_BYTES // limits.MEGABYTE} MB")
     try:
         if path.stat().st_size > limits.TEXT_FILE_BYTES:
@@ -39,7 +40,7 @@ def read_path(path: Path, defaults: Mapping[str, str]) -> Iterator[Row | Fault]:
     return read_bytes(str(path), bytes(data), defaults)
 
 
-def read_bytes(origin: str, data: bytes, defaults: Mapping[str, str]) -> Iterator[Row | Fault]:
+def read_bytes(origin: str, data: bytes, defaults: Defaults) -> Iterator[Row | Fault]:
     if data.startswith((_ZIP, _COMPOUND)):
         return _workbook(origin, data, defaults)
     if max(data.count(b"\n"), data.count(b"\r")) > limits.ROWS + limits.TITLE_ROWS:
@@ -59,11 +60,13 @@ def read_bytes(origin: str, data: bytes, defaults: Mapping[str, str]) -> Iterato
     return text.delimited(origin, content)
 
 
-def _workbook(origin: str, data: bytes, defaults: Mapping[str, str]) -> Iterator[Row | Fault]:
+def _workbook(origin: str, data: bytes, defaults: Defaults) -> Iterator[Row | Fault]:
     try:
         if len(data) > limits.WORKBOOK_BYTES:
             raise OverflowError(f"{limits.WORKBOOK_BYTES // limits.MEGABYTE} MB for a workbook")
-        sheets, hidden = excel.read_xlsx(data) if data.startswith(_ZIP) else excel.read_xls(data)
+        values = excel.saved_values(data, report.sheets_to_read) if data.startswith(_ZIP) else {}
+        if not report.sheets_to_read(values):
+            sheets, hidden = excel.read_xlsx(data) if values else excel.read_xls(data)
     except OverflowError as error:
         yield _too_large(origin, str(error))
         return
@@ -73,8 +76,11 @@ def _workbook(origin: str, data: bytes, defaults: Mapping[str, str]) -> Iterator
             "it is damaged, has a password, or is not an Excel workbook. Save it again as .xlsx.",
         )
         return
+    if report.sheets_to_read(values):
+        yield from report.rows(origin, values, defaults)
+        return
     if abs_cpi.is_time_series(sheets):
-        if "known_at" in defaults and "network" in defaults:
+        if defaults.known_at and defaults.network:
             yield from abs_cpi.rows(origin, sheets)
         else:
             yield _whole_file(

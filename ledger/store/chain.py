@@ -5,7 +5,7 @@ the previous event's hash, as hex text, followed by the rest of the line. docs/a
 """
 
 import json
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from datetime import datetime
 from hashlib import sha256
 from typing import NamedTuple
@@ -70,41 +70,57 @@ def chained(
     stamp = f'"recorded_at":"{recorded_at.isoformat()}","recorded_by":{json.dumps(recorded_by)}'
     # What follows the position is the same for every event of a type.
     shared = {
-        name: (topic(name, version), f'"type":"{name}","schema":{version},{stamp},'.encode())
+        (name, version): (
+            topic(name, version),
+            f'"type":"{name}","schema":{version},{stamp},'.encode(),
+        )
         for name, model in EVENT_TYPES.items()
-        for version in [model.schema_version]
+        for version in range(1, model.schema_version + 1)
     }
     for position, event in enumerate(events, head.position + 1):
-        its_topic, columns = shared[event.type]
+        its_topic, columns = shared[event.type, event.stored_version]
         body = b'"position":%d,%b%b' % (position, columns, event.content()[1:])
         previous = _link(previous, body)
         yield StoredEvent(event.network, position, its_topic, _OPENING % previous.encode() + body)
 
 
+def _reader(model: type[Event], version: int) -> Callable[[bytes], Event]:
+    steps = [upcast for since, upcast in sorted(model.upcasters.items()) if since >= version]
+
+    def read(state: bytes) -> Event:
+        for upcast in steps:
+            state = json.dumps(upcast(json.loads(state))).encode()
+        event: Event = model.__pydantic_validator__.validate_json(state)
+        return event
+
+    return read
+
+
 class EventMapper(Mapper[str]):
     """Finds the model by type and schema version, so that renaming a class breaks nothing.
 
-    When a type's schema changes, the old version's topic is upcast here.
+    A record of an older version goes through its model's upcasters. The stored line never changes.
     """
 
     def __init__(self) -> None:
         super().__init__(JSONTranscoder())
-        self._models = {
-            topic(name, model.schema_version): model for name, model in EVENT_TYPES.items()
+        self._readers = {
+            topic(name, version): _reader(model, version)
+            for name, model in EVENT_TYPES.items()
+            for version in range(1, model.schema_version + 1)
         }
 
     def to_domain_event(self, stored_event: StoredEvent) -> Event:
-        model = self._models.get(stored_event.topic)
-        if model is None:
+        read = self._readers.get(stored_event.topic)
+        if read is None:
             raise Unavailable(
                 f"Position {stored_event.originator_version} of {stored_event.originator_id} is of "
                 "a type that this regledger does not know. Install a newer regledger."
             )
         try:
-            event: Event = model.__pydantic_validator__.validate_json(stored_event.state)
+            return read(stored_event.state)
         except ValueError:
             raise damaged(stored_event) from None
-        return event
 
 
 def verified(stored_events: Iterable[StoredEvent]) -> Iterator[Event]:

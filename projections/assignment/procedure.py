@@ -1,6 +1,5 @@
 """The checks on how a customer's assignment, or an objection to it, was handled."""
 
-from collections.abc import Iterator
 from datetime import date
 
 from ledger.events.assignment import (
@@ -15,8 +14,8 @@ from ledger.events.assignment import (
 from ledger.years import Year
 from projections import business_days
 from projections.assignment.records import a_year_after, in_year, of_customer
+from projections.catalogue import Listing, check
 from projections.check import Check, Requirement
-from projections.core.determination import no_state, state
 from projections.core.rulebooks import ATTACHMENT_14, PRICING_PROPOSAL
 from projections.facts import Facts, lacking
 from projections.figure import on_day, recorded
@@ -26,28 +25,26 @@ ACKNOWLEDGEMENT_DAYS = 1
 # Appendix 6's limits, for its own classes. A review_limit event sets them for any class.
 REVIEW_DAYS = {"SAC": 10, "CAC": 20, "ICC": 20}
 NOTICE_READING = "Notice must name the new tariff, and be dated at least a day before the change."
+_OF_ASSIGNMENTS: Listing = {
+    "each": lambda facts, year: in_year(facts, TariffAssigned, year),
+    "listed_in": ("customers",),
+}
+_OF_OBJECTIONS: Listing = {
+    "clause": REVIEW_CLAUSE,
+    "each": lambda facts, year: in_year(facts, ObjectionReceived, year),
+    "listed_in": ("customers",),
+}
 
 
-def checks(facts: Facts, year: Year) -> Iterator[Check]:
-    for assignment in in_year(facts, TariffAssigned, year):
-        yield notice_first(facts, year, assignment)
-        if assignment.kind == "requested":
-            yield one_request_a_year(facts, year, assignment)
-    for objection in in_year(facts, ObjectionReceived, year):
-        yield _answered(facts, year, objection, ObjectionAcknowledged, ACKNOWLEDGEMENT_DAYS)
-        limit = facts.standing(ReviewLimitSet, year).get((objection.tariff_class,))
-        days = int(limit.value) if limit else REVIEW_DAYS.get(objection.tariff_class.upper())
-        yield _answered(facts, year, objection, OutcomeNotified, days)
-
-
-def _which(event: CustomerEvent) -> str:
-    return f"[{event.nmi}/{event.date}]"
-
-
+@check(
+    "notice[{assignment.nmi}/{assignment.date}]",
+    "The retailer had notice before the change",
+    clause=f"{ATTACHMENT_14}, Appendix D, paragraph 6",
+    reading=NOTICE_READING,
+    like=_OF_ASSIGNMENTS,
+)
 def notice_first(facts: Facts, year: Year, assignment: TariffAssigned) -> Check:
-    label = "The retailer had notice before the change"
-    clause = f"{ATTACHMENT_14}, Appendix D, paragraph 6"
-    rule = Requirement(f"notice{_which(assignment)}", year, label, clause, NOTICE_READING)
+    rule = Requirement()
     assignments = of_customer(facts, TariffAssigned, assignment.nmi, year)
     previous = max(
         (each.date for each in assignments if each.date < assignment.date), default=date.min
@@ -63,11 +60,15 @@ def notice_first(facts: Facts, year: Year, assignment: TariffAssigned) -> Check:
     return rule.by_margin(room, "days", "Notice was not given before the change.")
 
 
+@check(
+    "one_change[{request.nmi}/{request.date}]",
+    "It is the only requested change in 12 months",
+    clause=f"{PRICING_PROPOSAL}, section 9.3",
+    when=lambda facts, year, request: request.kind == "requested",
+    like=_OF_ASSIGNMENTS,
+)
 def one_request_a_year(facts: Facts, year: Year, request: TariffAssigned) -> Check:
-    label = "It is the only requested change in 12 months"
-    rule = Requirement(
-        f"one_change{_which(request)}", year, label, f"{PRICING_PROPOSAL}, section 9.3"
-    )
+    rule = Requirement()
     assignments = of_customer(facts, TariffAssigned, request.nmi, year)
     earlier = [each for each in assignments if each.date < request.date]
     if requests := [each for each in earlier if each.kind == "requested"]:
@@ -78,26 +79,29 @@ def one_request_a_year(facts: Facts, year: Year, request: TariffAssigned) -> Che
     return rule.undecided(f"assignment ({request.nmi}, the one in force 12 months earlier)")
 
 
-def _answered(
-    facts: Facts,
-    year: Year,
-    objection: ObjectionReceived,
-    kind: type[CustomerEvent],
-    days: int | None,
-) -> Check:
-    limit = f"{days} business day{'s' * (days != 1)}" if days else "its limit"
-    rule = Requirement(
-        f"{kind.type}{_which(objection)}",
-        year,
-        f"The {kind.type} came within {limit}",
-        REVIEW_CLAUSE,
-    )
-    holidays_of = state(facts, year)
+@check(
+    "acknowledgement[{objection.nmi}/{objection.date}]",
+    "The acknowledgement came in time",
+    like=_OF_OBJECTIONS,
+)
+def acknowledged(facts: Facts, year: Year, objection: ObjectionReceived) -> Check:
+    return _answered(facts, year, objection, ObjectionAcknowledged, ACKNOWLEDGEMENT_DAYS)
+
+
+@check("outcome[{objection.nmi}/{objection.date}]", "The outcome came in time", like=_OF_OBJECTIONS)
+def decided(facts: Facts, year: Year, objection: ObjectionReceived) -> Check:
+    limit = facts.standing(ReviewLimitSet, year).get((objection.tariff_class,))
+    days = int(limit.value) if limit else REVIEW_DAYS.get(objection.tariff_class.upper())
     if days is None:
-        return rule.undecided(lacking(ReviewLimitSet, year, objection.tariff_class))
-    if holidays_of is None:
-        return rule.undecided(*no_state(year).missing)
-    due = business_days.shift(objection.date, days, holidays_of)
+        return Requirement().undecided(lacking(ReviewLimitSet, year, objection.tariff_class))
+    return _answered(facts, year, objection, OutcomeNotified, days)
+
+
+def _answered(
+    facts: Facts, year: Year, objection: ObjectionReceived, kind: type[CustomerEvent], days: int
+) -> Check:
+    rule = Requirement(label=f"The {kind.type} came within {days} business day{'s' * (days != 1)}")
+    due = business_days.shift(objection.date, days)
     replies = of_customer(facts, kind, objection.nmi, year + 1)
     if reply := next((each for each in replies if each.date >= objection.date), None):
         return rule.by_margin(

@@ -2,15 +2,19 @@
 
 from ledger.events.calculations import MarginalCostInputSet
 from ledger.years import Year
+from projections.calculations.names import names_of
+from projections.catalogue import Cited, Listing, figure
 from projections.core.inputs import given
 from projections.core.rulebooks import PRICING_PROPOSAL
-from projections.facts import Facts, lacking, remembered
+from projections.facts import Facts, lacking
 from projections.figure import Figure, needing, total
 
 READING = (
     "Each year's demand is the growth since the base year, and every amount is discounted from "
     "the end of its year."
 )
+levels = names_of(MarginalCostInputSet)
+_OF_LEVELS: Listing = {"each": levels, "listed_in": ("calculations",)}
 
 
 def _forecasts(facts: Facts, year: Year, level: str) -> list[MarginalCostInputSet]:
@@ -38,50 +42,47 @@ def _demand_units(facts: Facts, year: Year, level: str, *items: str) -> set[str]
     }
 
 
-def _in_one_unit(figure: Figure, year: Year, level: str, units: set[str]) -> Figure:
+def _in_one_unit(amount: Figure, year: Year, level: str, units: set[str]) -> Figure:
     mixed = lacking(MarginalCostInputSet, year, level, "in kW or kVA, not both")
-    return needing(figure, mixed) if len(units) > 1 else figure
+    return needing(amount, mixed) if len(units) > 1 else amount
 
 
-@remembered
-def undiversified(facts: Facts, year: Year, level: str) -> Figure:
+@figure(
+    "lrmc.undiversified[{level}]",
+    "Long-run marginal cost, {level}",
+    clause=f"{PRICING_PROPOSAL}, Equation 6-1",
+    reading=READING,
+    like=_OF_LEVELS,
+)
+def undiversified(facts: Facts, year: Year, level: str) -> Cited:
     capex, opex, demand = (
         _present_value(facts, year, level, item) for item in ("capex", "opex", "demand")
     )
     units = _demand_units(facts, year, level, "demand")
-    return _in_one_unit((capex + opex) / demand / 12, year, level, units).named(
-        f"lrmc.undiversified[{level}]",
-        year,
-        f"Long-run marginal cost, {level}",
-        f"$/{min(units, default='kVA')}/month",
-        clause=f"{PRICING_PROPOSAL}, Equation 6-1",
-        reading=READING,
-    )
+    cost = _in_one_unit((capex + opex) / demand / 12, year, level, units)
+    return Cited(cost, unit=f"$/{min(units, default='kVA')}/month")
 
 
-@remembered
+@figure(
+    "lrmc.diversity[{level}]",
+    "Diversity factor, {level}",
+    "factor",
+    clause=f"{PRICING_PROPOSAL}, Equation 6-2",
+    like=_OF_LEVELS,
+)
 def diversity(facts: Facts, year: Year, level: str) -> Figure:
     admd, ammd = (
         given(facts, MarginalCostInputSet, year, level, i, None) for i in ("admd", "ammd")
     )
-    return _in_one_unit(
-        admd / ammd, year, level, _demand_units(facts, year, level, "admd", "ammd")
-    ).named(
-        f"lrmc.diversity[{level}]",
-        year,
-        f"Diversity factor, {level}",
-        "factor",
-        clause=f"{PRICING_PROPOSAL}, Equation 6-2",
-    )
+    return _in_one_unit(admd / ammd, year, level, _demand_units(facts, year, level, "admd", "ammd"))
 
 
-@remembered
-def diversified(facts: Facts, year: Year, level: str) -> Figure:
+@figure(
+    "lrmc[{level}]",
+    "Diversified long-run marginal cost, {level}",
+    clause=f"{PRICING_PROPOSAL}, section 6.2",
+    like=_OF_LEVELS,
+)
+def diversified(facts: Facts, year: Year, level: str) -> Cited:
     cost = undiversified(facts, year, level)
-    return (cost * diversity(facts, year, level)).named(
-        f"lrmc[{level}]",
-        year,
-        f"Diversified long-run marginal cost, {level}",
-        cost.unit,
-        clause=f"{PRICING_PROPOSAL}, section 6.2",
-    )
+    return Cited(cost * diversity(facts, year, level), unit=cost.unit)

@@ -3,20 +3,29 @@
 from ledger.events.base import Subject
 from ledger.events.calculations import CalculationInput, GeneratorInputSet, SolarSchemeInputSet
 from ledger.years import Year
-from projections.calculations.names import names
+from projections.account import DPPC, JURISDICTIONAL
+from projections.calculations.names import names_of
+from projections.catalogue import Listing, figure, public
 from projections.core.inputs import given
 from projections.core.rulebooks import ERGON_PRINCIPLES, PRICING_PROPOSAL
-from projections.facts import Facts, is_firmer, remembered
+from projections.facts import Facts, is_firmer
 from projections.figure import Figure, greatest, recorded, total
+from projections.stage import BEST, FORECAST, RECORDED_STAGES, Stage
 
 AVOIDED_TUOS = "Avoided TUoS"
 
+generators, schemes = names_of(GeneratorInputSet), names_of(SolarSchemeInputSet)
+_BY_STAGE: Listing = {
+    "over": [RECORDED_STAGES],
+    "when": lambda facts, year, stage, _: stage is BEST,
+}
+
 
 def _inputs(
-    facts: Facts, kind: type[CalculationInput], year: Year, name: str, forecast: bool
+    facts: Facts, kind: type[CalculationInput], year: Year, name: str, stage: Stage
 ) -> dict[str, Figure]:
     """By item. A proposal keeps to its forecasts, even after actuals arrive."""
-    foreseen = facts.forecasts(kind, year) if forecast else {}
+    foreseen = facts.at_stage(kind, year, stage)
     return {
         item: recorded(event)
         if (event := foreseen.get((name, item)))
@@ -25,63 +34,84 @@ def _inputs(
     }
 
 
-@remembered
-def net_output(facts: Facts, year: Year, generator: str, forecast: bool) -> Figure:
-    known = _inputs(facts, GeneratorInputSet, year, generator, forecast)
-    return greatest(known["sent_out"] * known["loss_factor"] - known["backflow"], 0).named(
-        f"avoided_tuos.{'forecast_' * forecast}energy[{generator}]",
-        year,
-        f"Output used in the local network, {generator}",
-        "kWh",
-        clause=f"{ERGON_PRINCIPLES}, section 6, steps 1 to 3",
-        reading="Energy sent out is multiplied by the loss factor.",
-    )
+@figure(
+    "avoided_tuos.{stage}energy[{generator}]",
+    "Output used in the local network, {generator}",
+    "kWh",
+    clause=f"{ERGON_PRINCIPLES}, section 6, steps 1 to 3",
+    reading="Energy sent out is multiplied by the loss factor.",
+    each=generators,
+    listed_in=("calculations",),
+    like=_BY_STAGE,
+)
+def net_output(facts: Facts, year: Year, stage: Stage, generator: str) -> Figure:
+    known = _inputs(facts, GeneratorInputSet, year, generator, stage)
+    return greatest(known["sent_out"] * known["loss_factor"] - known["backflow"], 0)
 
 
-@remembered
-def avoided_tuos(facts: Facts, year: Year, generator: str, forecast: bool) -> Figure:
-    price = _inputs(facts, GeneratorInputSet, year, generator, forecast)["energy_price"]
-    return (net_output(facts, year, generator, forecast) * price).named(
-        f"avoided_tuos{'.forecast' * forecast}[{generator}]",
-        year,
-        f"Avoided TUoS, {generator}",
-        clause=f"{ERGON_PRINCIPLES}, section 6, steps 4 to 6; NER 5.5(h) and (i)",
-    )
+@figure(
+    "avoided_tuos{stage.suffix}[{generator}]",
+    "Avoided TUoS, {generator}",
+    clause=f"{ERGON_PRINCIPLES}, section 6, steps 4 to 6; NER 5.5(h) and (i)",
+    each=generators,
+    listed_in=("show", "calculations"),
+    like=_BY_STAGE,
+)
+def avoided_tuos(facts: Facts, year: Year, stage: Stage, generator: str) -> Figure:
+    price = _inputs(facts, GeneratorInputSet, year, generator, stage)["energy_price"]
+    return net_output(facts, year, stage, generator) * price
 
 
-def dppc_payments(facts: Facts, year: Year, forecast: bool) -> dict[Subject, Figure]:
-    generators = names(facts, GeneratorInputSet, year)
-    amounts = [avoided_tuos(facts, year, each, forecast) for each in generators]
-    return {("dppc", AVOIDED_TUOS): total(amounts)} if amounts else {}
+@figure(
+    "avoided_tuos{stage.suffix}",
+    "Avoided TUoS, all generators",
+    over=[RECORDED_STAGES],
+    when=lambda facts, year, stage: stage is BEST,
+    **public("show"),
+)
+def all_avoided_tuos(facts: Facts, year: Year, stage: Stage) -> Figure | None:
+    amounts = [avoided_tuos(facts, year, stage, each) for each in generators(facts, year)]
+    return total(amounts) if amounts else None
 
 
-@remembered
-def solar_export(facts: Facts, year: Year, scheme: str, forecast: bool) -> Figure:
-    known = _inputs(facts, SolarSchemeInputSet, year, scheme, forecast)
+def dppc_payments(facts: Facts, year: Year, stage: Stage) -> dict[Subject, Figure]:
+    amount = all_avoided_tuos(facts, year, stage)
+    return {(DPPC.name, AVOIDED_TUOS): amount} if amount else {}
+
+
+@figure(
+    "solar.{stage}export[{scheme}]",
+    "Exported energy, {scheme}",
+    "kWh",
+    each=schemes,
+    listed_in=("calculations",),
+    like=_BY_STAGE,
+)
+def solar_export(facts: Facts, year: Year, stage: Stage, scheme: str) -> Figure:
+    known = _inputs(facts, SolarSchemeInputSet, year, scheme, stage)
     export, by_system = known["export"], known["systems"] * known["export_per_system"]
     # Of the two ways to it, the firmer counts; for a proposal, the one that was its forecast.
-    preferred = is_firmer(export, by_system) if forecast else is_firmer(by_system, export)
+    preferred = is_firmer(export, by_system) if stage is FORECAST else is_firmer(by_system, export)
     if export.value is None:
-        export = by_system if len(by_system.missing) < 2 else export
-    elif by_system.value is not None and preferred:
-        export = by_system
-    name = f"solar.{'forecast_' * forecast}export[{scheme}]"
-    return export.named(name, year, f"Exported energy, {scheme}", "kWh")
+        return by_system if len(by_system.missing) < 2 else export
+    return by_system if by_system.value is not None and preferred else export
 
 
-@remembered
-def solar_payment(facts: Facts, year: Year, scheme: str, forecast: bool) -> Figure:
-    rate = _inputs(facts, SolarSchemeInputSet, year, scheme, forecast)["rate"]
-    return (rate * solar_export(facts, year, scheme, forecast)).named(
-        f"solar{'.forecast' * forecast}[{scheme}]",
-        year,
-        f"Feed-in payments, {scheme}",
-        clause=f"{PRICING_PROPOSAL}, Figure 8-1",
-    )
+@figure(
+    "solar{stage.suffix}[{scheme}]",
+    "Feed-in payments, {scheme}",
+    clause=f"{PRICING_PROPOSAL}, Figure 8-1",
+    each=schemes,
+    like=_BY_STAGE,
+    **public("show", "calculations"),
+)
+def solar_payment(facts: Facts, year: Year, stage: Stage, scheme: str) -> Figure:
+    rate = _inputs(facts, SolarSchemeInputSet, year, scheme, stage)["rate"]
+    return rate * solar_export(facts, year, stage, scheme)
 
 
-def scheme_payments(facts: Facts, year: Year, forecast: bool) -> dict[Subject, Figure]:
-    schemes = names(facts, SolarSchemeInputSet, year)
+def scheme_payments(facts: Facts, year: Year, stage: Stage) -> dict[Subject, Figure]:
     return {
-        ("jurisdictional", each): solar_payment(facts, year, each, forecast) for each in schemes
+        (JURISDICTIONAL.name, each): solar_payment(facts, year, stage, each)
+        for each in schemes(facts, year)
     }

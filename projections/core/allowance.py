@@ -10,10 +10,11 @@ from ledger.events.revenue import (
 )
 from ledger.units import FRACTION
 from ledger.years import Year
+from projections.catalogue import Cited, figure, public
 from projections.core.determination import cite, determination
 from projections.core.inflation import cpi_change
 from projections.core.inputs import approved_or, given, x_factor
-from projections.facts import Facts, lacking, remembered
+from projections.facts import Facts, lacking
 from projections.figure import Figure, needing, nil, recorded, total, unknown
 
 STPIS_READING = "Last year's STPIS was an amount, not a factor, so it is not carried into the base."
@@ -24,10 +25,10 @@ def escalated(facts: Facts, year: Year, amount: Figure, x: Figure) -> Figure:
     return amount * (1 + cpi_change(facts, year)) * (1 - x)
 
 
-@remembered
-def annual_revenue(facts: Facts, year: Year) -> Figure:
+@figure("annual_revenue", "Annual revenue before STPIS", **public("show"))
+def annual_revenue(facts: Facts, year: Year) -> Cited:
     decided = determination(facts, year)
-    entry = given(facts, AnnualRevenueSet, year)
+    entry = given(facts, AnnualRevenueSet, year, None)
     reading = ""
 
     def from_last_year() -> Figure:
@@ -43,8 +44,7 @@ def annual_revenue(facts: Facts, year: Year) -> Figure:
         return escalated(facts, year, base, x_factor(facts, year))
 
     revenue = approved_or(entry, from_last_year)
-    citation = cite(facts, year, "tar", reading)
-    return revenue.named("annual_revenue", year, "Annual revenue before STPIS", **citation)
+    return cite(revenue, facts, year, "tar", reading)
 
 
 def stpis_is_an_amount(facts: Facts, year: Year) -> bool:
@@ -52,18 +52,19 @@ def stpis_is_an_amount(facts: Facts, year: Year) -> bool:
     return outcome is not None and outcome.unit != "%"
 
 
-@remembered
+def _stpis_is_a_factor(facts: Facts, year: Year) -> bool:
+    return bool(facts.standing(StpisDecided, year)) and not stpis_is_an_amount(facts, year)
+
+
+@figure("s_factor", "S factor", FRACTION, when=_stpis_is_a_factor, **public("show"))
 def s_factor(facts: Facts, year: Year) -> Figure:
-    outcome = facts.standing(StpisDecided, year).get(())
-    if outcome and outcome.unit == "%":
-        factor = recorded(outcome)
-    else:
-        factor = nil(lacking(StpisDecided, year, "as a factor"), FRACTION)
-    return factor.named("s_factor", year, "S factor", FRACTION)
+    if _stpis_is_a_factor(facts, year):
+        return given(facts, StpisDecided, year)
+    return nil(lacking(StpisDecided, year, "as a factor"), FRACTION)
 
 
-@remembered
-def stpis(facts: Facts, year: Year) -> Figure:
+@figure("stpis", "STPIS", **public("show"))
+def stpis(facts: Facts, year: Year) -> Cited:
     outcome = facts.standing(StpisDecided, year).get(())
     if outcome is None:
         amount = nil(lacking(StpisDecided, year))
@@ -71,29 +72,37 @@ def stpis(facts: Facts, year: Year) -> Figure:
         amount = annual_revenue(facts, year) * s_factor(facts, year)
     else:
         amount = recorded(outcome)
-    return amount.named("stpis", year, "STPIS", **cite(facts, year, "tar"))
+    return cite(amount, facts, year, "tar")
 
 
-@remembered
-def incentives(facts: Facts, year: Year) -> Figure:
+@figure("incentives", "Incentive amounts", **public("show"))
+def incentives(facts: Facts, year: Year) -> Cited:
     items = facts.amounts(IncentiveDecided, year).values()
-    amount = total(items, nil(lacking(IncentiveDecided, year)))
-    return amount.named("incentives", year, "Incentive amounts", **cite(facts, year, "tar"))
+    return cite(total(items, nil(lacking(IncentiveDecided, year))), facts, year, "tar")
 
 
-@remembered
-def adjustments(facts: Facts, year: Year) -> Figure:
+@figure("adjustments", "Adjustments", **public("show"))
+def adjustments(facts: Facts, year: Year) -> Cited:
     items = facts.amounts(AdjustmentDecided, year).values()
-    amount = total(items, nil(lacking(AdjustmentDecided, year)))
-    return amount.named("adjustments", year, "Adjustments", **cite(facts, year, "tar"))
+    return cite(total(items, nil(lacking(AdjustmentDecided, year))), facts, year, "tar")
 
 
-@remembered
-def pass_throughs(facts: Facts, year: Year) -> Figure:
+def pass_through_decisions(
+    facts: Facts, year: Year, account: str | None
+) -> list[PassThroughDecided]:
     decisions = facts.standing(PassThroughDecided, year).values()
+    return [decision for decision in decisions if decision.account == account]
+
+
+def approved_pass_throughs(facts: Facts, year: Year, account: str | None) -> Figure:
+    decisions = pass_through_decisions(facts, year, account)
     approved = (recorded(decision) for decision in decisions if decision.status == "approved")
-    amount = total(approved, nil(lacking(PassThroughDecided, year, "approved")))
-    return amount.named("pass_throughs", year, "Pass-throughs (C)", **cite(facts, year, "tar"))
+    return total(approved, nil(lacking(PassThroughDecided, year, account, "approved")))
+
+
+@figure("pass_throughs", "Pass-throughs (C)", **public("show"))
+def pass_throughs(facts: Facts, year: Year) -> Cited:
+    return cite(approved_pass_throughs(facts, year, None), facts, year, "tar")
 
 
 def tar_less_true_up(facts: Facts, year: Year) -> Figure:

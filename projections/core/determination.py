@@ -1,22 +1,19 @@
 """The determination in force in a year: its rulebook, with its own overrides."""
 
 from decimal import Decimal
-from typing import NamedTuple, TypedDict
+from typing import Literal, NamedTuple
 
-from ledger.events.base import Event
 from ledger.events.revenue import DeterminationMade
 from ledger.units import measure
 from ledger.years import Year
-from projections.core.rulebooks import ACCOUNT_CLAUSES, DEFAULTS, RULEBOOKS, Rulebook
+from projections.account import Account
+from projections.catalogue import Cited
+from projections.core.rulebooks import ACCOUNT_CLAUSES, DEFAULTS, IN_FORCE, RULEBOOKS, Rulebook
 from projections.facts import Facts, lacking, remembered
 from projections.figure import Figure, constant, recorded, unknown
 from projections.operations import EXACT
 
-
-class Citation(TypedDict):
-    clause: str
-    reading: str
-    under: Event | None
+Topic = Literal["tar", "side", "price_cap", "quote"] | Account
 
 
 class Determination(NamedTuple):
@@ -29,6 +26,11 @@ class Determination(NamedTuple):
     @property
     def first_year(self) -> Year:
         return Year.of(self.event.year)
+
+    @property
+    def period(self) -> str:
+        """As the regulator writes it, such as 2021-26."""
+        return f"{self.event.year[:4]}-{self.event.last_year[-2:]}"
 
     @property
     def method(self) -> str:
@@ -68,22 +70,29 @@ def no_determination(year: Year) -> Figure:
     return unknown(lacking(DeterminationMade, year))
 
 
-def state(facts: Facts, year: Year) -> str | None:
+def is_first_year(facts: Facts, year: Year) -> bool:
     decided = determination(facts, year)
-    return decided.event.state if decided else None
+    return decided is not None and year == decided.first_year
 
 
-def no_state(year: Year) -> Figure:
-    return unknown(lacking(DeterminationMade, year, "with its state, for public holidays"))
-
-
-def cite(facts: Facts, year: Year, topic: str, reading: str = "") -> Citation:
-    """The authority for a rule on a topic, which is a rulebook's clause or an account's name."""
+def clause_on(facts: Facts, year: Year, topic: Topic) -> str:
     decided = determination(facts, year)
     if decided is None:
-        return {"clause": "The year's determination", "reading": reading, "under": None}
-    rulebook = decided.rulebook
-    clause = rulebook.clauses.get(topic) or ACCOUNT_CLAUSES[decided.method][topic]
-    standing = rulebook.readings.get(topic if topic in rulebook.clauses else decided.method)
-    readings = " ".join(filter(None, (reading, standing)))
-    return {"clause": clause, "reading": readings, "under": decided.event}
+        return "The year's determination"
+    if isinstance(topic, Account):
+        in_force = f"{IN_FORCE}: {topic.label} unders and overs account"
+        clause = ACCOUNT_CLAUSES.get((decided.method, topic.name), in_force)
+    else:
+        clause = decided.rulebook.clauses[topic]
+    return clause.format(period=decided.period)
+
+
+def cite(amount: Figure, facts: Facts, year: Year, topic: Topic, reading: str = "") -> Cited:
+    """An amount with the authority for its rule, and any reading that the rulebook takes."""
+    decided, clause = determination(facts, year), clause_on(facts, year, topic)
+    if decided is None:
+        return Cited(amount, clause, reading)
+    standing = decided.rulebook.readings.get(
+        decided.method if isinstance(topic, Account) else topic
+    )
+    return Cited(amount, clause, " ".join(filter(None, (reading, standing))), decided.event)

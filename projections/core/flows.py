@@ -1,7 +1,8 @@
 """What flows through an account in a year: the revenue collected and what it was entitled to."""
 
-from ledger.events.base import Valued
+from ledger.events.base import Subject, Valued
 from ledger.events.revenue import (
+    ChargesUnpaid,
     OpeningBalanceSet,
     PaymentReported,
     RevenueForgone,
@@ -9,20 +10,18 @@ from ledger.events.revenue import (
 )
 from ledger.events.tariffs import ClassRevenueForecast, QuantityReported
 from ledger.years import Year, start_of
+from projections.account import ACCOUNTS, DUOS, JURISDICTIONAL, Account
+from projections.catalogue import Cited, Listing, figure
+from projections.core import own_cap
 from projections.core.allowance import tar_less_true_up
 from projections.core.determination import cite, determination
 from projections.core.inputs import wacc
-from projections.core.priced import has_prices, priced_revenue, states_a_class
+from projections.core.priced import priced_revenue, states_a_class
+from projections.core.prices import has_prices
 from projections.core.rulebooks import ERGON_PROPOSAL
-from projections.facts import Facts, lacking, remembered
-from projections.figure import Figure, nil, recorded, total, unknown
-
-ACCOUNTS = {"duos": "DUoS", "dppc": "DPPC", "jurisdictional": "Jurisdictional scheme"}
-
-# A stage is the prefix of a figure's name, and says which revenue the figure rests on.
-BEST = ""  # the firmest known
-FORECAST = "forecast_"  # what the proposal expected, even after actuals arrive
-TARGET = "target_"  # the allowed revenue itself, for a year with no revenue yet
+from projections.facts import Facts, is_firmer, lacking, precedence, remembered
+from projections.figure import Figure, greatest, nil, recorded, total, unknown
+from projections.stage import BEST, FORECAST, RECORDED_STAGES, Stage
 
 LAG_READING = (
     "Each year's scheme payments are recovered two years on, with two years' WACC. "
@@ -30,34 +29,75 @@ LAG_READING = (
 )
 _OPENERS = RevenueReported, PaymentReported, OpeningBalanceSet
 
+Items = dict[str | None, Figure]
+
+
+def _of_account(amounts: dict[Subject, Figure], account: Account) -> Items:
+    return {
+        str(subject[1]) if subject[1:] and subject[1] else None: amount
+        for subject, amount in amounts.items()
+        if subject[0] == account.name
+    }
+
 
 def items(
-    facts: Facts, kind: type[Valued], year: Year, account: str, stage: str = BEST
-) -> dict[str | None, Figure]:
+    facts: Facts, kind: type[Valued], year: Year, account: Account, stage: Stage = BEST
+) -> Items:
     """An account's amounts by name."""
     amounts = facts.amounts(kind, year)
-    if stage == FORECAST:
+    if stage is FORECAST:
         # A proposal is judged on its forecasts. An item that has none counts as it stands, except
         # for revenue that only came to light once the year had begun.
         if kind is not PaymentReported:
             start = start_of(year.first_day)
             foreseen = {each.subject for each in facts.live(kind, year) if each.known_at < start}
             amounts = {subject: amounts[subject] for subject in amounts if subject in foreseen}
-        amounts |= facts.amounts(kind, year, forecast=True)
-    return {
-        str(subject[1]) if subject[1:] and subject[1] else None: amount
-        for subject, amount in amounts.items()
-        if subject[0] == account
+        amounts |= facts.amounts(kind, year, FORECAST)
+    return _of_account(amounts, account)
+
+
+def total_payment(
+    facts: Facts, year: Year, account: Account, stage: Stage
+) -> PaymentReported | None:
+    """The payment that covers the whole account, if there is one."""
+    paid = facts.at_stage(PaymentReported, year, stage).values()
+    totals = [each for each in paid if each.account == account.name and each.covers]
+    return max(totals, key=precedence, default=None)
+
+
+def itemised_payments(facts: Facts, year: Year, account: Account, stage: Stage) -> Items:
+    totals = {
+        each.name
+        for each in facts.live(PaymentReported, year)
+        if each.covers and each.account == account.name
     }
+    paid = items(facts, PaymentReported, year, account, stage)
+    return {name: amount for name, amount in paid.items() if name not in totals}
 
 
 @remembered
-def _has_entries(facts: Facts, year: Year, account: str) -> bool:
+def payments(facts: Facts, year: Year, account: Account, stage: Stage) -> Items:
+    """A total stands for the account's items, unless every item is firmer than it."""
+    whole, parts = (
+        total_payment(facts, year, account, stage),
+        itemised_payments(facts, year, account, stage),
+    )
+    if stage is FORECAST:
+        foreseen = _of_account(facts.amounts(PaymentReported, year, FORECAST), account)
+        if not foreseen:
+            return payments(facts, year, account, BEST)
+    elif whole and parts and all(is_firmer(each, recorded(whole)) for each in parts.values()):
+        return parts
+    return {whole.name: recorded(whole)} if whole else parts
+
+
+@remembered
+def _has_entries(facts: Facts, year: Year, account: Account) -> bool:
     if any(items(facts, kind, year, account) for kind in _OPENERS):
         return True
     if determination(facts, year) is None:
         return False  # prices from before the first determination are only there for comparison
-    if account == "duos" and states_a_class(facts, year):
+    if account is DUOS and states_a_class(facts, year):
         return True
     return bool(facts.live(QuantityReported, year)) and has_prices(facts, year, account)
 
@@ -69,84 +109,134 @@ def _years_of_interest(facts: Facts) -> list[Year]:
 
 
 @remembered
-def begun_by(facts: Facts, year: Year, account: str) -> bool:
+def begun_by(facts: Facts, year: Year, account: Account) -> bool:
     """An account begins in the first year that has a revenue, payment or opening balance."""
     years = _years_of_interest(facts)
     return any(_has_entries(facts, each, account) for each in years if each <= year)
 
 
-def in_use(facts: Facts, year: Year, account: str) -> bool:
-    return account == "duos" or begun_by(facts, year, account) or has_prices(facts, year, account)
+@remembered
+def in_use(facts: Facts, year: Year, account: Account) -> bool:
+    if account.kept == "always" or begun_by(facts, year, account):
+        return True
+    if account.entitled_to == "its own cap":
+        # Outside Victoria a price list may show a metering price, with no cap of its own behind it.
+        return own_cap.has_cap(facts, year, account)
+    return has_prices(facts, year, account)
+
+
+def is_reported(facts: Facts, year: Year, account: Account) -> bool:
+    return account.kept != "if recorded" or in_use(facts, year, account)
+
+
+def reported_accounts(facts: Facts, year: Year) -> list[Account]:
+    return [account for account in ACCOUNTS if is_reported(facts, year, account)]
+
+
+def _is_best(facts: Facts, year: Year, account: Account, stage: Stage) -> bool:
+    return stage is BEST and is_reported(facts, year, account)
+
+
+OF_EACH_ACCOUNT: Listing = {
+    "over": [ACCOUNTS, RECORDED_STAGES],
+    "when": _is_best,
+    "listed_in": ("show",),
+    "seen_by": "reports",
+}
 
 
 @remembered
-def charges(facts: Facts, year: Year, account: str, stage: str) -> Figure:
+def charges(facts: Facts, year: Year, account: Account, stage: Stage) -> Figure:
     """Revenue from the account's own charges: the recorded amount, or prices × quantities."""
-    if stage == BEST:
+    if stage is BEST:
         stated = items(facts, RevenueReported, year, account).get(None)
-        found = stated or priced_revenue(facts, year, account, False)
-        return found or unknown(lacking(RevenueReported, year, account))
-    event = facts.forecasts(RevenueReported, year).get((account, None))
-    priced = priced_revenue(facts, year, account, True)
+        found = stated or priced_revenue(facts, year, account, BEST)
+        return found or unknown(lacking(RevenueReported, year, account.name))
+    event = facts.forecasts(RevenueReported, year).get((account.name, None))
+    priced = priced_revenue(facts, year, account, FORECAST)
     # A proposal is judged on its prices, unless it has no quantities at all to weigh them by.
-    no_quantities = not facts.forecasts(QuantityReported, year)
-    if event and (priced is None or (priced.value is None and no_quantities)):
+    if event is None or (priced and facts.forecasts(QuantityReported, year)):
+        return priced or unknown(lacking(RevenueReported, year, account.name, "forecast"))
+    if priced is None or priced.value is None:
         return recorded(event)
-    return priced or unknown(lacking(RevenueReported, year, account, "forecast"))
+    # Both are then only stated totals, and a cap must hold for each.
+    return greatest(priced, recorded(event))
 
 
-def other_revenue(facts: Facts, year: Year, account: str, stage: str) -> list[Figure]:
+def _other_items(facts: Facts, year: Year, account: Account, stage: Stage) -> list[Figure]:
     named = items(facts, RevenueReported, year, account, stage)
     return [amount for name, amount in named.items() if name]
 
 
-@remembered
-def revenue(facts: Facts, year: Year, account: str, stage: str) -> Figure:
-    amount = total(
-        [charges(facts, year, account, stage), *other_revenue(facts, year, account, stage)]
-    )
-    label = f"{ACCOUNTS[account]} {stage.replace('_', ' ')}revenue"
-    return amount.named(f"{account}.{stage}revenue", year, label, **cite(facts, year, account))
+@figure("{account}.{stage}unpaid", "{account.label} charges left unpaid", like=OF_EACH_ACCOUNT)
+def unpaid(facts: Facts, year: Year, account: Account, stage: Stage) -> Figure | None:
+    amounts = items(facts, ChargesUnpaid, year, account, stage).values()
+    return total(amounts) if amounts else None
 
 
-@remembered
-def forgone(facts: Facts, year: Year, account: str, stage: str) -> Figure:
+def other_revenue(facts: Facts, year: Year, account: Account, stage: Stage) -> list[Figure]:
+    """What adds to the revenue from charges, or is taken from it."""
+    lost = unpaid(facts, year, account, stage)
+    return _other_items(facts, year, account, stage) + ([-lost] if lost else [])
+
+
+@figure("{account}.{stage}revenue", "{account.label} {stage.words}revenue", like=OF_EACH_ACCOUNT)
+def revenue(facts: Facts, year: Year, account: Account, stage: Stage) -> Cited:
+    parts = charges(facts, year, account, stage), *other_revenue(facts, year, account, stage)
+    return cite(total(parts), facts, year, account)
+
+
+@figure(
+    "{account}.{stage}forgone", "{account.label} revenue deliberately forgone", like=OF_EACH_ACCOUNT
+)
+def forgone(facts: Facts, year: Year, account: Account, stage: Stage) -> Figure:
     amounts = items(facts, RevenueForgone, year, account, stage).values()
-    amount = total(amounts, nil(lacking(RevenueForgone, year, account)))
-    label = f"{ACCOUNTS[account]} revenue deliberately forgone"
-    return amount.named(f"{account}.{stage}forgone", year, label)
+    return total(amounts, nil(lacking(RevenueForgone, year, account.name)))
 
 
-def _payments(facts: Facts, year: Year, account: str, stage: str) -> Figure:
-    amounts = items(facts, PaymentReported, year, account, stage).values()
-    return total(amounts, unknown(lacking(PaymentReported, year, account)))
+def _paid(facts: Facts, year: Year, account: Account, stage: Stage) -> Figure:
+    amounts = payments(facts, year, account, stage).values()
+    return total(amounts, unknown(lacking(PaymentReported, year, account.name)))
 
 
-def is_lagged(facts: Facts, year: Year, account: str) -> bool:
+def is_lagged(facts: Facts, year: Year, account: Account) -> bool:
     decided = determination(facts, year)
-    return account == "jurisdictional" and bool(decided and decided.setting("scheme_lag"))
+    return account is JURISDICTIONAL and bool(decided and decided.setting("scheme_lag"))
 
 
 def two_years_growth(facts: Facts, year: Year) -> Figure:
     return (1 + wacc(facts, year)) * (1 + wacc(facts, year + 1))
 
 
-@remembered
-def entitlement(facts: Facts, year: Year, account: str, stage: str) -> Figure:
-    if account == "duos" and stage != BEST:
-        return entitlement(facts, year, account, BEST)
-    citation = cite(facts, year, account)
-    if account == "duos":
-        amount, label = tar_less_true_up(facts, year), "TAR less the true-up"
-    else:
-        due = [] if is_lagged(facts, year, account) else [_payments(facts, year, account, stage)]
-        if is_lagged(facts, year - 2, account) and begun_by(facts, year - 2, account):
-            due.append(
-                _payments(facts, year - 2, account, BEST) * two_years_growth(facts, year - 2)
-            )
-        if is_lagged(facts, year, account) or is_lagged(facts, year - 2, account):
-            citation["clause"] = f"{ERGON_PROPOSAL}, section 4.3.6 and Table 14"
-            citation["reading"] = LAG_READING
-        amount = total(due, nil(lacking(PaymentReported, year - 2, account, "recovered late")))
-        label = f"{ACCOUNTS[account]} payments to recover"
-    return amount.named(f"{account}.{stage}entitlement", year, label, **citation)
+def _payments_due(facts: Facts, year: Year, account: Account, stage: Stage) -> Cited:
+    due = [] if is_lagged(facts, year, account) else [_paid(facts, year, account, stage)]
+    if is_lagged(facts, year - 2, account) and begun_by(facts, year - 2, account):
+        due.append(_paid(facts, year - 2, account, BEST) * two_years_growth(facts, year - 2))
+    amount = total(due, nil(lacking(PaymentReported, year - 2, account.name, "recovered late")))
+    cited = cite(amount, facts, year, account)
+    if is_lagged(facts, year, account) or is_lagged(facts, year - 2, account):
+        return cited._replace(
+            clause=f"{ERGON_PROPOSAL}, section 4.3.6 and Table 14", reading=LAG_READING
+        )
+    return cited
+
+
+@figure("{account}.{stage}entitlement", "{account.entitlement_label}", like=OF_EACH_ACCOUNT)
+def _entitlement(facts: Facts, year: Year, account: Account, stage: Stage) -> Cited:
+    if account.entitled_to == "payments":
+        return _payments_due(facts, year, account, stage)
+    if account.entitled_to == "tar":
+        return cite(tar_less_true_up(facts, year), facts, year, account)
+    amount = own_cap.annual_revenue(facts, year, account) + own_cap.pass_throughs(
+        facts, year, account
+    )
+    return cite(amount, facts, year, account)
+
+
+def stage_of_entitlement(account: Account, stage: Stage) -> Stage:
+    """Only payments are forecast. A revenue cap is the same at every stage."""
+    return stage if account.entitled_to == "payments" else BEST
+
+
+def entitlement(facts: Facts, year: Year, account: Account, stage: Stage) -> Figure:
+    return _entitlement(facts, year, account, stage_of_entitlement(account, stage))

@@ -7,6 +7,7 @@ from ledger.events.base import NO_YEAR, Subject
 from ledger.events.revenue import CpiChangeSet, CpiIndexPublished
 from ledger.units import FRACTION
 from ledger.years import Year
+from projections.catalogue import Cited, figure, public
 from projections.core.determination import cite, determination
 from projections.core.inputs import approved_or, given
 from projections.core.rulebooks import DEFAULTS
@@ -19,8 +20,8 @@ BASE_READING = (
 )
 
 
-@remembered
-def cpi_change(facts: Facts, year: Year) -> Figure:
+@figure("cpi_change", "CPI change", FRACTION, **public("show"))
+def cpi_change(facts: Facts, year: Year) -> Cited:
     earlier, later = _quarter(facts, year, year - 2), _quarter(facts, year, year - 1)
     bases = _bases_holding(facts, earlier, later)
 
@@ -34,15 +35,14 @@ def cpi_change(facts: Facts, year: Year) -> Figure:
         return new / old - 1
 
     change = approved_or(given(facts, CpiChangeSet, year), from_indices)
-    citation = cite(facts, year, "tar", BASE_READING if len(bases) > 1 else "")
-    return change.named("cpi_change", year, "CPI change", FRACTION, **citation)
+    return cite(change, facts, year, "tar", BASE_READING if len(bases) > 1 else "")
 
 
 def _quarter(facts: Facts, pricing_year: Year, within: Year) -> str:
     decided = determination(facts, pricing_year)
     name = decided.setting("cpi_quarter") if decided else DEFAULTS["cpi_quarter"]
     month = MONTHS.index(str(name)) + 1
-    return f"{int(within) + (month < 7)}-{month:02}"
+    return f"{within.day(month, 1):%Y-%m}"
 
 
 @remembered

@@ -6,7 +6,10 @@ from ledger.events.base import Valued
 from ledger.events.revenue import WaccSet, XFactorSet
 from ledger.units import FRACTION
 from ledger.years import Year
-from projections.facts import Facts, lacking, remembered
+from projections.catalogue import figure, public
+from projections.core.determination import determination, is_first_year, method
+from projections.core.rulebooks import TWO_YEAR
+from projections.facts import Facts, lacking
 from projections.figure import Figure, recorded, unknown
 
 
@@ -24,11 +27,20 @@ def approved_or(entry: Figure, formula: Callable[[], Figure]) -> Figure:
     return entry if worked.value is None and entry.value is not None else worked
 
 
-@remembered
+def is_escalated(facts: Facts, year: Year) -> bool:
+    return determination(facts, year) is not None and not is_first_year(facts, year)
+
+
+@figure("x_factor", "X factor", FRACTION, when=is_escalated, **public("show"))
 def x_factor(facts: Facts, year: Year) -> Figure:
-    return given(facts, XFactorSet, year).named("x_factor", year, "X factor", FRACTION)
+    return given(facts, XFactorSet, year, None)
 
 
-@remembered
+def is_rolling(facts: Facts, year: Year) -> bool:
+    """A year with no determination is laid out as a rolling one."""
+    return method(facts, year) != TWO_YEAR
+
+
+@figure("wacc", "Nominal WACC", FRACTION, when=is_rolling, **public("show"))
 def wacc(facts: Facts, year: Year) -> Figure:
-    return given(facts, WaccSet, year).named("wacc", year, "Nominal WACC", FRACTION)
+    return given(facts, WaccSet, year)

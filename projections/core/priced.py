@@ -1,172 +1,159 @@
-"""Prices × quantities, by account and by tariff class."""
+"""Prices × quantities, added up by tariff class, by trial and by account."""
 
-import re
-from collections.abc import Mapping
-from typing import NamedTuple
+from typing import Literal
 
-from ledger.events.base import Subject
 from ledger.events.revenue import RevenueReported
-from ledger.events.tariffs import ClassRevenueForecast, PriceSet, QuantityReported
-from ledger.units import agree
+from ledger.events.tariffs import (
+    ClassRevenueForecast,
+    PriorChargeStated,
+    QuantityReported,
+    TrialRevenueReported,
+)
 from ledger.years import Year
-from projections.core.determination import cite
+from projections.account import DUOS, Account
+from projections.catalogue import Cited, figure, public
+from projections.core.determination import cite, is_first_year
 from projections.core.inputs import given
+from projections.core.prices import Line, charge, has_prices, lines, prior_charge, trials
 from projections.facts import Facts, lacking, remembered
 from projections.figure import Figure, pooled, recorded, total, unknown
+from projections.stage import BEST, FORECAST, RECORDED_STAGES, Stage
 
+TRIAL_CLAUSE = "NER 6.18.1C(a)"
 _WORTH_LISTING = 10
 
-
-class Line(NamedTuple):
-    """A component that an account charges for. Its class is None where no price gives one."""
-
-    tariff: str
-    component: str
-    tariff_class: str | None
-
-
-def quantities(facts: Facts, year: Year, forecast: bool) -> Mapping[Subject, QuantityReported]:
-    return (facts.forecasts if forecast else facts.standing)(QuantityReported, year)
+Prices = Literal["prior", "proposed"]
 
 
 @remembered
-def lines(facts: Facts, year: Year, account: str) -> list[Line]:
-    """What the account prices, and the quantities for which its price looks to be left out."""
-    prices = facts.standing(PriceSet, year)
-    own = (price for price in prices.values() if price.account == account)
-    found = [Line(price.tariff, price.component, price.tariff_class) for price in own]
-    priced = {(price.tariff, price.component) for price in prices.values()}
-    classes = {price.tariff: price.tariff_class for price in prices.values()}
-    for quantity in facts.standing(QuantityReported, year).values():
-        which = quantity.tariff, quantity.component
-        if (account, *which) in prices:
-            continue
-        if which not in priced or looks_left_out(facts, year, account, *which):
-            before = facts.standing(PriceSet, year - 1).get((account, *which))
-            last_class = before.tariff_class if before else None
-            found.append(Line(*which, classes.get(quantity.tariff, last_class)))
-    return found
-
-
-@remembered
-def _duos_tariffs(facts: Facts, year: Year) -> set[str]:
-    return {
-        each.tariff for each in facts.standing(PriceSet, year).values() if each.account == "duos"
-    }
-
-
-def looks_left_out(facts: Facts, year: Year, account: str, tariff: str, component: str) -> bool:
-    """A price may be absent, unless it was there last year, or the tariff has no DUoS at all."""
-    if account == "duos" and tariff not in _duos_tariffs(facts, year):
-        return True
-    return (account, tariff, component) in facts.standing(PriceSet, year - 1)
-
-
-@remembered
-def predecessors(facts: Facts, year: Year) -> dict[str, str]:
-    prices = facts.standing(PriceSet, year).values()
-    return {price.tariff: price.predecessor for price in prices if price.predecessor}
-
-
-def last_years_price(
-    facts: Facts, year: Year, account: str, tariff: str, component: str
-) -> PriceSet | None:
-    before = facts.standing(PriceSet, year - 1)
-    predecessor = predecessors(facts, year).get(tariff)
-    return before.get((account, tariff, component)) or before.get((account, predecessor, component))
-
-
-def is_export(facts: Facts, year: Year, tariff: str, component: str) -> bool:
-    """By the direction of its DUoS price, or else by its name."""
-    price = facts.standing(PriceSet, year).get(("duos", tariff, component))
-    if price and price.direction:
-        return price.direction == "export"
-    return re.search(r"export|feed.?in", component, re.IGNORECASE) is not None
-
-
-def times(price: PriceSet, quantity: Figure) -> Figure:
-    if quantity.value is not None and not agree(price.unit, quantity.unit):
-        what = f"{price.account}, {price.tariff}, {price.component}"
-        return unknown(lacking(PriceSet, Year.of(price.year), what, f"per {quantity.unit}"))
-    return recorded(price) * quantity
-
-
-def _charge(
-    facts: Facts, year: Year, account: str, line: Line, prior: bool, forecast: bool
-) -> Figure:
-    tariff, component, _ = line
-    if event := quantities(facts, year, forecast).get((tariff, component)):
-        quantity = recorded(event)
-    else:
-        status = "forecast" if forecast else None
-        quantity = unknown(lacking(QuantityReported, year, tariff, component, status))
-    if prior:
-        price = last_years_price(facts, year, account, tariff, component)
-        absent = lacking(PriceSet, year - 1, account, tariff, component) + ", or a predecessor"
-    else:
-        price = facts.standing(PriceSet, year).get((account, tariff, component))
-        absent = lacking(PriceSet, year, account, tariff, component)
-        absent += f", or retract #{event.position} if it is mistyped" if event else ""
-    return times(price, quantity) if price else unknown(absent) * quantity
+def class_lines(facts: Facts, year: Year) -> list[Line]:
+    """Trial tariffs stand outside the classes."""
+    on_trial = set(trials(facts, year))
+    return [line for line in lines(facts, year, DUOS) if line.tariff not in on_trial]
 
 
 @remembered
 def tariff_classes(facts: Facts, year: Year) -> list[str]:
     stated = [each.tariff_class for each in facts.standing(ClassRevenueForecast, year).values()]
-    listed = [line.tariff_class for line in lines(facts, year, "duos") if line.tariff_class]
+    listed = [line.tariff_class for line in class_lines(facts, year) if line.tariff_class]
     return list(dict.fromkeys(stated + listed))
 
 
+def _prior_charges(facts: Facts, year: Year, charged: list[Line]) -> list[Figure]:
+    """An amount stated for a whole tariff stands for all its components."""
+    stated = facts.standing(PriorChargeStated, year)
+    whole = {
+        line.tariff: stated[line.tariff, None] for line in charged if (line.tariff, None) in stated
+    }
+    by_component = [prior_charge(facts, year, line) for line in charged if line.tariff not in whole]
+    return [*by_component, *map(recorded, whole.values())]
+
+
 @remembered
-def class_revenue(
-    facts: Facts, year: Year, tariff_class: str, prices: str, forecast: bool
-) -> Figure:
-    """A class's DUoS revenue at `prior` or `proposed` prices, and this year's quantities."""
+def class_terms(
+    facts: Facts, year: Year, tariff_class: str, prices: Prices, stage: Stage
+) -> list[Figure]:
+    """The parts of a class's DUoS revenue, at this year's quantities."""
     stated = facts.standing(ClassRevenueForecast, year).values()
     stated_here = [each for each in stated if each.tariff_class == tariff_class]
     if any(each.covers for each in stated_here):
-        amount = given(facts, ClassRevenueForecast, year, tariff_class, prices, None)
+        return [given(facts, ClassRevenueForecast, year, tariff_class, prices, None)]
+    charged = [
+        line for line in class_lines(facts, year) if line.tariff_class in (tariff_class, None)
+    ]
+    if prices == "prior":
+        charges = _prior_charges(facts, year, charged)
     else:
-        charges = [
-            _charge(facts, year, "duos", line, prices == "prior", forecast)
-            for line in lines(facts, year, "duos")
-            if line.tariff_class in (tariff_class, None)
-        ]
-        # A site stated at one year's prices must be stated at the other's too.
-        sites = dict.fromkeys(each.name for each in stated_here)
-        unlisted = [
-            given(facts, ClassRevenueForecast, year, tariff_class, prices, s) for s in sites
-        ]
-        amount = pooled(charges + unlisted)
-    return amount.named(
-        f"side.{prices}[{tariff_class}]" if forecast else f"duos.charges[{tariff_class}]",
-        year,
-        f"{tariff_class} revenue at {'last' if prices == 'prior' else 'this'} year's prices",
-        **cite(facts, year, "side"),
+        charges = [charge(facts, year, DUOS, line, stage) for line in charged]
+    # A site stated at one year's prices must be stated at the other's too.
+    sites = dict.fromkeys(each.name for each in stated_here)
+    return charges + [
+        given(facts, ClassRevenueForecast, year, tariff_class, prices, s) for s in sites
+    ]
+
+
+def is_constrained(facts: Facts, year: Year, *_: object) -> bool:
+    """Side constraints do not apply in a period's first year."""
+    return not is_first_year(facts, year)
+
+
+@figure(
+    "side.prior[{tariff_class}]",
+    "{tariff_class} revenue at last year's prices",
+    each=tariff_classes,
+    when=is_constrained,
+    **public("show"),
+)
+def prior_revenue(facts: Facts, year: Year, tariff_class: str) -> Cited:
+    return cite(
+        pooled(class_terms(facts, year, tariff_class, "prior", FORECAST)), facts, year, "side"
     )
+
+
+@figure(
+    "side.proposed[{tariff_class}]",
+    "{tariff_class} revenue at this year's prices",
+    each=tariff_classes,
+    **public("show", "costs"),
+)
+def proposed_revenue(facts: Facts, year: Year, tariff_class: str) -> Cited:
+    return cite(
+        pooled(class_terms(facts, year, tariff_class, "proposed", FORECAST)), facts, year, "side"
+    )
+
+
+@figure(
+    "duos.charges[{tariff_class}]",
+    "{tariff_class} revenue at this year's prices",
+    each=tariff_classes,
+)
+def class_revenue(facts: Facts, year: Year, tariff_class: str) -> Cited:
+    return cite(
+        pooled(class_terms(facts, year, tariff_class, "proposed", BEST)), facts, year, "side"
+    )
+
+
+@figure(
+    "trial.{stage}revenue[{tariff}]",
+    "DUoS {stage.words}revenue from the trial {tariff}",
+    clause=TRIAL_CLAUSE,
+    over=[RECORDED_STAGES],
+    each=trials,
+    when=lambda facts, year, stage, tariff: stage is FORECAST,
+    **public("show"),
+)
+def trial_revenue(facts: Facts, year: Year, stage: Stage, tariff: str) -> Figure:
+    stated = facts.at_stage(TrialRevenueReported, year, stage).get((tariff,))
+    if stated := stated or facts.standing(TrialRevenueReported, year).get((tariff,)):
+        return recorded(stated)
+    charged = [line for line in lines(facts, year, DUOS) if line.tariff == tariff]
+    absent = unknown(lacking(TrialRevenueReported, year, tariff))
+    # Not pooled: a trial may have one customer, so a confidential price keeps it withheld.
+    return total((charge(facts, year, DUOS, line, stage) for line in charged), absent)
 
 
 def states_a_class(facts: Facts, year: Year) -> bool:
     return any(not each.name for each in facts.standing(ClassRevenueForecast, year).values())
 
 
-def priced_revenue(facts: Facts, year: Year, account: str, forecast: bool) -> Figure | None:
+@remembered
+def priced_revenue(facts: Facts, year: Year, account: Account, stage: Stage) -> Figure | None:
     """Σ price × quantity, or None where the account has no prices in the year."""
-    if account == "duos":
-        # Named sites only add to a network's revenue, and are never the whole of it.
-        if not (states_a_class(facts, year) or has_prices(facts, year, account)):
+    if account is DUOS:
+        # Named sites and trials only add to a network's revenue, and are never the whole of it.
+        if not (
+            states_a_class(facts, year)
+            or (has_prices(facts, year, DUOS) and class_lines(facts, year))
+        ):
             return None
-        classes = tariff_classes(facts, year)
-        return total(class_revenue(facts, year, each, "proposed", forecast) for each in classes)
+        of_class = proposed_revenue if stage is FORECAST else class_revenue
+        by_class = [of_class(facts, year, each) for each in tariff_classes(facts, year)]
+        by_trial = [trial_revenue(facts, year, stage, each) for each in trials(facts, year)]
+        return total(by_class + by_trial)
     if not has_prices(facts, year, account):
         return None
     charged = lines(facts, year, account)
-    if len(charged) > _WORTH_LISTING and not quantities(facts, year, forecast):
+    if len(charged) > _WORTH_LISTING and not facts.at_stage(QuantityReported, year, stage):
         every = lacking(QuantityReported, year, "every priced component")
-        return unknown(f"{every}, or {lacking(RevenueReported, year, account)}")
-    return pooled(_charge(facts, year, account, line, False, forecast) for line in charged)
-
-
-@remembered
-def has_prices(facts: Facts, year: Year, account: str) -> bool:
-    return any(price.account == account for price in facts.standing(PriceSet, year).values())
+        return unknown(f"{every}, or {lacking(RevenueReported, year, account.name)}")
+    return pooled(charge(facts, year, account, line, stage) for line in charged)

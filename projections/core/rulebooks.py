@@ -4,11 +4,17 @@ from collections.abc import Mapping
 from decimal import Decimal
 from typing import Literal, NamedTuple
 
+from ledger.years import Year
+
 ATTACHMENT_14 = "AER final decision for Energex 2015-20, Attachment 14"
 ATTACHMENT_13 = "AER draft decision for Energex 2020-25, Attachment 13"
 ERGON_PROPOSAL = "Ergon revised proposal 2015-20"
 ERGON_PRINCIPLES = "Ergon pricing principles 2005-10"
 PRICING_PROPOSAL = "Energex pricing proposal 2016-17"
+# A clause may name the determination in force, where we do not have its text.
+IN_FORCE = "The AER's final determination for {period}, control mechanisms"
+# We have the text of no determination that starts in this year or later.
+FIRST_UNSEEN_PERIOD = Year(2024)
 
 TWO_YEAR, ROLLING = "two-year", "rolling"
 
@@ -17,7 +23,7 @@ DEFAULTS: Mapping[str, object] = {
     "side_margin": Decimal(2),
     "side_form": "standard",
     "cpi_quarter": "december",
-    "closing_margin": Decimal("0.1"),
+    "closing_margin": Decimal(1),
     "scheme_lag": 0,
     "project_floor": Decimal(30_000_000),
     "project_share": Decimal(5),
@@ -32,6 +38,19 @@ class Rulebook(NamedTuple):
     parameters: Mapping[str, object]
     clauses: Mapping[str, str]
     readings: Mapping[str, str]
+    is_confirmed: bool = True  # by a determination's text, or by the regulator's own results
+
+
+_IN_FORCE_CLAUSES = {
+    "tar": f"{IN_FORCE}: revenue cap",
+    "side": f"{IN_FORCE}: side constraint; NER 6.18.6",
+    "price_cap": f"{IN_FORCE}: price caps",
+    "quote": f"{IN_FORCE}: quoted services",
+}
+_FROM_THE_DRAFT = {
+    "price_cap": "We have only the draft's formula (Attachment 13, Figure 13.3 and Appendix D).",
+    "quote": "We have only the draft's formula (Attachment 13, Figure 13.4).",
+}
 
 
 RULEBOOKS = {
@@ -53,14 +72,20 @@ RULEBOOKS = {
     ),
     "aer-2020": Rulebook(
         stpis_in="I",
-        parameters={"account_method": ROLLING, "side_terms": "B"},
-        clauses={
-            "tar": f"{ATTACHMENT_13}, Figure 13.1",
-            "side": f"{ATTACHMENT_13}, Figure 13.2; NER 6.18.6",
-            "price_cap": f"{ATTACHMENT_13}, Figure 13.3 and Appendix D",
-            "quote": f"{ATTACHMENT_13}, Figure 13.4",
+        parameters={"account_method": ROLLING, "side_terms": "I B C"},
+        clauses=_IN_FORCE_CLAUSES,
+        readings=_FROM_THE_DRAFT,
+    ),
+    "aer-2024": Rulebook(
+        stpis_in="I",
+        parameters={
+            "account_method": ROLLING,
+            "side_terms": "I B C",
+            "side_form": "quantity-adjusted",
         },
-        readings={},
+        clauses=_IN_FORCE_CLAUSES,
+        readings=_FROM_THE_DRAFT,
+        is_confirmed=False,
     ),
     "ergon-2015-proposal": Rulebook(
         stpis_in="I",
@@ -80,15 +105,9 @@ RULEBOOKS = {
     ),
 }
 
+# For any other account or method, the clause is the determination in force.
 ACCOUNT_CLAUSES = {
-    TWO_YEAR: {
-        "duos": f"{ATTACHMENT_14}, Appendix A",
-        "dppc": f"{ATTACHMENT_14}, Appendix B",
-        "jurisdictional": f"{ATTACHMENT_14}, Appendix C",
-    },
-    ROLLING: {
-        "duos": f"{ATTACHMENT_13}, Appendix A",
-        "dppc": f"{ATTACHMENT_13}, Appendix B",
-        "jurisdictional": f"{ATTACHMENT_13}, Appendix C",
-    },
+    (TWO_YEAR, "duos"): f"{ATTACHMENT_14}, Appendix A",
+    (TWO_YEAR, "dppc"): f"{ATTACHMENT_14}, Appendix B",
+    (TWO_YEAR, "jurisdictional"): f"{ATTACHMENT_14}, Appendix C",
 }

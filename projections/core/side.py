@@ -5,6 +5,9 @@ from collections.abc import Iterator
 from ledger.events.tariffs import ClassRevenueForecast, PriceSet
 from ledger.units import FRACTION
 from ledger.years import Year
+from projections.account import DUOS
+from projections.catalogue import Cited, check, figure, public
+from projections.check import Check, Requirement
 from projections.core.accounts import opening, true_up
 from projections.core.allowance import (
     adjustments,
@@ -15,54 +18,101 @@ from projections.core.allowance import (
     s_factor,
     stpis,
 )
-from projections.core.determination import Determination, cite, determination, no_determination
+from projections.core.determination import (
+    Determination,
+    cite,
+    clause_on,
+    determination,
+    no_determination,
+)
 from projections.core.inputs import x_factor
-from projections.core.priced import class_revenue, tariff_classes
+from projections.core.priced import (
+    class_terms,
+    is_constrained,
+    prior_revenue,
+    proposed_revenue,
+    tariff_classes,
+)
 from projections.core.tar import factor_b, factor_i, tar
-from projections.facts import Facts, lacking, remembered
-from projections.figure import NOT_APPLICABLE, Figure, least, total, unknown
+from projections.facts import Facts, lacking
+from projections.figure import (
+    NOT_APPLICABLE,
+    Figure,
+    constant,
+    greatest,
+    least,
+    pooled,
+    share_of,
+    total,
+    unknown,
+)
+from projections.stage import FORECAST
 
 TWICE_READING = "With both S and I as terms, this rulebook counts a STPIS factor in each."
-_TERMS = {"I": factor_i, "B": factor_b, "C": pass_throughs}
 QUANTITY_ADJUSTED_READING = (
     "No source here prints the quantity-adjusted form. Check it against your determination."
 )
+PARTLY_KNOWN_READING = (
+    "The limit depends on all classes' revenue at last year's prices. While part of that is "
+    "unknown, a class is judged only if the verdict holds for any such part above nil, and its "
+    "margin is the nearest to nil that it could be."
+)
+FIRST_YEAR = "This is the first year of the period."
+_MEND = "Lower this class's DUoS prices; see headroom."
+_TERMS = {"I": factor_i, "B": factor_b, "C": pass_throughs}
 
 
-def applies(facts: Facts, year: Year) -> bool:
-    """It does not in a period's first year."""
-    decided = determination(facts, year)
-    return decided is None or year != decided.first_year
+def _has_classes(facts: Facts, year: Year) -> bool:
+    return is_constrained(facts, year) and bool(tariff_classes(facts, year))
 
 
-@remembered
-def all_classes(facts: Facts, year: Year, prices: str) -> Figure:
-    by_class = [
-        class_revenue(facts, year, each, prices, True) for each in tariff_classes(facts, year)
-    ]
+def _all_classes(year: Year, by_class: list[Figure]) -> Figure:
     absent = f"{lacking(PriceSet, year, 'duos')} with quantities, or {ClassRevenueForecast.type}"
-    label = f"All classes at {'last' if prices == 'prior' else 'this'} year's prices"
-    return total(by_class, unknown(absent)).named(f"side.{prices}", year, label)
+    return total(by_class, unknown(absent))
 
 
-def _change(facts: Facts, year: Year, proposed: Figure, prior: Figure, of: str | None) -> Figure:
-    ratio = proposed / prior - 1 if applies(facts, year) else NOT_APPLICABLE
-    name = f"side.change[{of}]" if of else "side.change"
-    label = f"Change in revenue from {of or 'all classes'}"
-    return ratio.named(name, year, label, FRACTION, **cite(facts, year, "side"))
+@figure("side.prior", "All classes at last year's prices", when=_has_classes, **public("show"))
+def all_at_prior_prices(facts: Facts, year: Year) -> Figure:
+    return _all_classes(
+        year, [prior_revenue(facts, year, each) for each in tariff_classes(facts, year)]
+    )
 
 
-@remembered
-def change(facts: Facts, year: Year, tariff_class: str) -> Figure:
-    proposed = class_revenue(facts, year, tariff_class, "proposed", True)
-    prior = class_revenue(facts, year, tariff_class, "prior", True)
-    return _change(facts, year, proposed, prior, tariff_class)
+@figure("side.proposed", "All classes at this year's prices", when=_has_classes, **public("show"))
+def all_at_proposed_prices(facts: Facts, year: Year) -> Figure:
+    return _all_classes(
+        year, [proposed_revenue(facts, year, each) for each in tariff_classes(facts, year)]
+    )
 
 
-@remembered
-def overall_change(facts: Facts, year: Year) -> Figure:
-    proposed, prior = all_classes(facts, year, "proposed"), all_classes(facts, year, "prior")
-    return _change(facts, year, proposed, prior, None)
+def _change(facts: Facts, year: Year, proposed: Figure, prior: Figure) -> Cited:
+    ratio = proposed / prior - 1 if is_constrained(facts, year) else NOT_APPLICABLE
+    return cite(ratio, facts, year, "side")
+
+
+@figure(
+    "side.change[{tariff_class}]",
+    "Change in revenue from {tariff_class}",
+    FRACTION,
+    each=tariff_classes,
+    **public("show", "headroom"),
+)
+def change(facts: Facts, year: Year, tariff_class: str) -> Cited:
+    proposed = proposed_revenue(facts, year, tariff_class)
+    return _change(facts, year, proposed, prior_revenue(facts, year, tariff_class))
+
+
+@figure(
+    "side.change",
+    "Change in revenue from all classes",
+    FRACTION,
+    when=_has_classes,
+    **public("show"),
+)
+def overall_change(facts: Facts, year: Year) -> Cited:
+    return _change(
+        facts, year, all_at_proposed_prices(facts, year), all_at_prior_prices(facts, year)
+    )
 
 
 def _is_quantity_adjusted(decided: Determination) -> bool:
@@ -77,49 +127,102 @@ def _letters(decided: Determination) -> list[str]:
     )
 
 
-@remembered
-def increments(facts: Facts, year: Year) -> dict[str, Figure]:
-    """ΔI, ΔB and ΔC, as far as the determination has them: this year's amount less last year's."""
+def _changing_terms(facts: Facts, year: Year) -> list[str]:
     decided = determination(facts, year)
-    if decided is None or not applies(facts, year):
-        return {}
-    return {
-        letter: (_TERMS[letter](facts, year) - _TERMS[letter](facts, year - 1)).named(
-            f"side.increment[{letter}]", year, f"Change in {letter} on last year"
-        )
-        for letter in _letters(decided)
-        if letter in _TERMS
-    }
+    letters = _letters(decided) if decided and is_constrained(facts, year) else ()
+    return [letter for letter in letters if letter in _TERMS]
 
 
-@remembered
-def permissible(facts: Facts, year: Year) -> Figure:
+@figure("side.increment[{letter}]", "Change in {letter} on last year", each=_changing_terms)
+def increment(facts: Facts, year: Year, letter: str) -> Figure:
+    return _TERMS[letter](facts, year) - _TERMS[letter](facts, year - 1)
+
+
+def _limit(facts: Facts, year: Year, decided: Determination, prior: Figure | None) -> Figure:
+    """The limit for a given revenue at last year's prices. None is a revenue without bound."""
+    margin = 1 + decided.number("side_margin")
+    growth = escalated(facts, year, margin, least(x_factor(facts, year), 0))
+    changes = [increment(facts, year, letter) for letter in _changing_terms(facts, year)]
+    if _is_quantity_adjusted(decided):
+        growth_allowed = (growth - 1) * annual_revenue(facts, year - 1)
+        allowed = total([growth_allowed, *changes, tar(facts, year - 1)])
+        return allowed / prior - 1 if prior else constant(-1)
+    if "S" in _letters(decided):
+        growth *= 1 + s_factor(facts, year)
+    return growth + share_of(total(changes), prior) - 1 if changes and prior else growth - 1
+
+
+@figure("side.permissible", "Permissible change", FRACTION, **public("show", "headroom"))
+def permissible(facts: Facts, year: Year) -> Cited:
     decided, reading = determination(facts, year), ""
     if decided is None:
         limit = no_determination(year)
-    elif not applies(facts, year):
+    elif not is_constrained(facts, year):
         limit = NOT_APPLICABLE
     else:
-        margin = 1 + decided.number("side_margin")
-        growth = escalated(facts, year, margin, least(x_factor(facts, year), 0))
-        changes, prior = increments(facts, year).values(), all_classes(facts, year, "prior")
+        limit = _limit(facts, year, decided, all_at_prior_prices(facts, year))
         if _is_quantity_adjusted(decided):
-            growth_allowed = (growth - 1) * annual_revenue(facts, year - 1)
-            limit = total([growth_allowed, *changes, tar(facts, year - 1)]) / prior - 1
             reading = QUANTITY_ADJUSTED_READING
-        else:
-            if "S" in _letters(decided):
-                growth *= 1 + s_factor(facts, year)
-                twice = "I" in _letters(decided) and decided.rulebook.stpis_in == "I"
-                reading = TWICE_READING * twice
-            limit = growth + total(changes) / prior - 1 if changes else growth - 1
-    citation = cite(facts, year, "side", reading)
-    return limit.named("side.permissible", year, "Permissible change", FRACTION, **citation)
+        elif {"S", "I"} <= set(_letters(decided)) and decided.rulebook.stpis_in == "I":
+            reading = TWICE_READING
+    return cite(limit, facts, year, "side", reading)
+
+
+def _certain_room(facts: Facts, year: Year, rise: Figure) -> Figure | None:
+    """The room left, where the verdict is the same whatever the unknown tariffs would have paid."""
+    decided = determination(facts, year)
+    known = [
+        term
+        for each in tariff_classes(facts, year)
+        for term in class_terms(facts, year, each, "prior", FORECAST)
+        if term.value is not None
+    ]
+    if decided is None or not known:
+        return None
+    rooms = [_limit(facts, year, decided, prior) - rise for prior in (pooled(known), None)]
+    worst, best = least(*rooms), greatest(*rooms)
+    if worst.value is None or best.value is None:
+        return None
+    return worst if worst.value >= 0 else best if best.value < 0 else None
+
+
+def _judged(facts: Facts, year: Year, rise: Figure) -> Check:
+    rule = Requirement(clause_on(facts, year, "side"))
+    if not is_constrained(facts, year):
+        return rule.does_not_apply(FIRST_YEAR)
+    room = permissible(facts, year) - rise
+    if (
+        room.value is None
+        and rise.value is not None
+        and (certain := _certain_room(facts, year, rise))
+    ):
+        rule, room = rule._replace(reading=PARTLY_KNOWN_READING), certain
+    return rule.by_margin(room, FRACTION, _MEND)
+
+
+@check(
+    "side_constraint[{tariff_class}]",
+    "{tariff_class} is within its side constraint",
+    each=tariff_classes,
+    **public("show"),
+)
+def side_constraint(facts: Facts, year: Year, tariff_class: str) -> Check:
+    return _judged(facts, year, change(facts, year, tariff_class))
+
+
+@check(
+    "side_constraint",
+    "Each class is within its side constraint",
+    when=lambda facts, year: not tariff_classes(facts, year),
+    **public("show"),
+)
+def side_constraint_with_no_classes(facts: Facts, year: Year) -> Check:
+    return _judged(facts, year, overall_change(facts, year))
 
 
 def nils_assumed_for_last_year(facts: Facts, year: Year) -> Iterator[str]:
     """The parts that this year has and last year lacks, which then count in full."""
-    letters = increments(facts, year)
+    letters = _changing_terms(facts, year)
     parts = [("I", incentives), ("B", adjustments), ("C", pass_throughs)]
     decided = determination(facts, year)
     if decided and decided.rulebook.stpis_in == "I":
@@ -127,6 +230,6 @@ def nils_assumed_for_last_year(facts: Facts, year: Year) -> Iterator[str]:
     for letter, part in parts:
         if letter in letters and part(facts, year).value and part(facts, year - 1).is_assumed:
             yield part(facts, year).name
-    settles = "B" in letters and true_up(facts, year, "duos").value
-    if settles and opening(facts, year - 1, "duos").is_assumed:
+    settles = "B" in letters and true_up(facts, year, DUOS).value
+    if settles and opening(facts, year - 1, DUOS).is_assumed:
         yield "true_up"

@@ -4,14 +4,22 @@ from collections.abc import Iterator
 from decimal import Decimal
 
 from ledger.events.revenue import PassThroughDecided, RevenueReported
-from ledger.events.tariffs import ClassRevenueForecast, PriceSet
+from ledger.events.tariffs import (
+    ClassRevenueForecast,
+    PriceSet,
+    PriorChargeStated,
+    QuantityReported,
+    TrialRevenueReported,
+)
 from ledger.years import Year
-from projections.core import accounts, side
-from projections.core.flows import ACCOUNTS
-from projections.core.priced import lines, predecessors, priced_revenue, quantities, tariff_classes
-from projections.facts import Facts
+from projections.account import ACCOUNTS, DUOS, Account
+from projections.core import accounts, flows, side
+from projections.core.priced import class_lines, priced_revenue, tariff_classes
+from projections.core.prices import lines, predecessors
+from projections.facts import Facts, is_firmer
 from projections.figure import magnitude, recorded
 from projections.ranges import half_digit
+from projections.stage import BEST, FORECAST
 
 _CENT = Decimal("0.01")
 _CLOSE_ENOUGH = Decimal("0.001")
@@ -26,25 +34,29 @@ def warnings(facts: Facts, year: Year) -> Iterator[str]:
     for decision in facts.standing(PassThroughDecided, year).values():
         if decision.status == "applied":
             yield f"The pass-through at #{decision.position} is only applied for, so is not in TAR."
-    for account, title in ACCOUNTS.items():
+    for account in ACCOUNTS:
         difference = accounts.opening_difference(facts, year, account)
         if difference and (magnitude(difference).value or 0) >= _CENT:
-            yield f"{title} opens on a recorded balance, which differs from the computed one."
+            yield f"{account.label} opens on a recorded balance that differs from the computed one."
         if _forecasts_disagree(facts, year, account):
+            judged = "the prices" if facts.forecasts(QuantityReported, year) else "the larger"
             yield (
-                f"{title} has a recorded forecast revenue that its prices do not give. The account "
-                "uses the recorded one, and the revenue cap uses the prices."
+                f"{account.label} has a recorded forecast revenue that its prices do not give. The "
+                f"account uses the recorded one, and the revenue cap uses {judged}."
             )
+        for each in (year - 2, year - 1, year):
+            yield from _total_beside_items(facts, each, account)
     yield from _unused_quantities(facts, year)
+    yield from _unused_prior_charges(facts, year)
     # Last year's revenue may still stand on its prices, and so reach this year's true-up.
     for each in (year - 1, year):
         if each == year or ("duos", None) not in facts.standing(RevenueReported, each):
             yield from _vanished_classes(facts, each)
 
 
-def _forecasts_disagree(facts: Facts, year: Year, account: str) -> bool:
-    event = facts.forecasts(RevenueReported, year).get((account, None))
-    priced = event and priced_revenue(facts, year, account, True)
+def _forecasts_disagree(facts: Facts, year: Year, account: Account) -> bool:
+    event = facts.forecasts(RevenueReported, year).get((account.name, None))
+    priced = event and priced_revenue(facts, year, account, FORECAST)
     if not event or not priced:
         return False
     stated = recorded(event)
@@ -52,11 +64,42 @@ def _forecasts_disagree(facts: Facts, year: Year, account: str) -> bool:
     return ((magnitude(priced - stated) - leeway).value or 0) > 0
 
 
+def _total_beside_items(facts: Facts, year: Year, account: Account) -> Iterator[str]:
+    whole = flows.total_payment(facts, year, account, BEST)
+    parts = flows.itemised_payments(facts, year, account, BEST).values()
+    if whole is None or all(is_firmer(recorded(whole), each) for each in parts):
+        return
+    the_total = f"The total of {year}'s {account.label} payments at #{whole.position}"
+    if whole.name in flows.payments(facts, year, account, BEST):
+        yield f"{the_total} stands for its items, which are not counted. Retract it to count them."
+    else:
+        yield f"{the_total} gives way to firmer items. Check that every item is recorded."
+
+
+def _unused_prior_charges(facts: Facts, year: Year) -> Iterator[str]:
+    stated = facts.standing(PriorChargeStated, year)
+    priced = {line[:2] for line in class_lines(facts, year)} if stated else set()
+    for each in stated.values():
+        is_covered = each.component and (each.tariff, None) in stated
+        is_priced = any(each.subject in (which, (which[0], None)) for which in priced)
+        if is_covered or not is_priced:
+            why = (
+                "one for the whole tariff stands" if is_covered else "no class has that DUoS price"
+            )
+            yield f"The prior_charge at #{each.position} is not used, because {why}."
+
+
 def _unused_quantities(facts: Facts, year: Year) -> Iterator[str]:
+    known = facts.standing(QuantityReported, year)
+    for trial in facts.standing(TrialRevenueReported, year).values():
+        if any(tariff == trial.tariff for tariff, _ in known):
+            yield (
+                f"{trial.tariff}'s quantities are not used for DUoS, because the trial_revenue at "
+                f"#{trial.position} stands for them. Retract it to use prices × quantities."
+            )
     stated = facts.standing(ClassRevenueForecast, year).values()
     if whole := {each.tariff_class for each in stated if each.covers}:
-        known = quantities(facts, year, forecast=False)
-        weighed = {line.tariff_class for line in lines(facts, year, "duos") if line[:2] in known}
+        weighed = {line.tariff_class for line in class_lines(facts, year) if line[:2] in known}
         for tariff_class in sorted(whole & weighed):
             yield (
                 f"{tariff_class}'s quantities are not used, because a class_revenue covers the "
@@ -67,10 +110,15 @@ def _unused_quantities(facts: Facts, year: Year) -> Iterator[str]:
 def _vanished_classes(facts: Facts, year: Year) -> Iterator[str]:
     if not (classes := tariff_classes(facts, year)):
         return
-    kept = {line.tariff for line in lines(facts, year, "duos")} | {
+    kept = {line.tariff for line in lines(facts, year, DUOS)} | {
         *predecessors(facts, year).values()
     }
-    prices = facts.standing(PriceSet, year - 1).values()
+    outside = {account.name for account in ACCOUNTS if not account.is_network_charge}
+    prices = [
+        each
+        for each in facts.standing(PriceSet, year - 1).values()
+        if each.account not in outside and not each.trial
+    ]
     before = {each.tariff_class for each in facts.standing(ClassRevenueForecast, year - 1).values()}
     before |= {each.tariff_class for each in prices}
     moved = {each.tariff_class for each in prices if each.tariff in kept}

@@ -1,17 +1,20 @@
 """The one allocator. Recorded pools, assets and drivers make it Energex's method, or Ergon's."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from typing import NamedTuple
 
 from ledger.cells import words
 from ledger.events.costs import AssetsValued, CostGroupDefined, CostPoolSet
+from ledger.units import FRACTION
 from ledger.years import Year
+from projections.account import ACCOUNTS, Account
+from projections.catalogue import Cited, figure, step
 from projections.core.accounts import allowed
-from projections.core.flows import FORECAST
 from projections.core.rulebooks import ERGON_PRINCIPLES, PRICING_PROPOSAL
-from projections.costs.sharing import blended, driver_values, split, tariff_shares
+from projections.costs.sharing import blended, driver_values, split
 from projections.facts import Facts, lacking, remembered
-from projections.figure import Figure, recorded, rounded, total, unknown
+from projections.figure import Figure, recorded, rounded, total, unknown, walk
+from projections.stage import FORECAST
 
 CLAUSE = f"{PRICING_PROPOSAL}, Appendix 2; {ERGON_PRINCIPLES}, section 5"
 POOL_READING = "The recorded pools are weights: they are scaled together to the allowed revenue."
@@ -37,32 +40,52 @@ def groups(facts: Facts, year: Year) -> dict[str, CostGroupDefined]:
     return {group.tariff: group for group in facts.standing(CostGroupDefined, year).values()}
 
 
-def pools(facts: Facts, year: Year, account: str) -> dict[str, CostPoolSet]:
+def pools(facts: Facts, year: Year, account: Account) -> dict[str, CostPoolSet]:
     recorded_pools = facts.standing(CostPoolSet, year).values()
-    return {pool.name: pool for pool in recorded_pools if pool.account == account}
+    return {pool.name: pool for pool in recorded_pools if pool.account == account.name}
 
 
 def uses(group: CostGroupDefined, place: tuple[str, str]) -> bool:
     return (group.zone or NO_ZONE) == place[0] and words.among(place[1], group.levels)
 
 
+def pooled_accounts(facts: Facts, year: Year) -> list[Account]:
+    return [account for account in ACCOUNTS if pools(facts, year, account)]
+
+
 @remembered
-def pool_amounts(facts: Facts, year: Year, account: str) -> dict[str, Figure]:
+def _scaled_pools(facts: Facts, year: Year, account: Account) -> dict[str, Figure]:
     weights = {name: recorded(pool) for name, pool in pools(facts, year, account).items()}
-    shares = split(rounded(allowed(facts, year, account, FORECAST), 2), weights) if weights else {}
-    return {
-        name: shares[name].named(
-            f"cost.pool[{account}/{name}]", year, name, clause=CLAUSE, reading=POOL_READING
-        )
-        for name in weights
-    }
+    return split(rounded(allowed(facts, year, account, FORECAST), 2), weights)
+
+
+@figure(
+    "cost.pool[{account}/{name}]",
+    "{name}",
+    clause=CLAUSE,
+    reading=POOL_READING,
+    each=lambda facts, year: [
+        (each, name) for each in ACCOUNTS for name in pools(facts, year, each)
+    ],
+    listed_in=("costs",),
+)
+def pool_amount(facts: Facts, year: Year, account: Account, name: str) -> Figure:
+    return _scaled_pools(facts, year, account)[name]
+
+
+def _on_the_way(facts: Facts, year: Year) -> Iterator[Figure]:
+    return walk(each.amount for account in ACCOUNTS for each in allocations(facts, year, account))
+
+
+STEP = step("cost.step[{path}]", "Cost on its way through {path}", "$", _on_the_way, clause=CLAUSE)
+SHARE = step("cost.share[{path}]", "Share by its drivers, {path}", FRACTION, _on_the_way)
 
 
 @remembered
-def allocations(facts: Facts, year: Year, account: str) -> list[Allocation]:
+def allocations(facts: Facts, year: Year, account: Account) -> list[Allocation]:
     found: list[Allocation] = []
-    for name, amount in pool_amounts(facts, year, account).items():
-        pool = pools(facts, year, account)[name]
+    for name, pool in pools(facts, year, account).items():
+        amount = pool_amount(facts, year, account, name)
         on_assets = pool.kind in ("operating", "capital")
         try:
             found += (_through_assets if on_assets else _direct)(facts, year, pool, amount)
@@ -81,10 +104,21 @@ def _path(pool: CostPoolSet, *steps: str) -> str:
 
 
 def _step(year: Year, pool: CostPoolSet, amount: Figure, *path: str, reading: str = "") -> Figure:
-    name = f"cost.step[{_path(pool, *path)}]"
-    return amount.named(
-        name, year, f"{pool.name}: {', '.join(path)}", clause=CLAUSE, reading=reading
-    )
+    return STEP.naming(Cited(amount, reading=reading), year, _path(pool, *path))
+
+
+def _shares(
+    year: Year, scope: str, blend: str, by_driver: Mapping[str, Mapping[str, Figure]]
+) -> dict[str, Figure]:
+    shares = blended(blend, by_driver).items()
+    return {member: SHARE.naming(share, year, f"{scope}/{member}") for member, share in shares}
+
+
+def _tariff_shares(
+    facts: Facts, year: Year, scope: str, blend: str, tariffs: Sequence[str]
+) -> dict[str, Figure]:
+    by_driver = {name: driver_values(facts, year, name, tariffs) for name in words.weights(blend)}
+    return _shares(year, scope, blend, by_driver)
 
 
 def _in_zone(facts: Facts, year: Year, zone: str) -> list[str]:
@@ -108,7 +142,7 @@ def _by_zone(
         return total(values[tariff] for tariff in _in_zone(facts, year, zone))
 
     by_driver = {name: {z: driver(name, z) for z in zones} for name in words.weights(blend)}
-    shares = split(amount, blended(year, _path(pool), blend, by_driver))
+    shares = split(amount, _shares(year, _path(pool), blend, by_driver))
     return {zone: _step(year, pool, share, zone) for zone, share in shares.items()}
 
 
@@ -159,7 +193,7 @@ def _to_users(
     users = [tariff for tariff, group in groups(facts, year).items() if uses(group, place)]
     if not users:
         raise _Gap(lacking(CostGroupDefined, year, asset.zone, f"that uses {asset.level}"))
-    weights = tariff_shares(facts, year, _path(pool, *place), pool.driver, users)
+    weights = _tariff_shares(facts, year, _path(pool, *place), pool.driver, users)
     for tariff, share in split(amount, weights).items():
         yield Allocation(pool, tariff, "shared", _step(year, pool, share, *place, tariff), place)
 
@@ -175,7 +209,7 @@ def _direct(facts: Facts, year: Year, pool: CostPoolSet, amount: Figure) -> Iter
     for tariffs, portion in portions:
         own = {t: every[t].driver for t in tariffs if every[t].driver and pool.kind == "overhead"}
         blends = {tariff: own.get(tariff) or pool.driver for tariff in tariffs}
-        by_blend = {b: tariff_shares(facts, year, scope, b, tariffs) for b in {*blends.values()}}
+        by_blend = {b: _tariff_shares(facts, year, scope, b, tariffs) for b in {*blends.values()}}
         weights = {tariff: by_blend[blend][tariff] for tariff, blend in blends.items()}
         for tariff, share in split(portion, weights).items() if weights else ():
             step = _step(year, pool, share, "to", tariff, reading=OWN_BLEND_READING if own else "")

@@ -5,7 +5,6 @@ from itertools import accumulate, pairwise
 
 from ledger.cells import words
 from ledger.events.costs import CostDriverMeasured
-from ledger.units import FRACTION
 from ledger.years import Year
 from projections.facts import Facts, lacking, remembered
 from projections.figure import Figure, constant, recorded, rounded, total, unknown
@@ -53,25 +52,11 @@ def driver_values(facts: Facts, year: Year, name: str, tariffs: Sequence[str]) -
     }
 
 
-def blended(
-    year: Year, scope: str, blend: str, by_driver: Mapping[str, Mapping[str, Figure]]
-) -> dict[str, Figure]:
+def blended(blend: str, by_driver: Mapping[str, Mapping[str, Figure]]) -> dict[str, Figure]:
     """Each member's share, where a blend such as 75/25 weighs its share of each driver."""
     parts: dict[str, list[Figure]] = {}
     for name, weight in fixed_weights(blend).items():
         whole = total(by_driver[name].values())
         for member, value in by_driver[name].items():
             parts.setdefault(member, []).append(weight * value / whole)
-    return {
-        member: total(shares).named(
-            f"cost.share[{scope}/{member}]", year, f"{member}'s share by {blend}", FRACTION
-        )
-        for member, shares in parts.items()
-    }
-
-
-def tariff_shares(
-    facts: Facts, year: Year, scope: str, blend: str, tariffs: Sequence[str]
-) -> dict[str, Figure]:
-    by_driver = {name: driver_values(facts, year, name, tariffs) for name in words.weights(blend)}
-    return blended(year, scope, blend, by_driver)
+    return {member: total(shares) for member, shares in parts.items()}

@@ -3,15 +3,15 @@
 from collections.abc import Iterator
 
 from ledger.events.tariffs import PriceSet, UsageStated
-from ledger.units import CHARGED_ON, FRACTION
+from ledger.units import FRACTION, agree, charged_on, things
 from ledger.years import Year
-from projections.core.priced import predecessors
+from projections.account import DUOS, METERING, Account
+from projections.catalogue import Listing, figure
+from projections.core.prices import predecessors, price_list
 from projections.core.rulebooks import PRICING_PROPOSAL
 from projections.facts import Facts, lacking, remembered
 from projections.figure import Figure, constant, recorded, total, unknown
 from projections.proposal import schedule
-
-CLAUSE = f"{PRICING_PROPOSAL}, Table 13-3"
 
 
 @remembered
@@ -22,48 +22,80 @@ def profiles(facts: Facts, year: Year) -> dict[str, list[UsageStated]]:
     return found
 
 
+_OF_PROFILES: Listing = {"clause": f"{PRICING_PROPOSAL}, Table 13-3", "each": profiles}
+_LISTED: Listing = {**_OF_PROFILES, "listed_in": ("bills",), "seen_by": "reports"}
+
+
+def _usage(year: Year, stated: Figure | None, unit: str, *which: str) -> Figure:
+    """A fixed charge runs for the whole of this year in both bills, so that only prices differ."""
+    if stated and agree(unit, stated.unit):
+        return stated
+    whole_year = {"day": year.days, "month": 12, "quarter": 4, "year": 1}
+    if stated is None and (count := whole_year.get(" ".join(things(unit)))):
+        return constant(count, charged_on(unit))
+    return unknown(lacking(UsageStated, year, *which, f"in {charged_on(unit)}"))
+
+
 def _charges(
-    facts: Facts, year: Year, name: str, priced_in: Year, duos_only: bool
+    facts: Facts, year: Year, name: str, priced_in: Year, account: Account | None
 ) -> Iterator[Figure]:
-    stated = profiles(facts, year)[name]
-    listed = schedule.components(facts, priced_in)
+    """One account's charges, or with none the network charges together."""
+    stated, listed = profiles(facts, year)[name], schedule.components(facts, priced_in)
     for tariff in dict.fromkeys(usage.tariff for usage in stated):
         used = {usage.component: recorded(usage) for usage in stated if usage.tariff == tariff}
         priced_as = tariff
         if priced_in != year and not any(each == tariff for each, _ in listed):
             priced_as = predecessors(facts, year).get(tariff, tariff)
         for part in dict.fromkeys([*(part for each, part in listed if each == priced_as), *used]):
-            component = listed.get((priced_as, part))
-            if component is None:
+            which = priced_as, part
+            if which not in listed:
                 yield unknown(lacking(PriceSet, priced_in, tariff, part))
-                continue
-            needed = CHARGED_ON[component.unit]
-            # Both bills run over this year's days, so that only prices differ.
-            usage = used.get(part, constant(year.days, "days"))
-            if usage.unit != needed:
-                usage = unknown(lacking(UsageStated, year, name, tariff, part, f"in {needed}"))
-            if duos_only:
-                yield schedule.price(facts, priced_in, "duos", priced_as, part) * usage
-            else:
-                yield schedule.nuos(facts, priced_in, priced_as, part) * usage
+            elif (
+                which in price_list(facts, priced_in, METERING)
+                if account is METERING
+                else listed[which].is_in_nuos
+            ):
+                price = (
+                    schedule.price(facts, priced_in, account, *which)
+                    if account
+                    else schedule.nuos(facts, priced_in, *which)
+                )
+                yield price * _usage(year, used.get(part), price.unit, name, tariff, part)
 
 
-@remembered
-def bill(facts: Facts, year: Year, name: str, prior: bool, duos_only: bool) -> Figure:
-    amount = total(_charges(facts, year, name, year - prior, duos_only))
-    kind = ".duos" * duos_only + ".prior" * prior
-    label = f"{'DUoS' if duos_only else 'Network'} bill at {year - prior} prices, {name}"
-    return amount.named(f"bill{kind}[{name}]", year, label, clause=CLAUSE)
+@figure("bill[{name}]", "Network bill at {year} prices, {name}", like=_LISTED)
+def bill(facts: Facts, year: Year, name: str) -> Figure:
+    return total(_charges(facts, year, name, year, None))
 
 
-@remembered
+@figure("bill.prior[{name}]", "Network bill at last year's prices, {name}", like=_LISTED)
+def prior_bill(facts: Facts, year: Year, name: str) -> Figure:
+    return total(_charges(facts, year, name, year - 1, None))
+
+
+@figure("bill.duos[{name}]", "DUoS bill at {year} prices, {name}", like=_OF_PROFILES)
+def duos_bill(facts: Facts, year: Year, name: str) -> Figure:
+    return total(_charges(facts, year, name, year, DUOS))
+
+
+@figure("bill.duos.prior[{name}]", "DUoS bill at last year's prices, {name}", like=_OF_PROFILES)
+def prior_duos_bill(facts: Facts, year: Year, name: str) -> Figure:
+    return total(_charges(facts, year, name, year - 1, DUOS))
+
+
+@figure("bill.metering[{name}]", "Metering bill at {year} prices, {name}", like=_LISTED)
+def metering_bill(facts: Facts, year: Year, name: str) -> Figure | None:
+    """Metering is no network charge, so it stands beside the bill."""
+    tariffs = {usage.tariff for usage in profiles(facts, year)[name]}
+    is_metered = any(tariff in tariffs for tariff, _ in price_list(facts, year, METERING))
+    return total(_charges(facts, year, name, year, METERING)) if is_metered else None
+
+
+@figure("bill.impact[{name}]", "Change in bill, {name}", like=_LISTED)
 def impact(facts: Facts, year: Year, name: str) -> Figure:
-    amount = bill(facts, year, name, False, False) - bill(facts, year, name, True, False)
-    return amount.named(f"bill.impact[{name}]", year, f"Change in bill, {name}", clause=CLAUSE)
+    return bill(facts, year, name) - prior_bill(facts, year, name)
 
 
-@remembered
+@figure("bill.change[{name}]", "Per cent change in bill, {name}", FRACTION, like=_LISTED)
 def change(facts: Facts, year: Year, name: str) -> Figure:
-    share = impact(facts, year, name) / bill(facts, year, name, True, False)
-    label = f"Per cent change in bill, {name}"
-    return share.named(f"bill.change[{name}]", year, label, FRACTION, clause=CLAUSE)
+    return impact(facts, year, name) / prior_bill(facts, year, name)

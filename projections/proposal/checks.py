@@ -1,40 +1,29 @@
-"""The further checks on a proposal: cost bounds, exports, its dates, and Ergon's limits."""
-
-from collections.abc import Iterator
-from datetime import date
+"""The further checks on a proposal: cost bounds, exports, and Ergon's limits."""
 
 from ledger.events.revenue import ContingentProjectProposed
-from ledger.events.tariffs import (
-    ClassRevenueForecast,
-    CostBoundEstimated,
-    MilestoneReached,
-    PriceSet,
-)
+from ledger.events.tariffs import ClassRevenueForecast, CostBoundEstimated, PriceSet
 from ledger.units import FRACTION
 from ledger.years import Year
-from projections import business_days
+from projections import ner
+from projections.account import DUOS
+from projections.catalogue import Listing, check, figure, public
 from projections.check import Check, Requirement
-from projections.core import side
 from projections.core.allowance import annual_revenue
-from projections.core.determination import determination, no_determination, no_state, state
+from projections.core.determination import determination, no_determination
 from projections.core.inflation import cpi_change
 from projections.core.inputs import given
-from projections.core.priced import class_revenue, has_prices, is_export, tariff_classes
+from projections.core.priced import proposed_revenue, tariff_classes
+from projections.core.prices import has_prices, is_export, price_list
 from projections.core.rulebooks import ERGON_PRINCIPLES, ERGON_PROPOSAL
 from projections.facts import Facts, lacking, remembered
-from projections.figure import DATE, Figure, greatest, least, on_day, recorded, unknown
+from projections.figure import Figure, greatest, least, recorded, unknown
 from projections.proposal import bills
 
-PUBLICATION_DAYS = 20
-LODGEMENT_READING = (
-    "Two whole months must lie between lodging and 1 July, so 30 April is the last day."
-)
-EXPORT_READING = (
-    "A price is on exports if its direction says so, or else if its component's name does."
-)
 CUSTOMER_READING = (
     "CPI plus the margin is a sum, applied to the DUoS of each named site and usage profile."
 )
+_PROJECT_CLAUSE = f"{ERGON_PROPOSAL}, section 4.5"
+_CUSTOMER_CLAUSE = f"{ERGON_PRINCIPLES}, section 2.1"
 
 
 def is_loaded(facts: Facts, year: Year) -> bool:
@@ -42,61 +31,78 @@ def is_loaded(facts: Facts, year: Year) -> bool:
     return bool(facts.live(PriceSet, year))
 
 
-def checks(facts: Facts, year: Year) -> Iterator[Check]:
-    loaded = is_loaded(facts, year)
-    if loaded or facts.amounts(CostBoundEstimated, year):
-        yield from (cost_bounds(facts, year, each) for each in bounded_classes(facts, year))
-    if loaded:
-        yield no_export_charge(facts, year)
-    if loaded or facts.live(MilestoneReached, year):
-        yield lodged_in_time(facts, year)
-        yield published_in_time(facts, year)
-    yield from contingent_projects(facts, year)
-    yield from customer_limits(facts, year)
-
-
 def bounded_classes(facts: Facts, year: Year) -> list[str]:
     estimated = [str(subject[0]) for subject in facts.amounts(CostBoundEstimated, year)]
     return list(dict.fromkeys(tariff_classes(facts, year) + estimated))
 
 
-@remembered
-def bound(facts: Facts, year: Year, tariff_class: str, kind: str) -> Figure:
+def _bound(facts: Facts, year: Year, tariff_class: str, kind: str) -> Figure:
     absent = unknown(lacking(CostBoundEstimated, year, tariff_class, kind))
-    cost = facts.amounts(CostBoundEstimated, year).get((tariff_class, kind), absent)
-    name = f"bound.{kind.replace('-', '_')}[{tariff_class}]"
-    return cost.named(name, year, f"{tariff_class} {kind} cost")
+    return facts.amounts(CostBoundEstimated, year).get((tariff_class, kind), absent)
+
+
+def has_bounds(facts: Facts, year: Year, tariff_class: str) -> bool:
+    return any(
+        _bound(facts, year, tariff_class, kind).value is not None
+        for kind in ("avoidable", "stand-alone")
+    )
+
+
+_BOUNDS: Listing = {
+    "each": bounded_classes,
+    "when": has_bounds,
+    "listed_in": ("costs",),
+    "seen_by": "reports",
+}
+
+
+@figure("bound.avoidable[{tariff_class}]", "{tariff_class} avoidable cost", like=_BOUNDS)
+def avoidable_cost(facts: Facts, year: Year, tariff_class: str) -> Figure:
+    return _bound(facts, year, tariff_class, "avoidable")
+
+
+@figure("bound.stand_alone[{tariff_class}]", "{tariff_class} stand-alone cost", like=_BOUNDS)
+def stand_alone_cost(facts: Facts, year: Year, tariff_class: str) -> Figure:
+    return _bound(facts, year, tariff_class, "stand-alone")
 
 
 def expected_revenue(facts: Facts, year: Year, tariff_class: str) -> Figure:
     if tariff_class not in tariff_classes(facts, year):
         return unknown(lacking(PriceSet, year, "duos", tariff_class))
-    return class_revenue(facts, year, tariff_class, "proposed", True)
+    return proposed_revenue(facts, year, tariff_class)
 
 
+@check(
+    "cost_bounds[{tariff_class}]",
+    "{tariff_class} revenue lies between its avoidable and stand-alone cost",
+    each=bounded_classes,
+    when=lambda facts, year, _: is_loaded(facts, year) or facts.amounts(CostBoundEstimated, year),
+    **public("show"),
+)
 def cost_bounds(facts: Facts, year: Year, tariff_class: str) -> Check:
     revenue = expected_revenue(facts, year, tariff_class)
-    above_floor = revenue - bound(facts, year, tariff_class, "avoidable")
-    below_ceiling = bound(facts, year, tariff_class, "stand-alone") - revenue
-    label = f"{tariff_class} revenue lies between its avoidable and stand-alone cost"
-    rule = Requirement(f"cost_bounds[{tariff_class}]", year, label, "NER 6.18.5(a)")
+    above_floor = revenue - avoidable_cost(facts, year, tariff_class)
+    below_ceiling = stand_alone_cost(facts, year, tariff_class) - revenue
     breached = [gap for gap in (above_floor, below_ceiling) if (gap.value or 0) < 0]
     mend = "Raise" if above_floor in breached else "Lower"
     room = least(above_floor, below_ceiling)
     if room.value is None and breached:
         room = breached[0]  # one breached bound decides it, even while the other is unknown
+    rule = Requirement(ner.in_force(ner.COST_BOUNDS, year).clause)
     return rule.by_margin(room, "$", f"{mend} this class's DUoS prices.")
 
 
+@check("export_charges", "No DUoS is charged on exported energy", when=is_loaded, **public("show"))
 def no_export_charge(facts: Facts, year: Year) -> Check:
-    label = "No DUoS is charged on exported energy"
-    rule = Requirement("export_charges", year, label, "NER 6.1.4(a)", EXPORT_READING)
-    if not has_prices(facts, year, "duos"):
+    version = ner.in_force(ner.NO_EXPORT_CHARGES, year)
+    rule = Requirement(version.clause, version.reading)
+    if version.is_repealed:
+        return rule.does_not_apply("The ban was repealed before this year began.")
+    if not has_prices(facts, year, DUOS):
         return rule.undecided(lacking(PriceSet, year, "duos"))
+    listed = price_list(facts, year, DUOS)
     exports = [
-        price
-        for price in facts.standing(PriceSet, year).values()
-        if price.account == "duos" and is_export(facts, year, price.tariff, price.component)
+        price for which in listed if is_export(facts, year, which) for price in listed[which]
     ]
     if not exports:
         return rule.passes("No DUoS price is on exports.")
@@ -105,85 +111,78 @@ def no_export_charge(facts: Facts, year: Year) -> Check:
     return rule.by_margin(-highest, highest.unit, f"Set these DUoS prices to nil: {charged}.")
 
 
-def _in_time(facts: Facts, rule: Requirement, kind: str, last_day: Figure, mend: str) -> Check:
-    event = facts.standing(MilestoneReached, rule.year).get((kind,))
-    day = recorded(event, "date") if event else unknown(lacking(MilestoneReached, rule.year, kind))
-    due = last_day.named(
-        f"due.{kind}", rule.year, f"Last day to be {kind}", DATE, clause=rule.clause
-    )
-    return rule.by_margin(due - day, "days", mend)
+@figure(
+    "contingent_threshold",
+    "Contingent-project threshold",
+    clause=_PROJECT_CLAUSE,
+    reading="The first year's annual revenue stands for its annual revenue requirement.",
+)
+def contingent_threshold(facts: Facts, year: Year) -> Figure:
+    decided = determination(facts, year)
+    if decided is None:
+        return no_determination(year)
+    share = decided.number("project_share") * annual_revenue(facts, decided.first_year)
+    return greatest(decided.number("project_floor", "$"), share)
 
 
-def lodged_in_time(facts: Facts, year: Year) -> Check:
-    label = "The proposal was lodged two months before the year"
-    rule = Requirement("lodged", year, label, "NER 6.18.2(a)(2)", LODGEMENT_READING)
-    if not side.applies(facts, year):
-        return rule.does_not_apply("This is the first year of the period.")
-    return _in_time(
-        facts, rule, "lodged", on_day(date(year, 4, 30)), "It was lodged after 30 April."
-    )
+@check(
+    "contingent_project[{name}]",
+    "{name} reaches the contingent-project threshold",
+    clause=_PROJECT_CLAUSE,
+    each=lambda facts, year: [
+        each.name for each in facts.standing(ContingentProjectProposed, year).values()
+    ],
+    **public("show"),
+)
+def contingent_project(facts: Facts, year: Year, name: str) -> Check:
+    room = given(facts, ContingentProjectProposed, year, name) - contingent_threshold(facts, year)
+    return Requirement().by_margin(room, "$", "It is too small to be a contingent project.")
 
 
-def published_in_time(facts: Facts, year: Year) -> Check:
-    label = f"Prices were published {PUBLICATION_DAYS} business days before the year"
-    rule = Requirement("published", year, label, "NER 6.18.9(b)")
-    last_day = no_state(year)
-    if holidays_of := state(facts, year):
-        last_day = on_day(business_days.shift(year.first_day, -PUBLICATION_DAYS, holidays_of))
-    mend = "They were published late, which the rule allows only if earlier was not practicable."
-    return _in_time(facts, rule, "published", last_day, mend)
+def _customer_limit(facts: Facts, year: Year) -> Figure | None:
+    decided = determination(facts, year)
+    if decided is None or decided.setting("customer_margin") is None:
+        return None
+    return cpi_change(facts, year) + decided.number("customer_margin")
 
 
 @remembered
-def contingent_threshold(facts: Facts, year: Year) -> Figure:
-    threshold = no_determination(year)
-    if decided := determination(facts, year):
-        share = decided.number("project_share") * annual_revenue(facts, decided.first_year)
-        threshold = greatest(decided.number("project_floor", "$"), share)
-    return threshold.named(
-        "contingent_threshold",
-        year,
-        "Contingent-project threshold",
-        clause=f"{ERGON_PROPOSAL}, section 4.5",
-        reading="The first year's annual revenue stands for its annual revenue requirement.",
-    )
-
-
-def contingent_projects(facts: Facts, year: Year) -> Iterator[Check]:
-    for project in facts.standing(ContingentProjectProposed, year).values():
-        label = f"{project.name} reaches the contingent-project threshold"
-        rule = Requirement(
-            f"contingent_project[{project.name}]", year, label, f"{ERGON_PROPOSAL}, section 4.5"
-        )
-        room = recorded(project) - contingent_threshold(facts, year)
-        yield rule.by_margin(room, "$", "It is too small to be a contingent project.")
-
-
-def _customer_changes(facts: Facts, year: Year) -> Iterator[tuple[str, Figure]]:
-    stated = facts.standing(ClassRevenueForecast, year).values()
-    for tariff_class, site in dict.fromkeys((each.tariff_class, each.name) for each in stated):
-        if site:
-            proposed, prior = (
-                given(facts, ClassRevenueForecast, year, tariff_class, prices, site)
-                for prices in ("proposed", "prior")
-            )
-            yield f"{tariff_class}/{site}", proposed / prior - 1
+def _customer_rooms(facts: Facts, year: Year) -> dict[str, Figure]:
+    limit = _customer_limit(facts, year)
+    if limit is None:
+        return {}
+    pairs = {
+        f"{each.tariff_class}/{each.name}": [
+            given(facts, ClassRevenueForecast, year, each.tariff_class, prices, each.name)
+            for prices in ("proposed", "prior")
+        ]
+        for each in facts.standing(ClassRevenueForecast, year).values()
+        if each.name
+    }
     for name in bills.profiles(facts, year):
-        proposed, prior = (bills.bill(facts, year, name, last, True) for last in (False, True))
-        yield name, proposed / prior - 1
+        pairs[name] = [bills.duos_bill(facts, year, name), bills.prior_duos_bill(facts, year, name)]
+    return {name: limit - (proposed / prior - 1) for name, (proposed, prior) in pairs.items()}
 
 
-def customer_limits(facts: Facts, year: Year) -> Iterator[Check]:
-    decided = determination(facts, year)
-    if decided is None or decided.setting("customer_margin") is None:
-        return
-    limit = cpi_change(facts, year) + decided.number("customer_margin")
-    clause = f"{ERGON_PRINCIPLES}, section 2.1"
-    changes = list(_customer_changes(facts, year))
-    if not changes:
-        rule = Requirement("customer_limit", year, "Each customer is within its limit", clause)
-        yield rule.undecided(f"usage for {year}, or a named class_revenue")
-    for name, change in changes:
-        label = f"{name} is within the limit for a single customer"
-        rule = Requirement(f"customer_limit[{name}]", year, label, clause, CUSTOMER_READING)
-        yield rule.by_margin(limit - change, FRACTION, "Lower this customer's DUoS prices.")
+@check(
+    "customer_limit[{name}]",
+    "{name} is within the limit for a single customer",
+    clause=_CUSTOMER_CLAUSE,
+    reading=CUSTOMER_READING,
+    each=_customer_rooms,
+    **public("show"),
+)
+def customer_limit(facts: Facts, year: Year, name: str) -> Check:
+    room = _customer_rooms(facts, year)[name]
+    return Requirement().by_margin(room, FRACTION, "Lower this customer's DUoS prices.")
+
+
+@check(
+    "customer_limit",
+    "Each customer is within its limit",
+    clause=_CUSTOMER_CLAUSE,
+    when=lambda facts, year: _customer_limit(facts, year) and not _customer_rooms(facts, year),
+    **public("show"),
+)
+def customer_limit_with_no_customers(facts: Facts, year: Year) -> Check:
+    return Requirement().undecided(f"usage for {year}, or a named class_revenue")

@@ -2,82 +2,111 @@
 
 from decimal import Decimal
 
-from ledger.events.tariffs import PriceSet
 from ledger.units import FRACTION, printed_places
 from ledger.years import Year
+from projections.account import DUOS
+from projections.catalogue import Cited, Listing, figure, public
 from projections.core import side
-from projections.core.flows import FORECAST, forgone, other_revenue
-from projections.core.priced import class_revenue, tariff_classes
+from projections.core.flows import forgone, other_revenue
+from projections.core.priced import (
+    is_constrained,
+    prior_revenue,
+    proposed_revenue,
+    tariff_classes,
+    trial_revenue,
+)
+from projections.core.prices import Which, price_list, trials
 from projections.core.tar import tar
-from projections.facts import Facts, remembered
-from projections.figure import Figure, greatest, least, recorded, rounded_down, total
+from projections.facts import Facts
+from projections.figure import Figure, greatest, least, rounded_down, total
+from projections.proposal import schedule
+from projections.stage import FORECAST
 
 SCALING_PLACES = 6
+_OF_CLASSES: Listing = {
+    "each": tariff_classes,
+    "when": is_constrained,
+    "listed_in": ("show", "headroom"),
+    "seen_by": "reports",
+}
+_OF_ALL: Listing = {"when": tariff_classes, "listed_in": ("show", "headroom"), "seen_by": "reports"}
 
 
-def _ceiling(facts: Facts, year: Year, tariff_class: str) -> Figure:
-    prior = class_revenue(facts, year, tariff_class, "prior", True)
-    return prior * (1 + side.permissible(facts, year))
-
-
-@remembered
+@figure("side.headroom[{tariff_class}]", "{tariff_class} headroom", like=_OF_CLASSES)
 def headroom(facts: Facts, year: Year, tariff_class: str) -> Figure:
-    proposed = class_revenue(facts, year, tariff_class, "proposed", True)
-    room = _ceiling(facts, year, tariff_class) - proposed
-    return room.named(f"side.headroom[{tariff_class}]", year, f"{tariff_class} headroom")
+    ceiling = prior_revenue(facts, year, tariff_class) * (1 + side.permissible(facts, year))
+    return ceiling - proposed_revenue(facts, year, tariff_class)
 
 
-@remembered
+@figure(
+    "side.headroom_share[{tariff_class}]",
+    "Further rise that {tariff_class} prices can take",
+    FRACTION,
+    like=_OF_CLASSES,
+)
 def headroom_share(facts: Facts, year: Year, tariff_class: str) -> Figure:
-    proposed = class_revenue(facts, year, tariff_class, "proposed", True)
-    share = headroom(facts, year, tariff_class) / proposed
-    label = f"Further rise that {tariff_class} prices can take"
-    return share.named(f"side.headroom_share[{tariff_class}]", year, label, FRACTION)
+    return headroom(facts, year, tariff_class) / proposed_revenue(facts, year, tariff_class)
 
 
 def _to_recover(facts: Facts, year: Year) -> Figure:
     elsewhere = [
-        forgone(facts, year, "duos", FORECAST),
-        *other_revenue(facts, year, "duos", FORECAST),
+        forgone(facts, year, DUOS, FORECAST),
+        *other_revenue(facts, year, DUOS, FORECAST),
+        *(trial_revenue(facts, year, FORECAST, tariff) for tariff in trials(facts, year)),
     ]
     return tar(facts, year) - total(elsewhere)
 
 
-@remembered
+@figure("scaling.to_tar", "Scaling that recovers TAR", "factor", like=_OF_ALL)
 def scaling_to_tar(facts: Facts, year: Year) -> Figure:
-    factor = _to_recover(facts, year) / side.all_classes(facts, year, "proposed")
-    return factor.named("scaling.to_tar", year, "Scaling that recovers TAR", "factor")
+    return _to_recover(facts, year) / side.all_at_proposed_prices(facts, year)
 
 
-@remembered
+@figure("scaling.limit", "Most that the side constraints allow", "factor", like=_OF_ALL)
 def scaling_limit(facts: Facts, year: Year) -> Figure | None:
     classes = tariff_classes(facts, year)
-    if not classes or not side.applies(facts, year):
+    if not classes or not is_constrained(facts, year):
         return None
-    factor = 1 + least(*(headroom_share(facts, year, each) for each in classes))
-    return factor.named("scaling.limit", year, "Most that the side constraints allow", "factor")
+    return 1 + least(*(headroom_share(facts, year, each) for each in classes))
 
 
-@remembered
+@figure("scaling", "Largest scaling that complies", "factor", like=_OF_ALL)
 def scaling(facts: Facts, year: Year) -> Figure:
     """The largest uniform scaling that complies, rounded down so that it still does."""
     wanted, limit = scaling_to_tar(facts, year), scaling_limit(facts, year)
-    factor = rounded_down(least(wanted, limit) if limit else wanted, SCALING_PLACES)
-    return factor.named("scaling", year, "Largest scaling that complies", "factor")
+    return rounded_down(least(wanted, limit) if limit else wanted, SCALING_PLACES)
 
 
-@remembered
+@figure("scaling.shortfall", "TAR out of reach of uniform scaling", like=_OF_ALL)
 def shortfall(facts: Facts, year: Year) -> Figure:
     """The part of TAR that no uniform scaling can recover without a breach."""
     wanted = scaling_to_tar(facts, year)
     beyond = greatest(wanted - (scaling_limit(facts, year) or wanted), 0)
-    amount = beyond * side.all_classes(facts, year, "proposed")
-    return amount.named("scaling.shortfall", year, "TAR out of reach of uniform scaling")
+    return beyond * side.all_at_proposed_prices(facts, year)
 
 
-def scaled_price(facts: Facts, year: Year, price: PriceSet) -> Figure:
-    now = recorded(price)
-    which = f"{price.tariff}/{price.component}"
-    places = max(printed_places(each, price.unit) for each in (price.value, Decimal("0.001")))
-    scaled = rounded_down(now * scaling(facts, year), places)
-    return scaled.named(f"scaling.price[{which}]", year, f"Scaled DUoS price, {which}", now.unit)
+def scaled_components(facts: Facts, year: Year) -> list[Which]:
+    """Trials stand outside the classes, and are not scaled."""
+    return [which for which in price_list(facts, year, DUOS) if which[0] not in trials(facts, year)]
+
+
+def is_scaled(facts: Facts, year: Year, tariff: str, component: str) -> bool:
+    is_open = not schedule.price(facts, year, DUOS, tariff, component).confidential
+    return is_open and scaling(facts, year).value is not None
+
+
+@figure(
+    "scaling.price[{tariff}/{component}]",
+    "Scaled DUoS price, {tariff}/{component}",
+    each=scaled_components,
+    when=is_scaled,
+    **public("headroom"),
+)
+def scaled_price(facts: Facts, year: Year, tariff: str, component: str) -> Cited:
+    now = schedule.price(facts, year, DUOS, tariff, component)
+    places = max(
+        printed_places(digits, price.unit)
+        for price in price_list(facts, year, DUOS)[tariff, component]
+        for digits in (price.value, Decimal("0.001"))
+    )
+    return Cited(rounded_down(now * scaling(facts, year), places), unit=now.unit)

@@ -1,8 +1,7 @@
 """Price caps for alternative control services."""
 
-from collections.abc import Iterator
-
 from ledger.events.services import (
+    QuoteItemPriced,
     ServiceAdjustmentDecided,
     ServiceCapSet,
     ServicePriceSet,
@@ -11,9 +10,10 @@ from ledger.events.services import (
 )
 from ledger.units import FRACTION, printed_places
 from ledger.years import Year
+from projections.catalogue import Cited, Listing, check, figure
 from projections.check import Check, Requirement
 from projections.core.allowance import escalated
-from projections.core.determination import cite, determination
+from projections.core.determination import cite, clause_on, determination, is_first_year
 from projections.core.inputs import approved_or, given
 from projections.core.rulebooks import ATTACHMENT_13
 from projections.facts import Facts, lacking, remembered
@@ -51,84 +51,120 @@ def cap_unit(facts: Facts, year: Year, name: str) -> str:
     return cap.unit if cap else "$"
 
 
-@remembered
-def x_factor(facts: Facts, year: Year, name: str) -> Figure:
-    factor = given(facts, ServiceXFactorSet, year, name)
-    return factor.named(f"price_cap.x_factor[{name}]", year, f"X factor, {name}", FRACTION)
-
-
-@remembered
-def escalation(facts: Facts, year: Year, name: str) -> Figure:
-    growth = escalated(facts, year, constant(1), x_factor(facts, year, name)) - 1
-    citation = cite(facts, year, "price_cap")
-    label = f"Escalation, {name}"
-    return growth.named(f"price_cap.escalation[{name}]", year, label, FRACTION, **citation)
+def _capped_or_quoted(facts: Facts, year: Year) -> list[str]:
+    items = facts.standing(QuoteItemPriced, year).values()
+    rates = [item.component for item in items if item.kind == "labour"]
+    return list(dict.fromkeys(services(facts, year) + rates))
 
 
 def is_escalated(facts: Facts, year: Year, name: str) -> bool:
     """A period's first cap comes from its schedule of charges, unless an X factor is given."""
-    decided = determination(facts, year)
-    starts_afresh = decided is not None and year == decided.first_year
     has_x = (name,) in facts.standing(ServiceXFactorSet, year)
-    return has_cap(facts, year - 1, name) and (has_x or not starts_afresh)
+    return has_cap(facts, year - 1, name) and (has_x or not is_first_year(facts, year))
 
 
-@remembered
-def unrounded(facts: Facts, year: Year, name: str) -> Figure:
-    adjustment = given(facts, ServiceAdjustmentDecided, year, name)
+def has_x_factor(facts: Facts, year: Year, name: str) -> bool:
+    return (name,) in facts.standing(ServiceXFactorSet, year) or is_escalated(facts, year, name)
+
+
+def is_priced(facts: Facts, year: Year, name: str) -> bool:
+    return (name,) in facts.standing(ServicePriceSet, year)
+
+
+LISTED: Listing = {"listed_in": ("show", "services"), "seen_by": "reports"}
+
+
+@figure(
+    "price_cap.x_factor[{name}]",
+    "X factor, {name}",
+    FRACTION,
+    each=services,
+    when=has_x_factor,
+    like=LISTED,
+)
+def x_factor(facts: Facts, year: Year, name: str) -> Figure:
+    return given(facts, ServiceXFactorSet, year, name)
+
+
+@figure(
+    "price_cap.escalation[{name}]",
+    "Escalation, {name}",
+    FRACTION,
+    each=services,
+    when=has_x_factor,
+    like=LISTED,
+)
+def escalation(facts: Facts, year: Year, name: str) -> Cited:
+    growth = escalated(facts, year, constant(1), x_factor(facts, year, name)) - 1
+    return cite(growth, facts, year, "price_cap")
+
+
+@figure("price_cap.unrounded[{name}]", "Price cap before rounding, {name}", each=_capped_or_quoted)
+def unrounded(facts: Facts, year: Year, name: str) -> Cited:
+    adjustment, unit = (
+        given(facts, ServiceAdjustmentDecided, year, name),
+        cap_unit(facts, year, name),
+    )
     if adjustment.value is None:
         adjustment = nil(lacking(ServiceAdjustmentDecided, year, name))
-    elif adjustment.unit not in ("$", unit := cap_unit(facts, year, name)):
+    elif adjustment.unit not in ("$", unit):
         adjustment = unknown(lacking(ServiceAdjustmentDecided, year, name, f"in {unit}"))
     amount = escalated(facts, year, price_cap(facts, year - 1, name), x_factor(facts, year, name))
-    return (amount + adjustment).named(
-        f"price_cap.unrounded[{name}]",
-        year,
-        f"Price cap before rounding, {name}",
-        cap_unit(facts, year, name),
-        **cite(facts, year, "price_cap"),
-    )
+    return cite(amount + adjustment, facts, year, "price_cap")._replace(unit=unit)
 
 
-@remembered
-def price_cap(facts: Facts, year: Year, name: str) -> Figure:
+@figure("price_cap[{name}]", "Price cap, {name}", each=_capped_or_quoted, like=LISTED)
+def price_cap(facts: Facts, year: Year, name: str) -> Cited:
     cap = entry = given(facts, ServiceCapSet, year, name)
     if is_escalated(facts, year, name):
         cap = approved_or(entry, lambda: rounded(unrounded(facts, year, name), 2))
-    unit, citation = cap_unit(facts, year, name), cite(facts, year, "price_cap")
-    return cap.named(f"price_cap[{name}]", year, f"Price cap, {name}", unit, **citation)
+    return cite(cap, facts, year, "price_cap")._replace(unit=cap_unit(facts, year, name))
 
 
-@remembered
-def price(facts: Facts, year: Year, name: str) -> Figure:
+@figure("service_price[{name}]", "Price, {name}", each=services, when=is_priced, like=LISTED)
+def price(facts: Facts, year: Year, name: str) -> Cited:
     charged = given(facts, ServicePriceSet, year, name)
-    return charged.named(f"service_price[{name}]", year, f"Price, {name}", charged.unit)
+    return Cited(charged, unit=charged.unit)
 
 
-@remembered
+@figure(
+    "price_cap.daily[{name}]",
+    "Daily rate, {name}",
+    "$/day",
+    clause=DAILY_CLAUSE,
+    each=services,
+    when=has_cap,
+    like=LISTED,
+)
 def daily_rate(facts: Facts, year: Year, name: str) -> Figure | None:
     """For a cap that is annual, or that is in plain dollars while its price is daily."""
     unit = cap_unit(facts, year, name)
     if unit != "$/year" and (unit, price(facts, year, name).unit) != ("$", "$/day"):
         return None
-    rate = price_cap(facts, year, name) / year.days
-    label = f"Daily rate, {name}"
-    return rate.named(f"price_cap.daily[{name}]", year, label, "$/day", clause=DAILY_CLAUSE)
+    return price_cap(facts, year, name) / year.days
 
 
-def checks(facts: Facts, year: Year) -> Iterator[Check]:
-    for name in services(facts, year):
-        charged, cap = price(facts, year, name), price_cap(facts, year, name)
-        # A labour rate is itself what quotes charge, so it needs no price of its own.
-        if charged.value is None and (cap.unit == "$/hour" or not has_cap(facts, year, name)):
-            continue
-        daily = daily_rate(facts, year, name)
-        if daily and charged.unit == "$/day":
-            # Appendix D lets the daily rate be rounded to the nearest of the price's decimals.
-            event = facts.standing(ServicePriceSet, year)[name,]
-            cap = rounded(daily, max(printed_places(event.value, event.unit), 2))
-        elif "$" not in (charged.unit, cap.unit) and charged.unit != cap.unit:
-            cap = unknown(lacking(ServicePriceSet, year, name, f"in {cap.unit}"))
-        clause = cite(facts, year, "price_cap")["clause"]
-        rule = Requirement(f"price_cap[{name}]", year, f"{name} is priced within its cap", clause)
-        yield rule.by_margin(cap - charged, charged.unit, "Lower the price to the cap.")
+def _needs_a_price(facts: Facts, year: Year, name: str) -> bool:
+    """A labour rate is itself what quotes charge, so it needs no price of its own."""
+    is_capped = has_cap(facts, year, name) and cap_unit(facts, year, name) != "$/hour"
+    return is_capped or is_priced(facts, year, name)
+
+
+@check(
+    "price_cap[{name}]",
+    "{name} is priced within its cap",
+    each=services,
+    when=_needs_a_price,
+    like=LISTED,
+)
+def within_cap(facts: Facts, year: Year, name: str) -> Check:
+    charged, cap = price(facts, year, name), price_cap(facts, year, name)
+    daily = daily_rate(facts, year, name)
+    if daily and charged.unit == "$/day":
+        # Appendix D lets the daily rate be rounded to the nearest of the price's decimals.
+        event = facts.standing(ServicePriceSet, year)[name,]
+        cap = rounded(daily, max(printed_places(event.value, event.unit), 2))
+    elif "$" not in (charged.unit, cap.unit) and charged.unit != cap.unit:
+        cap = unknown(lacking(ServicePriceSet, year, name, f"in {cap.unit}"))
+    rule = Requirement(clause_on(facts, year, "price_cap"))
+    return rule.by_margin(cap - charged, charged.unit, "Lower the price to the cap.")

@@ -2,10 +2,11 @@
 
 from ledger.events.services import QuoteItemPriced, ServiceCapSet
 from ledger.years import Year
+from projections.catalogue import Cited, figure
 from projections.core.determination import cite, determination, no_determination
 from projections.facts import Facts, lacking, remembered
-from projections.figure import Figure, constant, recorded, rounded, total, unknown
-from projections.proposal.price_caps import price_cap
+from projections.figure import constant, recorded, rounded, total, unknown
+from projections.proposal.price_caps import LISTED, price_cap
 
 
 @remembered
@@ -22,8 +23,13 @@ def is_left_out(facts: Facts, year: Year, item: QuoteItemPriced) -> bool:
     return item.kind == "capital-allowance" and not has_allowance
 
 
-@remembered
-def line(facts: Facts, year: Year, name: str, component: str) -> Figure:
+@figure(
+    "quote.item[{name}/{component}]",
+    "{name}: {component}",
+    each=lambda facts, year: facts.standing(QuoteItemPriced, year),
+    like=LISTED,
+)
+def line(facts: Facts, year: Year, name: str, component: str) -> Cited:
     item = facts.standing(QuoteItemPriced, year)[name, component]
     amount = constant(0) if is_left_out(facts, year, item) else recorded(item)
     if item.kind == "labour":
@@ -31,26 +37,22 @@ def line(facts: Facts, year: Year, name: str, component: str) -> Figure:
         if rate.unit == "$/year":
             rate = unknown(lacking(ServiceCapSet, year, component, "in $/hour"))
         amount = rounded(amount * rate, 2)
-    citation = cite(facts, year, "quote")
-    return amount.named(f"quote.item[{name}/{component}]", year, f"{name}: {component}", **citation)
+    return cite(amount, facts, year, "quote")
 
 
-@remembered
-def before_gst(facts: Facts, year: Year, name: str) -> Figure:
+@figure("quote.subtotal[{name}]", "{name}, before GST", each=quotes, like=LISTED)
+def before_gst(facts: Facts, year: Year, name: str) -> Cited:
     amount = total(line(facts, year, name, item.component) for item in quotes(facts, year)[name])
-    citation = cite(facts, year, "quote")
-    return amount.named(f"quote.subtotal[{name}]", year, f"{name}, before GST", **citation)
+    return cite(amount, facts, year, "quote")
 
 
-@remembered
-def gst(facts: Facts, year: Year, name: str) -> Figure:
+@figure("quote.gst[{name}]", "GST on {name}", each=quotes, like=LISTED)
+def gst(facts: Facts, year: Year, name: str) -> Cited:
     decided = determination(facts, year)
     rate = decided.number("gst") if decided else no_determination(year)
-    amount = rounded(before_gst(facts, year, name) * rate, 2)
-    return amount.named(f"quote.gst[{name}]", year, f"GST on {name}", **cite(facts, year, "quote"))
+    return cite(rounded(before_gst(facts, year, name) * rate, 2), facts, year, "quote")
 
 
-@remembered
-def quote(facts: Facts, year: Year, name: str) -> Figure:
-    amount = before_gst(facts, year, name) + gst(facts, year, name)
-    return amount.named(f"quote[{name}]", year, f"Quote, {name}", **cite(facts, year, "quote"))
+@figure("quote[{name}]", "Quote, {name}", each=quotes, like=LISTED)
+def quote(facts: Facts, year: Year, name: str) -> Cited:
+    return cite(before_gst(facts, year, name) + gst(facts, year, name), facts, year, "quote")

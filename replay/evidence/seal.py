@@ -6,14 +6,15 @@ from ledger import clock
 from ledger.errors import Refused
 from ledger.events.audit import YearSealed
 from ledger.years import Year
-from replay import display, parts
+from projections import contents
+from replay import display
 from replay.comparison import results, values
 from replay.snapshot import Snapshot
 from replay.version import VERSION
 
 
 def seal_for(snapshot: Snapshot, year: Year, source: str, note: str | None) -> YearSealed:
-    figures = parts.year_figures(snapshot.facts, year)
+    figures = contents.figures(snapshot.facts, year)
     if lacks := figures["tar"].missing:
         raise Refused(
             f"{year} cannot be sealed while its TAR is unknown. Record: {display.some(lacks)}."
@@ -31,5 +32,5 @@ def seal_for(snapshot: Snapshot, year: Year, source: str, note: str | None) -> Y
         head=snapshot.head.hash,
         version=VERSION,
         figures=json.dumps(values(figures)),
-        checks=json.dumps(results(parts.year_checks(snapshot.facts, year))),
+        checks=json.dumps(results(contents.checks(snapshot.facts, year))),
     )

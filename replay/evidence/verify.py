@@ -2,6 +2,8 @@
 
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
+from itertools import groupby
+from operator import itemgetter
 
 from ledger.errors import Refused, Unavailable
 from ledger.events.audit import YearSealed
@@ -13,9 +15,9 @@ from replay import display
 from replay.answer import FAILED, FINE, Answer
 from replay.comparison import against_seal
 from replay.evidence.checkpoint import Checkpoint
-from replay.shapes import HeadJson, Problem, VerifyJson
+from replay.shapes import HeadJson, Notice, Problem, VerifyJson
 from replay.snapshot import Snapshot, Stream
-from replay.tables import Row, Table
+from replay.tables import Number, Row, Table
 from replay.version import VERSION
 
 UNANCHORED = (
@@ -33,6 +35,7 @@ class Verification:
     public_key: str | None
     progress: Progress
     problems: list[Problem] = field(default_factory=list)
+    notices: list[Notice] = field(default_factory=list)
     heads: dict[str, HeadJson] = field(default_factory=dict)
     seals: int = 0
 
@@ -96,8 +99,43 @@ class Verification:
             return
         for seal in seals:
             self.seals += 1
-            for problem in _seal_problems(Stream(store, network, head), seal):
-                self.fail(network, seal.position, problem)
+            self._seal(Stream(store, network, head), seal)
+
+    def _seal(self, stream: Stream, seal: YearSealed) -> None:
+        sealed_at = stream.head_at(min(seal.sealed_position, seal.position))
+        if sealed_at.hash != seal.head:
+            problem = f"this seal was made on another history up to position {seal.sealed_position}"
+            self.fail(stream.network, seal.position, problem)
+            return
+        compared = against_seal(Snapshot(stream, seal.as_at, sealed_at), seal, named_only=True)
+        differences = [
+            *(
+                (name, each, each["unit"], compared["corrected_figures"])
+                for name, each in compared["figures"].items()
+            ),
+            *(
+                (name, each, None, compared["corrected_checks"])
+                for name, each in compared["checks"].items()
+            ),
+        ]
+        self.notices += (
+            {
+                "network": stream.network,
+                "position": seal.position,
+                "year": seal.year,
+                "name": name,
+                "sealed": change["from"],
+                "now": change["to"],
+                "unit": unit,
+                "why": reasons[name],
+            }
+            for name, change, unit, reasons in differences
+            if name in reasons
+        )
+        if names := [name for name, _, _, reasons in differences if name not in reasons]:
+            versions = f" It was sealed by version {seal.version}; this is {VERSION}."
+            problem = f"this seal does not recompute: {display.some(names)}."
+            self.fail(stream.network, seal.position, problem + versions * (seal.version != VERSION))
 
     def _unanchored(self) -> list[str]:
         """A pack's own checkpoint vouches for it only if the auditor knows the key that signed."""
@@ -114,6 +152,7 @@ class Verification:
         data: VerifyJson = {
             "ok": not self.problems,
             "problems": self.problems,
+            "notices": self.notices,
             "heads": self.heads,
             "seals": self.seals,
             "signers": list(dict.fromkeys(each.public_key for each in self.checkpoints.values())),
@@ -125,7 +164,7 @@ class Verification:
             data,
             "VERIFICATION FAILED" if self.problems else title,
             "\n".join(f"Signed by {key}" for key in data["signers"]),
-            lambda: [self._table()],
+            lambda: [self._table(), *_notice_tables(self.notices)],
             ("network", "position", "problem"),
             lambda: self.problems,
             [UNANCHORED.format(", ".join(unanchored))] * bool(unanchored),
@@ -154,14 +193,22 @@ class Verification:
             )
 
 
-def _seal_problems(stream: Stream, seal: YearSealed) -> Iterator[str]:
-    sealed_at = stream.head_at(min(seal.sealed_position, seal.position))
-    if sealed_at.hash != seal.head:
-        yield f"this seal was made on another history up to position {seal.sealed_position}"
-        return
-    compared = against_seal(Snapshot(stream, seal.as_at, sealed_at), seal, named_only=True)
-    if names := [*compared["figures"], *compared["checks"]]:
-        versions = f" It was sealed by version {seal.version}; this is {VERSION}."
-        yield f"this seal does not recompute: {display.some(names)}." + versions * (
-            seal.version != VERSION
-        )
+def _notice_tables(notices: list[Notice]) -> Iterator[Table]:
+    for (network, year, position, why), alike in groupby(
+        notices, itemgetter("network", "year", "position", "why")
+    ):
+        rows = [
+            Row([each["name"], *(Number(_shown(each, each[when])) for when in ("sealed", "now"))])
+            for each in alike
+        ]
+        title = f"Notice: {network} {year}, sealed at #{position}, has since been corrected"
+        yield Table(title, ["", "Sealed", "Now"], rows, note=why)
+
+
+def _shown(notice: Notice, value: str | None) -> str:
+    unit = notice["unit"]
+    return (
+        display.RESULTS.get(value or "", "not listed")
+        if unit is None
+        else display.full(value, unit)
+    )

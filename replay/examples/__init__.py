@@ -1,4 +1,4 @@
-"""The example ledgers: Energex's real 2016-17, the regulator's worked tables, and a made-up one."""
+"""The example ledgers: two real years, the regulator's worked tables, and a made-up network."""
 
 from pathlib import Path
 
@@ -7,9 +7,12 @@ from replay.ledger import Ledger
 from replay.output import written
 
 FOLDER = Path(__file__).parent
+JEMENA = "jemena.csv", "jemena-tariffs.csv", "jemena-published.csv"
+ENERGEX = "energex.csv", "energex-tariffs.csv", "energex-assignment.csv", "energex-published.csv"
 # Each group is one import. The last comes later, so that its entries are backdated.
 IMPORTS = (
-    ("energex.csv", "energex-tariffs.csv", "energex-assignment.csv", "energex-published.csv"),
+    JEMENA,
+    ENERGEX,
     ("aer-example-2015.csv", "aer-example-2020.csv"),
     ("made-up.csv", "made-up-tariffs.csv", "made-up-options.csv"),
     ("made-up-late.csv",),

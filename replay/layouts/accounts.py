@@ -2,16 +2,17 @@
 
 from collections.abc import Callable, Iterator, Sequence
 
-from ledger.events.revenue import PaymentReported
 from ledger.years import Year
-from projections.core import accounts, allowance, flows, tar
+from projections.account import Account
+from projections.core import accounts, allowance, flows, own_cap, tar
 from projections.core.determination import method
-from projections.core.flows import ACCOUNTS, BEST, TARGET
 from projections.core.inputs import wacc
 from projections.core.rulebooks import ROLLING, TWO_YEAR
 from projections.facts import Facts
+from projections.stage import BEST, TARGET, Stage
 from replay.tables import Cell, Row, Table
 
+_FORGONE = "(B) Revenue deliberately forgone"
 TARGET_NOTE = (
     "With no revenue known for the year, its column shows the allowed revenue as the target."
 )
@@ -20,43 +21,52 @@ TARGET_NOTE = (
 class _Columns:
     """The years of one account's table. Only the pricing year can stand on a target."""
 
-    def __init__(self, facts: Facts, account: str, years: Sequence[Year]) -> None:
+    def __init__(self, facts: Facts, account: Account, years: Sequence[Year]) -> None:
         self.facts, self.account, self.pricing_year = facts, account, years[-1]
         self.years = [y for y in years if y == years[-1] or flows.begun_by(facts, y, account)]
-        self.on_target = flows.revenue(facts, years[-1], account, BEST).value is None
+        self.on_target = accounts.stage_shown(facts, years[-1], account) is TARGET
 
-    def stage(self, year: Year) -> str:
+    def stage(self, year: Year) -> Stage:
         return TARGET if self.on_target and year == self.pricing_year else BEST
 
     def row(self, label: str, cell: Callable[[Year], Cell]) -> Row:
         return Row([label, *map(cell, self.years)])
 
-    def of(self, label: str, rule: Callable[[Facts, Year, str], Cell]) -> Row:
+    def of(self, label: str, rule: Callable[[Facts, Year, Account], Cell]) -> Row:
         return self.row(label, lambda year: rule(self.facts, year, self.account))
 
-    def staged(self, label: str, rule: Callable[[Facts, Year, str, str], Cell]) -> Row:
+    def staged(self, label: str, rule: Callable[[Facts, Year, Account, Stage], Cell]) -> Row:
         return self.row(label, lambda year: rule(self.facts, year, self.account, self.stage(year)))
 
     def part(self, label: str, rule: Callable[[Facts, Year], Cell]) -> Row:
         return self.row(label, lambda year: rule(self.facts, year))._replace(style="item")
 
     def revenue(self, year: Year) -> Cell:
-        rule = accounts.allowed if self.stage(year) == TARGET else flows.revenue
+        rule = accounts.allowed if self.stage(year) is TARGET else flows.revenue
         return rule(self.facts, year, self.account, BEST)
 
+    def revenue_rows(self) -> Iterator[Row]:
+        yield self.row("(A) Revenue", self.revenue)
+        unpaid = self.row(
+            "After deducting unpaid charges of",
+            lambda year: flows.unpaid(self.facts, year, self.account, BEST) or "",
+        )
+        if any(unpaid.cells[1:]):
+            yield unpaid._replace(style="item")
+
     def forgone(self, year: Year) -> Cell:
-        if self.stage(year) == TARGET:
+        if self.stage(year) is TARGET:
             return ""
         return flows.forgone(self.facts, year, self.account, BEST)
 
     def heading(self, year: Year) -> str:
         basis = flows.revenue(self.facts, year, self.account, BEST).basis
-        return f"{year}\n{'target' if self.stage(year) == TARGET else basis or 'unknown'}"
+        return f"{year}\n{'target' if self.stage(year) is TARGET else basis or 'unknown'}"
 
     def payments(self) -> Iterator[Row]:
         # Under a lag, a year's own payments are not what it recovers.
         by_year = {
-            year: flows.items(self.facts, PaymentReported, year, self.account)
+            year: flows.payments(self.facts, year, self.account, BEST)
             for year in self.years
             if not flows.is_lagged(self.facts, year, self.account)
         }
@@ -66,8 +76,12 @@ class _Columns:
             yield self.of("In all, with those recovered late", _entitlement)._replace(style="item")
 
     def parts(self) -> Iterator[Row]:
-        if self.account != "duos":
+        if self.account.entitled_to == "payments":
             yield from self.payments()
+            return
+        if self.account.entitled_to == "its own cap":
+            yield self.of("Annual revenue", own_cap.annual_revenue)._replace(style="item")
+            yield self.of("Pass-throughs", own_cap.pass_throughs)._replace(style="item")
             return
         yield self.part("Annual revenue (AR)", tar.factor_ar)
         yield self.part("Incentive schemes (I)", tar.factor_i)
@@ -75,18 +89,18 @@ class _Columns:
         yield self.part("Pass-throughs (C)", allowance.pass_throughs)
 
     def table(self, rows: list[Row], note: str = "") -> Table:
-        title = f"{ACCOUNTS[self.account]} unders and overs account ($'000)"
+        title = f"{self.account.label} unders and overs account ($'000)"
         differences = self.of("Opening: recorded less computed", _opening_difference)
         rows += [differences] * any(differences.cells[1:])
         notes = " ".join(filter(None, (note, TARGET_NOTE * self.on_target)))
         return Table(title, ["", *map(self.heading, self.years)], rows, note=notes)
 
 
-def _entitlement(facts: Facts, year: Year, account: str) -> Cell:
+def _entitlement(facts: Facts, year: Year, account: Account) -> Cell:
     return flows.entitlement(facts, year, account, BEST)
 
 
-def _opening_difference(facts: Facts, year: Year, account: str) -> Cell:
+def _opening_difference(facts: Facts, year: Year, account: Account) -> Cell:
     return accounts.opening_difference(facts, year, account) or ""
 
 
@@ -94,17 +108,19 @@ def _total(row: Row) -> Row:
     return row._replace(style="total")
 
 
-def _two_year(facts: Facts, year: Year, account: str) -> Table:
+def _two_year(facts: Facts, year: Year, account: Account) -> Table:
     """Attachment 14, Tables 14.1 to 14.3."""
     columns = _Columns(facts, account, [y for y in (year - 2, year) if method(facts, y) != ROLLING])
 
     def pair(label: str, earlier: Callable[[Year], Cell], pricing: Cell) -> Row:
         return columns.row(label, lambda each: pricing if each == year else earlier(each))
 
-    less = "TAR" if account == "duos" else "payments and true-up"
+    less = {"tar": "TAR", "payments": "payments and true-up"}.get(
+        account.entitled_to, "allowed revenue"
+    )
     rows = [
-        columns.row("(A) Revenue", columns.revenue),
-        columns.row("(B) Revenue deliberately forgone", columns.forgone),
+        *columns.revenue_rows(),
+        columns.row(_FORGONE, columns.forgone),
         columns.row(f"(C) Less {less}", lambda y: accounts.allowed(facts, y, account, BEST)),
         *columns.parts(),
         columns.of("Under/over recovery approved (true-up)", accounts.true_up)._replace(
@@ -132,16 +148,17 @@ def _two_year(facts: Facts, year: Year, account: str) -> Table:
             )
         ),
     ]
-    return columns.table([row for row in rows if any(row.cells[1:]) or row is rows[1]])
+    return columns.table([row for row in rows if any(row.cells[1:]) or row.cells[0] == _FORGONE])
 
 
-def _rolling(facts: Facts, year: Year, account: str) -> Table:
+def _rolling(facts: Facts, year: Year, account: Account) -> Table:
     """Attachment 13, Tables 13.1 to 13.3."""
     years = [each for each in (year - 2, year - 1, year) if method(facts, each) != TWO_YEAR]
     columns = _Columns(facts, account, years)
-    less = "TAR, without the true-up" if account == "duos" else "payments"
+    cap = "TAR" if account.entitled_to == "tar" else "the cap"
+    less = "payments" if account.entitled_to == "payments" else f"{cap}, without the true-up"
     rows = [
-        columns.row("(A) Revenue", columns.revenue),
+        *columns.revenue_rows(),
         columns.of(f"(B) Less {less}", _entitlement),
         *columns.parts(),
         columns.row("(C) Revenue deliberately forgone", columns.forgone),
@@ -157,8 +174,8 @@ def _rolling(facts: Facts, year: Year, account: str) -> Table:
     return columns.table(rows, changed * (len(years) < 3))
 
 
-def account_table(facts: Facts, year: Year, account: str) -> Table:
+def account_table(facts: Facts, year: Year, account: Account) -> Table:
     if not flows.in_use(facts, year, account):
-        title = f"{ACCOUNTS[account]} unders and overs account"
+        title = f"{account.label} unders and overs account"
         return Table(title, [], [], note=f"Nothing is recorded for it up to {year}.")
     return (_two_year if method(facts, year) == TWO_YEAR else _rolling)(facts, year, account)

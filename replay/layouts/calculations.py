@@ -2,24 +2,18 @@
 
 from collections.abc import Callable, Iterator
 
-from ledger.events.calculations import (
-    ConnectionInputSet,
-    GeneratorInputSet,
-    MarginalCostInputSet,
-    SolarSchemeInputSet,
-)
 from ledger.years import Year
 from projections.calculations import contributions, marginal_cost, payments
-from projections.calculations.names import names
 from projections.facts import Facts
 from projections.figure import Figure
+from projections.stage import BEST, Stage
 from replay.tables import Row, Table
 
 Rule = Callable[[Facts, Year, str], Figure]
 
 
-def _firmest(rule: Callable[[Facts, Year, str, bool], Figure]) -> Rule:
-    return lambda facts, year, name: rule(facts, year, name, False)
+def _firmest(rule: Callable[[Facts, Year, Stage, str], Figure]) -> Rule:
+    return lambda facts, year, name: rule(facts, year, BEST, name)
 
 
 def tables(facts: Facts, year: Year) -> Iterator[Table]:
@@ -35,7 +29,7 @@ def tables(facts: Facts, year: Year) -> Iterator[Table]:
         table(
             "Long-run marginal cost ($ a month for each kVA or kW)",
             "Voltage level",
-            names(facts, MarginalCostInputSet, year),
+            marginal_cost.levels(facts, year),
             {
                 "Undiversified": marginal_cost.undiversified,
                 "Diversity": marginal_cost.diversity,
@@ -45,7 +39,7 @@ def tables(facts: Facts, year: Year) -> Iterator[Table]:
         table(
             "Avoided TUoS",
             "Generator",
-            names(facts, GeneratorInputSet, year),
+            payments.generators(facts, year),
             {
                 "Net output (kWh)": _firmest(payments.net_output),
                 "Payment ($)": _firmest(payments.avoided_tuos),
@@ -55,7 +49,7 @@ def tables(facts: Facts, year: Year) -> Iterator[Table]:
         table(
             "Solar scheme",
             "Scheme",
-            names(facts, SolarSchemeInputSet, year),
+            payments.schemes(facts, year),
             {
                 "Export (kWh)": _firmest(payments.solar_export),
                 "Payment ($)": _firmest(payments.solar_payment),
@@ -65,7 +59,7 @@ def tables(facts: Facts, year: Year) -> Iterator[Table]:
         table(
             "Capital contributions ($)",
             "Connection",
-            names(facts, ConnectionInputSet, year),
+            contributions.connections(facts, year),
             {
                 "Incremental revenue": contributions.incremental_revenue,
                 "Contribution": contributions.contribution,

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 from ledger.events.costs import CHARGES
 from ledger.years import Year
-from projections.core.flows import ACCOUNTS
+from projections.account import Account
 from projections.costs import allocation, results
 from projections.facts import Facts
 from projections.figure import Figure
@@ -13,38 +13,34 @@ from replay.layouts.proposal import cost_bounds
 from replay.tables import Row, Table
 
 
-def _accounts(facts: Facts, year: Year) -> list[str]:
-    return [account for account in ACCOUNTS if allocation.pools(facts, year, account)]
-
-
-def prices(facts: Facts, year: Year) -> Iterator[tuple[str, str, dict[str, Figure]]]:
+def prices(facts: Facts, year: Year) -> Iterator[tuple[str, str, dict[Account, Figure]]]:
     """Each tariff and component, with its cost-based price in each account."""
-    for tariff in allocation.groups(facts, year):
-        by_account = {a: results.prices(facts, year, a, tariff) for a in _accounts(facts, year)}
-        for component in next(iter(by_account.values()), ()):
-            yield tariff, component, {a: priced[component] for a, priced in by_account.items()}
+    accounts = allocation.pooled_accounts(facts, year)
+    for which in results.priced_components(facts, year) if accounts else ():
+        yield *which, {account: results.price(facts, year, account, *which) for account in accounts}
 
 
-def _allocation(facts: Facts, year: Year, account: str) -> Table:
+def _allocation(facts: Facts, year: Year, account: Account) -> Table:
     rows = [Row(["Pools"], "heading")]
-    for name, amount in allocation.pool_amounts(facts, year, account).items():
+    for name in allocation.pools(facts, year, account):
+        amount = allocation.pool_amount(facts, year, account, name)
         rows.append(Row([name, "", "", "", amount], "item"))
     for tariff_class, tariffs in results.classes(facts, year).items():
         rows.append(
             Row([tariff_class, "", "", "", results.class_cost(facts, year, account, tariff_class)])
         )
         for tariff in tariffs:
-            charges = results.charge_costs(facts, year, account, tariff).values()
+            charges = [results.charge_cost(facts, year, each, account, tariff) for each in CHARGES]
             rows.append(
                 Row([tariff, *charges, results.tariff_cost(facts, year, account, tariff)], "item")
             )
     rows.append(Row(["Allocated", "", "", "", results.allocated(facts, year, account)], "total"))
     columns = ["", *(charge.title() for charge in CHARGES), "Total"]
-    return Table(f"{ACCOUNTS[account]} cost of supply ($'000)", columns, rows)
+    return Table(f"{account.label} cost of supply ($'000)", columns, rows)
 
 
 def tables(facts: Facts, year: Year) -> Iterator[Table]:
-    accounts = _accounts(facts, year)
+    accounts = allocation.pooled_accounts(facts, year)
     yield from (_allocation(facts, year, account) for account in accounts)
     rows = [
         Row(
@@ -58,7 +54,7 @@ def tables(facts: Facts, year: Year) -> Iterator[Table]:
         for tariff, component, priced in prices(facts, year)
     ]
     if rows:
-        columns = ["Tariff", "Component", "Unit", *(ACCOUNTS[each].split()[0] for each in accounts)]
+        columns = ["Tariff", "Component", "Unit", *(each.short_label for each in accounts)]
         yield Table("Cost-based prices", columns, rows, "price")
     if accounts:
         yield from cost_bounds(facts, year)

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 from ledger.events.assignment import DemandMetered, TariffAssigned
 from ledger.years import Year
-from projections.assignment.demand_cap import chargeable_demand, protection
+from projections.assignment.demand_cap import chargeable_demand, last_day, starts
 from projections.assignment.records import in_year
 from projections.facts import Facts
 from projections.figure import recorded
@@ -14,8 +14,9 @@ from replay.tables import Row, Table
 def tables(facts: Facts, year: Year) -> Iterator[Table]:
     rows = []
     for each in in_year(facts, TariffAssigned, year):
-        cover = protection(facts, each.nmi, year)
-        capped = cover.last_day if cover and cover.start is each else ""
+        capped = (
+            last_day(facts, year, each.nmi) if starts(facts, year).get(each.nmi) is each else ""
+        )
         rows.append(
             Row([each.nmi, str(each.date), each.tariff_class, each.tariff, each.kind, capped])
         )

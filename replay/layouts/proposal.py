@@ -1,18 +1,19 @@
 """The tables of a pricing proposal: headroom, the tariff schedule, bills and services."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator, Sequence
 
-from ledger.events.tariffs import PriceSet
 from ledger.years import Year
+from projections.account import ACCOUNTS, DPPC, DUOS, JURISDICTIONAL, Account
 from projections.core import side
-from projections.core.priced import tariff_classes
+from projections.core.priced import is_constrained, tariff_classes
+from projections.core.prices import trials
 from projections.facts import Facts
-from projections.figure import recorded
+from projections.figure import Figure, recorded
 from projections.proposal import bills, checks, headroom, price_caps, quotes, schedule
 from replay import display
 from replay.tables import Cell, Row, Table
 
-_SCHEDULE_ACCOUNTS = ("duos", "jurisdictional", "dppc")
+_SCHEDULE_ACCOUNTS = DUOS, JURISDICTIONAL, DPPC
 
 
 def _unit(base: str) -> str:
@@ -23,7 +24,7 @@ def class_headroom(facts: Facts, year: Year) -> Iterator[Table]:
     classes = tariff_classes(facts, year)
     if not classes:
         return
-    if side.applies(facts, year):
+    if is_constrained(facts, year):
         rooms, limit = (headroom.headroom, headroom.headroom_share), side.permissible(facts, year)
         rows = [
             Row(
@@ -53,22 +54,17 @@ def class_headroom(facts: Facts, year: Year) -> Iterator[Table]:
 
 def headroom_tables(facts: Facts, year: Year) -> Iterator[Table]:
     yield from class_headroom(facts, year)
-    prices = facts.standing(PriceSet, year).values()
     rows = [
-        Row(
-            [
-                price.tariff,
-                price.component,
-                _unit(now.unit),
-                now,
-                headroom.scaled_price(facts, year, price),
-            ]
-        )
-        for price in prices
-        if price.account == "duos" and not price.confidential and (now := recorded(price))
+        Row([*which, _unit(now.unit), now, headroom.scaled_price(facts, year, *which)])
+        for which in headroom.scaled_components(facts, year)
+        if headroom.is_scaled(facts, year, *which)
+        and (now := schedule.price(facts, year, DUOS, *which))
     ]
-    if rows and headroom.scaling(facts, year).value is not None:
-        note = "Each is rounded down. Scale confidential prices and class_revenue sites alike."
+    if rows:
+        note = (
+            "Each is before GST, and rounded down. "
+            "Scale confidential prices and class_revenue sites alike."
+        )
         columns = ["Tariff", "Component", "Unit", "Proposed", "Scaled"]
         yield Table("DUoS prices at that scaling", columns, rows, "price", note)
 
@@ -78,70 +74,90 @@ def cost_bounds(facts: Facts, year: Year) -> Iterator[Table]:
         Row(
             [
                 each,
-                floor,
+                checks.avoidable_cost(facts, year, each),
                 checks.expected_revenue(facts, year, each),
-                ceiling,
+                checks.stand_alone_cost(facts, year, each),
                 checks.cost_bounds(facts, year, each),
             ]
         )
         for each in checks.bounded_classes(facts, year)
-        for floor, ceiling in [
-            [checks.bound(facts, year, each, k) for k in ("avoidable", "stand-alone")]
-        ]
-        if (floor.value, ceiling.value) != (None, None)
+        if checks.has_bounds(facts, year, each)
     ]
     if rows:
         columns = ["Class", "Avoidable cost", "Revenue", "Stand-alone cost", "Result"]
         yield Table("Cost bounds ($'000)", columns, rows)
 
 
-def schedule_tables(facts: Facts, year: Year) -> Iterator[Table]:
-    by_tariff: dict[tuple[str, str], list[Row]] = {}
-    left_out = False
-    for component in schedule.components(facts, year).values():
-        if component.confidential:
-            left_out = True
-            continue
-        which = component.tariff, component.name
-        prices = (schedule.price(facts, year, account, *which) for account in _SCHEDULE_ACCOUNTS)
-        cells: list[Cell] = [component.name, _unit(component.unit), *prices]
-        row = Row([*cells, schedule.nuos(facts, year, *which)], "item")
-        by_tariff.setdefault((component.tariff_class, component.tariff), []).append(row)
-    rows = [
+def _named_rows(
+    facts: Facts, year: Year, component: schedule.Component, accounts: Sequence[Account]
+) -> Iterator[Row]:
+    which = component.tariff, component.name
+    for name in dict.fromkeys(price.name for price in component.prices if price.name):
+        parts: list[Cell] = [
+            schedule.named_price(facts, year, each, *which, name) or "" for each in accounts
+        ]
+        if any(parts):
+            yield Row([f"of which {name}", "", *parts], "part")
+
+
+def _schedule_rows(facts: Facts, year: Year, accounts: Sequence[Account]) -> list[Row]:
+    by_class: dict[str, dict[str, list[Row]]] = {}
+    for which, component in schedule.components(facts, year).items():
+        if schedule.is_scheduled(facts, year, accounts[0], *which):
+            prices = [schedule.price(facts, year, account, *which) for account in accounts]
+            if accounts[0].is_network_charge:
+                prices.append(schedule.nuos(facts, year, *which))
+            lines = by_class.setdefault(component.tariff_class, {}).setdefault(component.tariff, [])
+            lines.append(Row([component.name, _unit(prices[0].unit), *prices], "item"))
+            lines += _named_rows(facts, year, component, accounts)
+    on_trial = trials(facts, year)
+    return [
         row
-        for tariff_class in dict.fromkeys(each for each, _ in by_tariff)
-        for (each, tariff), lines in by_tariff.items()
-        if each == tariff_class
-        for row in (Row([f"{each} {tariff}"], "heading"), *lines)
+        for tariff_class, tariffs in by_class.items()
+        for tariff, lines in tariffs.items()
+        for row in (
+            Row([f"{tariff_class} {tariff}" + " (trial)" * (tariff in on_trial)], "heading"),
+            *lines,
+        )
     ]
-    if rows or left_out:
+
+
+def schedule_tables(facts: Facts, year: Year) -> Iterator[Table]:
+    left_out = any(each.confidential for each in schedule.components(facts, year).values())
+    if (rows := _schedule_rows(facts, year, _SCHEDULE_ACCOUNTS)) or left_out:
         columns = ["Tariff", "Unit", "DUoS", "Juris-\ndictional", "DPPC", "NUoS"]
         note = "Confidential prices are left out." * left_out
-        yield Table("Tariff schedule", columns, rows, "price", note)
+        yield Table("Tariff schedule, before GST", columns, rows, "price", note)
+    for account in (each for each in ACCOUNTS if not each.is_network_charge):
+        if rows := _schedule_rows(facts, year, [account]):
+            yield Table(
+                f"{account.label} prices, before GST",
+                ["Tariff", "Unit", account.label],
+                rows,
+                "price",
+            )
 
 
 def bill_tables(facts: Facts, year: Year) -> Iterator[Table]:
-    rows = [
-        Row(
-            [
-                name,
-                bills.bill(facts, year, name, True, False),
-                bills.bill(facts, year, name, False, False),
-                bills.impact(facts, year, name),
-                bills.change(facts, year, name),
-            ]
-        )
-        for name in bills.profiles(facts, year)
-    ]
-    if rows:
-        columns = ["Profile", f"{year - 1}\nprices", f"{year}\nprices", "Change", "Per cent"]
-        yield Table("Annual network bills ($, before GST)", columns, rows, "$")
+    names = list(bills.profiles(facts, year))
+    rules: dict[str, Callable[[Facts, Year, str], Figure | None]] = {
+        f"{year - 1}\nprices": bills.prior_bill,
+        f"{year}\nprices": bills.bill,
+        "Change": bills.impact,
+        "Per cent": bills.change,
+    }
+    if any(bills.metering_bill(facts, year, name) for name in names):
+        rules["Metering,\nbesides"] = bills.metering_bill
+    if rows := [
+        Row([name, *(rule(facts, year, name) or "" for rule in rules.values())]) for name in names
+    ]:
+        yield Table("Annual network bills ($, before GST)", ["Profile", *rules], rows, "$")
 
 
 def _cap_row(facts: Facts, year: Year, name: str) -> Row:
     cells: list[Cell] = [name, "", "", "", "", ""]
     capped, x = price_caps.has_cap(facts, year, name), price_caps.x_factor(facts, year, name)
-    if x.value is not None or price_caps.is_escalated(facts, year, name):
+    if price_caps.has_x_factor(facts, year, name):
         cells[1:3] = x, price_caps.escalation(facts, year, name)
     price = price_caps.price(facts, year, name)
     cells[3] = price_caps.price_cap(facts, year, name)

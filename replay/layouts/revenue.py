@@ -1,6 +1,6 @@
 """The TAR build-up and the side-constraint tests."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 
 from ledger.events.revenue import (
     AdjustmentDecided,
@@ -9,21 +9,29 @@ from ledger.events.revenue import (
     PassThroughDecided,
 )
 from ledger.years import Year
-from projections.core import accounts, allowance, side, tar
-from projections.core.checks import side_constraints
+from projections.account import ACCOUNTS, DUOS, NETWORK_CHARGES
+from projections.core import accounts, allowance, prices, side, tar
+from projections.core import trials as trial_rules
 from projections.core.determination import determination
-from projections.core.flows import BEST
+from projections.core.flows import is_reported
 from projections.core.inflation import cpi_change
 from projections.core.inputs import x_factor
-from projections.core.priced import class_revenue, tariff_classes
+from projections.core.priced import (
+    is_constrained,
+    prior_revenue,
+    proposed_revenue,
+    tariff_classes,
+    trial_revenue,
+)
 from projections.facts import Facts
 from projections.figure import BASES, Figure, recorded
 from projections.proposal import headroom
+from projections.stage import BEST, FORECAST
 from replay.tables import Number, Row, Table
 
 
-def _items(facts: Facts, year: Year, kind: type[NamedAmount]) -> Iterator[Row]:
-    for event in facts.standing(kind, year).values():
+def _items(events: Iterable[NamedAmount | PassThroughDecided]) -> Iterator[Row]:
+    for event in events:
         amount = recorded(event)
         counts = amount.basis in BASES  # not so while only applied for, or once rejected
         yield Row([event.name, amount if counts else Number(amount.basis)], "item")
@@ -36,7 +44,7 @@ def tar_parts(facts: Facts, year: Year) -> list[tuple[str, Figure]]:
         ("STPIS", allowance.stpis(facts, year)),
         ("Incentives", allowance.incentives(facts, year)),
         ("Adjustments", allowance.adjustments(facts, year)),
-        ("True-up", accounts.true_up(facts, year, "duos")),
+        ("True-up", accounts.true_up(facts, year, DUOS)),
         ("Pass-throughs", allowance.pass_throughs(facts, year)),
     ]
 
@@ -62,16 +70,24 @@ def build_up(facts: Facts, year: Year) -> Table:
     rows += [
         Row(["Incentive schemes (I)", tar.factor_i(facts, year)]),
         *([] if in_ar else stpis),
-        *_items(facts, year, IncentiveDecided),
+        *_items(facts.standing(IncentiveDecided, year).values()),
         Row(["Annual adjustments (B)", tar.factor_b(facts, year)]),
-        Row(["DUoS under/over recovery (true-up)", accounts.true_up(facts, year, "duos")], "item"),
-        *_items(facts, year, AdjustmentDecided),
+        Row(["DUoS under/over recovery (true-up)", accounts.true_up(facts, year, DUOS)], "item"),
+        *_items(facts.standing(AdjustmentDecided, year).values()),
         Row(["Pass-throughs (C)", allowance.pass_throughs(facts, year)]),
-        *_items(facts, year, PassThroughDecided),
+        *_items(allowance.pass_through_decisions(facts, year, None)),
         Row(["Total allowable revenue (TAR)", tar.tar(facts, year)], "total"),
-        Row(["DPPC", accounts.allowed(facts, year, "dppc", BEST)]),
-        Row(["Jurisdictional schemes", accounts.allowed(facts, year, "jurisdictional", BEST)]),
+        *(
+            Row([each.label, accounts.allowed(facts, year, each, BEST)])
+            for each in NETWORK_CHARGES
+            if each is not DUOS
+        ),
         Row(["Total revenue requirement", tar.total_revenue(facts, year)], "total"),
+        *(
+            Row([f"{each.label}, under its own cap", accounts.allowed(facts, year, each, BEST)])
+            for each in ACCOUNTS
+            if not each.is_network_charge and is_reported(facts, year, each)
+        ),
     ]
     note = ""
     if decided:
@@ -82,7 +98,7 @@ def build_up(facts: Facts, year: Year) -> Table:
 
 def side_constraint(facts: Facts, year: Year) -> Table:
     title, classes = "Side constraints ($'000)", tariff_classes(facts, year)
-    if not side.applies(facts, year):
+    if not is_constrained(facts, year):
         return Table(title, [], [], note="They do not apply in the first year of a period.")
     if not classes:
         return Table(title, [], [], note="Unknown: no DUoS prices or class_revenue are recorded.")
@@ -90,17 +106,20 @@ def side_constraint(facts: Facts, year: Year) -> Table:
         Row(
             [
                 each,
-                class_revenue(facts, year, each, "prior", True),
-                class_revenue(facts, year, each, "proposed", True),
+                prior_revenue(facts, year, each),
+                proposed_revenue(facts, year, each),
                 side.change(facts, year, each),
                 side.permissible(facts, year),
                 headroom.headroom(facts, year, each),
-                check,
+                side.side_constraint(facts, year, each),
             ]
         )
-        for each, check in zip(classes, side_constraints(facts, year), strict=True)
+        for each in classes
     ]
-    prior, proposed = (side.all_classes(facts, year, prices) for prices in ("prior", "proposed"))
+    prior, proposed = (
+        side.all_at_prior_prices(facts, year),
+        side.all_at_proposed_prices(facts, year),
+    )
     rows.append(Row(["All", prior, proposed, side.overall_change(facts, year)], "total"))
     columns = [
         "Class",
@@ -112,3 +131,27 @@ def side_constraint(facts: Facts, year: Year) -> Table:
         "Result",
     ]
     return Table(title, columns, rows)
+
+
+def trials(facts: Facts, year: Year) -> Iterator[Table]:
+    rows = [
+        Row(
+            [
+                each,
+                trial_revenue(facts, year, FORECAST, each),
+                trial_rules.share(facts, year, each),
+                trial_rules.EACH_LIMIT,
+                trial_rules.trial_is_small(facts, year, each),
+            ]
+        )
+        for each in prices.trials(facts, year)
+    ]
+    if rows:
+        share, result = (
+            trial_rules.share_of_all(facts, year),
+            trial_rules.trials_are_small(facts, year),
+        )
+        rows.append(Row(["All", "", share, trial_rules.ALL_LIMIT, result], "total"))
+        yield Table(
+            "Trial tariffs ($)", ["Tariff", "Revenue", "Share", "Limit", "Result"], rows, "$"
+        )

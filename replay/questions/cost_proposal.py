@@ -22,7 +22,7 @@ def cost_proposal(snapshot: Snapshot, year: Year) -> str:
             if price.value is None:
                 raise Refused(f"{price.name} is unknown. Record: {display.some(price.missing)}.")
             cells = (
-                *("price", snapshot.network, str(year), account),
+                *("price", snapshot.network, str(year), account.name),
                 *(groups(facts, year)[tariff].tariff_class, tariff, component),
                 *(f"{price.value:f}", price.unit, price.confidential),
                 f"Cost of supply, {snapshot.caption()}",

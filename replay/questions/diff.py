@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 from ledger.events.base import Event
 from ledger.years import Year, brief
+from projections import contents
 from projections.operations import EXACT
 from replay import display, parts
 from replay.answer import Answer
@@ -32,7 +33,7 @@ def _effects(start: Snapshot, end: Snapshot, year: Year) -> dict[str, list[Effec
     stepper = Stepper(start, end)
 
     def known() -> dict[str, Decimal]:
-        figures = parts.year_figures(stepper.facts, year)
+        figures = contents.figures(stepper.facts, year)
         return {name: each.value for name, each in figures.items() if each.value is not None}
 
     before = known()
@@ -102,14 +103,14 @@ def diff(start: Snapshot, end: Snapshot, year: Year, figure: str | None) -> Answ
     """With `figure`, only that one. Without, the tables give causes for the headline figures."""
     changes, verdicts = between(start, end, year)
     if figure:
-        names = [name for each in (start, end) for name in parts.year_figures(each.facts, year)]
+        names = [name for each in (start, end) for name in contents.figures(each.facts, year)]
         figure = parts.among(names, figure, year)
         changes = {name: change for name, change in changes.items() if name == figure}
     effects = _effects(start, end, year) if changes else {}
     causes = {name: _causes(change, effects[name]) for name, change in changes.items()}
     earlier_caveats = [text for text in start.header()["warnings"] if start.as_at != end.as_at]
     data: DiffJson = {
-        **end.header(*earlier_caveats, ORDER_NOTE),
+        **end.header_for(year, *earlier_caveats, ORDER_NOTE),
         "year": str(year),
         "from": _point(start),
         "to": _point(end),

@@ -3,9 +3,9 @@
 from collections.abc import Iterator, Mapping
 
 from ledger.years import Year, brief
-from projections import formula
+from projections import contents, formula
 from projections.figure import Figure, Recorded, events_behind
-from replay import display, parts
+from replay import display
 from replay.answer import Answer
 from replay.shapes import ExplainJson, Node
 from replay.snapshot import Snapshot
@@ -160,9 +160,9 @@ def _flattened(node: Node, depth: int = 0) -> Iterator[Mapping[str, object]]:
 
 
 def explain(snapshot: Snapshot, name: str, year: Year, depth: int | None) -> Answer[ExplainJson]:
-    figure, _ = parts.locate(snapshot.facts, name, year)
+    figure = contents.require(snapshot.facts, year, name)
     tree = _node(figure, set())
-    data: ExplainJson = {**snapshot.header(), **tree}
+    data: ExplainJson = {**snapshot.header_for(year), **tree}
     return Answer(
         data,
         f"{snapshot.network} {year}: {tree['label']}",

@@ -6,9 +6,10 @@ from decimal import Decimal
 from ledger.events.base import Event
 from ledger.store.chain import Head
 from ledger.years import Year, brief
+from projections import contents
 from projections.figure import Figure, unknown
 from projections.operations import EXACT
-from replay import display, parts
+from replay import display
 from replay.answer import Answer
 from replay.questions.stepping import Stepper
 from replay.shapes import HistoryJson, Step
@@ -18,14 +19,14 @@ from replay.tables import Cited, Number, Row, Table
 _COLUMNS = ("known_at", "position", "value", "basis", "type", "source")
 
 
-def _moves(snapshot: Snapshot, find: parts.Finder) -> Iterator[tuple[Figure, list[Event]]]:
+def _moves(snapshot: Snapshot, name: str, year: Year) -> Iterator[tuple[Figure, list[Event]]]:
     """The figure before any event, then at each moment that changed it, as an as-at answer."""
     stepper = Stepper(Snapshot(snapshot.stream, snapshot.as_at, Head()), snapshot)
-    settled = latest = find(stepper.facts) or unknown()
+    settled = latest = contents.find(stepper.facts, year, name) or unknown()
     yield settled, []
     movers: list[Event] = []
     for events in stepper.steps():
-        figure = find(stepper.facts) or unknown()
+        figure = contents.find(stepper.facts, year, name) or unknown()
         if figure.value != latest.value:
             movers.append(events[-1])
         latest = figure
@@ -36,8 +37,8 @@ def _moves(snapshot: Snapshot, find: parts.Finder) -> Iterator[tuple[Figure, lis
 
 
 def history(snapshot: Snapshot, name: str, year: Year) -> Answer[HistoryJson]:
-    now, find = parts.locate(snapshot.facts, name, year)
-    (initial, _), *moves = _moves(snapshot, find)
+    now = contents.require(snapshot.facts, year, name)
+    (initial, _), *moves = _moves(snapshot, now.name, year)
     steps: list[Step] = [
         {
             "known_at": movers[-1].known_at.isoformat(),
@@ -49,7 +50,7 @@ def history(snapshot: Snapshot, name: str, year: Year) -> Answer[HistoryJson]:
         for figure, movers in moves
     ]
     data: HistoryJson = {
-        **snapshot.header(),
+        **snapshot.header_for(year),
         "figure": now.name,
         "year": str(year),
         "unit": now.unit,

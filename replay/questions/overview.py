@@ -4,11 +4,14 @@ from collections import Counter
 from datetime import date
 
 from ledger.years import Year
+from projections import contents
+from projections.account import ACCOUNTS, Account
 from projections.core.accounts import closing
-from projections.core.flows import ACCOUNTS, BEST, begun_by
+from projections.core.flows import begun_by, is_reported
 from projections.core.tar import tar
 from projections.figure import Figure
 from projections.proposal.price_caps import services
+from projections.stage import BEST
 from replay import parts
 from replay.snapshot import Snapshot
 
@@ -16,8 +19,8 @@ from replay.snapshot import Snapshot
 def timeline(snapshot: Snapshot, year: Year) -> dict[date, int]:
     """The days on which something became known that bears on the year, and how many things."""
     today = Snapshot(snapshot.stream, None, snapshot.head)
-    parts.year_figures(today.facts, year)
-    parts.year_checks(today.facts, year)
+    contents.figures(today.facts, year)
+    contents.checks(today.facts, year)
     # All index numbers share one shelf, but those for later quarters cannot bear on the year.
     start = year.first_day.isoformat()
     bearing = (each for each in today.events_read() if vars(each).get("quarter", "") < start)
@@ -30,11 +33,12 @@ def latest_year(snapshot: Snapshot) -> Year:
     return next((y for y in reversed(years) if tar(snapshot.facts, y).value is not None), years[-1])
 
 
-def closing_balances(snapshot: Snapshot) -> dict[str, dict[Year, Figure]]:
+def closing_balances(snapshot: Snapshot) -> dict[Account, dict[Year, Figure]]:
     facts, years = snapshot.facts, snapshot.report_years()
     return {
         account: {y: closing(facts, y, account, BEST) for y in years if begun_by(facts, y, account)}
         for account in ACCOUNTS
+        if any(is_reported(facts, year, account) for year in years[-1:])
     }
 
 

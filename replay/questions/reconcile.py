@@ -1,5 +1,6 @@
 """Each published figure against what the ledger gives as at the day it was published."""
 
+import re
 from collections.abc import Iterator, Sequence
 from datetime import date
 from decimal import Decimal
@@ -8,14 +9,17 @@ from typing import NamedTuple
 
 from ledger.errors import NotFound
 from ledger.events.audit import FigurePublished
-from ledger.units import measure, printed_places
+from ledger.units import WITH_GST, measure
 from ledger.years import Year, brief, end_of
+from projections import contents
+from projections.core.confirmation import rulebook_warnings
 from projections.figure import Figure, recorded, unknown, walk
 from projections.operations import EXACT, to_places
-from projections.ranges import half_digit, rounding_range
-from replay import display, parts
+from projections.published import agreement
+from projections.ranges import rounding_range
+from replay import display
 from replay.answer import FAILED, FINE, Answer
-from replay.shapes import Reconciled, ReconcileJson
+from replay.shapes import Header, Reconciled, ReconcileJson
 from replay.snapshot import Snapshot
 from replay.tables import Mention, Number, Row, Table
 
@@ -34,10 +38,12 @@ class Pair(NamedTuple):
 
 def _computed(snapshot: Snapshot, printed: FigurePublished) -> Figure:
     try:
-        figure, _ = parts.locate(snapshot.facts, printed.figure, Year.of(printed.year))
+        figure = contents.require(snapshot.facts, Year.of(printed.year), printed.figure)
     except NotFound as error:
         return unknown(error.message)
     base = measure(printed.unit).base
+    if printed.unit.endswith(WITH_GST):
+        return unknown("a published value before GST")
     # A cap by the hour or year is still printed in plain dollars.
     if figure.value is not None and base not in (figure.unit, figure.unit.partition("/")[0]):
         return unknown(f"a published value in {figure.unit}, not {printed.unit}")
@@ -48,7 +54,7 @@ def _compare(printed: FigurePublished, figure: Figure) -> Reconciled:
     claimed = recorded(printed)
     value = claimed.value or Decimal(0)
     span = rounding_range(figure)
-    result: Reconciled = {
+    return {
         "network": printed.network,
         "figure": printed.figure,
         "year": printed.year,
@@ -56,7 +62,7 @@ def _compare(printed: FigurePublished, figure: Figure) -> Reconciled:
         "computed": display.exact(figure.value),
         "low": display.exact(span[0]) if span else None,
         "high": display.exact(span[1]) if span else None,
-        "result": "unknown",
+        "result": agreement(printed, figure),
         "unit": claimed.unit,
         "source": printed.source,
         "known_at": printed.known_at.isoformat(),
@@ -64,14 +70,6 @@ def _compare(printed: FigurePublished, figure: Figure) -> Reconciled:
         "missing": list(figure.missing),
         "rests_on": [],
     }
-    half = half_digit(printed.value, printed.unit)
-    if figure.value is not None:
-        if to_places(figure.value, printed_places(printed.value, printed.unit)) == value:
-            result["result"] = "agrees"
-        elif span:
-            meets = span[0] <= EXACT.add(value, half) and EXACT.subtract(value, half) <= span[1]
-            result["result"] = "within_rounding" if meets else "differs"
-    return result
 
 
 def _pairs(snapshot: Snapshot) -> list[Pair]:
@@ -116,8 +114,13 @@ def _findings(pair: Pair) -> str:
     return "\n".join(lines)
 
 
+def _document(pair: Pair) -> tuple[str, str]:
+    """The cells of one sheet, each cited as Sheet!D35, make one table."""
+    return pair.printed.network, re.sub(r"![A-Z]+[0-9]+$", "", pair.printed.source)
+
+
 def _tables(pairs: list[Pair]) -> Iterator[Table]:
-    for (network, source), group in groupby(pairs, lambda p: (p.printed.network, p.printed.source)):
+    for (network, source), group in groupby(pairs, _document):
         listed = list(group)
         rows = [
             Row(
@@ -147,12 +150,18 @@ def _tables(pairs: list[Pair]) -> Iterator[Table]:
     yield Table(f"Findings: {counts}", ["Result", "Figure"], rows, note=note)
 
 
+def _header(snapshot: Snapshot) -> Header:
+    years = snapshot.facts.years(FigurePublished)
+    about_rules = (text for year in years for text in rulebook_warnings(snapshot.facts, year))
+    return snapshot.header(*dict.fromkeys(about_rules))
+
+
 def reconcile(snapshots: Sequence[Snapshot]) -> Answer[ReconcileJson]:
     pairs = [pair for snapshot in snapshots for pair in _pairs(snapshot)]
-    pairs.sort(key=lambda pair: (pair.printed.network, pair.printed.source, pair.printed.position))
+    pairs.sort(key=lambda pair: (*_document(pair), pair.printed.position))
     data: ReconcileJson = {
         "results": [pair.result for pair in pairs],
-        "networks": [snapshot.header() for snapshot in snapshots],
+        "networks": [_header(snapshot) for snapshot in snapshots],
     }
     return Answer(
         data,

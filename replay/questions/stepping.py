@@ -7,8 +7,8 @@ from datetime import datetime
 from ledger.events.base import Event, Shelf
 from ledger.events.tariffs import PriceSet, QuantityReported
 from ledger.years import Year
+from projections.contents import CALCULATIONS
 from projections.facts import Facts
-from projections.feeds import FEEDS
 from replay.snapshot import Snapshot, in_known_order
 
 # More prices and quantities than this, known at one moment, are applied as one step.
@@ -29,7 +29,7 @@ class Stepper:
         self._reached: Order | None = None
         self._waiting: list[tuple[Order, int, Event]] = []
         self._opened: set[Shelf] = set()
-        self.facts = Facts(self, end.facts.today, FEEDS)
+        self.facts = Facts(self, end.facts.today, CALCULATIONS)
 
     def years(self, type_name: str) -> Sequence[Year]:
         return sorted({*self._start.years(type_name), *self._end.years(type_name)})

@@ -4,6 +4,8 @@ from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 
 from ledger.events.audit import YearSealed
 from ledger.years import Year, brief
+from projections import contents
+from projections.catalogue import Report
 from projections.check import Check
 from projections.core.warnings import warnings as rule_warnings
 from projections.facts import fate
@@ -31,7 +33,7 @@ def _figure_json(figure: Figure, discreet: bool) -> FigureJson:
         "missing": list(figure.missing),
         "label": figure.heading.label if figure.heading else "",
     }
-    if discreet and figure.confidential:
+    if discreet and figure.is_for_auditors:
         shape["value"], shape["withheld"] = None, True
     return shape
 
@@ -47,7 +49,7 @@ def _check_json(check: Check, discreet: bool) -> CheckJson:
         "missing": list(check.missing),
         "reading": check.reading,
     }
-    if discreet and check.confidential:
+    if discreet and check.margin and check.margin.is_for_auditors:
         shape["margin"], shape["withheld"] = None, True
     return shape
 
@@ -57,9 +59,12 @@ def _seal_table(sealed: SealJson, seal: YearSealed) -> Table:
     when = f"#{seal.position}, as at {brief(seal.as_at)} and position {seal.sealed_position}"
     if not rows:
         return Table("Sealed", [], [], note=f"This view agrees with the seal ({when}).")
-    return Table(
-        "This view differs from the seal", ["", "Sealed", "Now"], rows, note=f"Seal {when}."
+    reasons = dict.fromkeys(
+        [*sealed["corrected_figures"].values(), *sealed["corrected_checks"].values()]
     )
+    corrected = f" Corrected since version {seal.version}: {' '.join(reasons)}" if reasons else ""
+    note = f"Seal {when}.{corrected}"
+    return Table("This view differs from the seal", ["", "Sealed", "Now"], rows, note=note)
 
 
 def _gaps(tables: Sequence[Table]) -> Iterator[Table]:
@@ -89,8 +94,16 @@ def _answer(
     sealed: SealJson | None = None,
     of_checks: bool = False,
 ) -> Answer[YearJson]:
+    if discreet:
+        # Even the names of these can be customers'.
+        figures = {
+            name: each
+            for name, each in figures.items()
+            if not (each.heading and each.heading.restricted)
+        }
+        checks = [check for check in checks if not check.restricted]
     data: YearJson = {
-        **snapshot.header(*warnings),
+        **snapshot.header_for(year, *warnings),
         "year": str(year),
         "figures": {name: _figure_json(figure, discreet) for name, figure in figures.items()},
         "checks": {
@@ -118,7 +131,9 @@ def _answer(
 
 def _discreetly(tables: list[Table]) -> list[Table]:
     def veiled(row: Row) -> Row:
-        cells = ["withheld" if isinstance(c, Figure) and c.confidential else c for c in row.cells]
+        cells = [
+            "withheld" if isinstance(c, Figure) and c.is_for_auditors else c for c in row.cells
+        ]
         return row._replace(cells=cells)
 
     return [table._replace(rows=list(map(veiled, table.rows))) for table in tables]
@@ -134,12 +149,12 @@ def whole_year(
 ) -> Answer[YearJson]:
     """`show` and `check` give the same JSON, and differ in their tables and exit status."""
     facts = snapshot.facts
-    figures, checks = parts.year_figures(facts, year), parts.year_checks(facts, year)
+    figures, checks = contents.figures(facts, year), contents.checks(facts, year)
     warnings = list(rule_warnings(facts, year))
     if of_checks and not is_loaded(facts, year):
         warnings.append(
-            f"{year} has no prices, so export charges are not checked, and cost bounds and the "
-            "proposal's dates only if they are recorded."
+            f"{year} has no prices, so cost bounds and the proposal's dates are checked only if "
+            "they are recorded, and export charges not at all."
         )
     seal = seal or seal_of(snapshot, year)
     for earlier in snapshot.shelf((YearSealed.type, year)):
@@ -151,7 +166,7 @@ def whole_year(
         warnings.append(f"This view differs from what was sealed at #{sealed['seal']}.")
         if discreet and seal:
             for name, change in sealed["figures"].items():
-                if seal.confidential or name not in figures or figures[name].confidential:
+                if seal.confidential or name not in figures or figures[name].is_for_auditors:
                     change["from"] = change["to"] = None
 
     def tables() -> list[Table]:
@@ -174,9 +189,11 @@ def whole_year(
     )
 
 
-def part_of_year(snapshot: Snapshot, year: Year, name: str, *, discreet: bool) -> Answer[YearJson]:
+def part_of_year(
+    snapshot: Snapshot, year: Year, name: Report, *, discreet: bool
+) -> Answer[YearJson]:
     part, facts = parts.PARTS[name], snapshot.facts
-    shown, checks = list(part.tables(facts, year)), list(part.checks(facts, year))
+    shown, checks = list(part.tables(facts, year)), contents.checks(facts, year, name)
 
     def tables() -> list[Table]:
         if not shown and not checks:
@@ -184,7 +201,7 @@ def part_of_year(snapshot: Snapshot, year: Year, name: str, *, discreet: bool) -
             return [Table(part.title, [], [], note=note)]
         return [*shown, *([compliance.table(checks)] if checks else []), *_gaps(shown)]
 
-    figures = parts.by_name(figures_in(shown), year)
+    figures = contents.figures(facts, year, name)
     title = f": {part.title.lower()}"
     # `check` leaves customers out, so this part is their compliance report.
     of_checks = name == parts.CUSTOMERS

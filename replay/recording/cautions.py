@@ -4,24 +4,29 @@ from collections.abc import Iterator, Sequence
 from decimal import Decimal
 from difflib import get_close_matches
 from itertools import chain, islice
+from operator import attrgetter
 
-from ledger.events.base import Valued
+from ledger.events.base import Event, Valued
 from ledger.events.revenue import (
     AccountEntry,
+    AdjustmentDecided,
     AnnualRevenueSet,
     CpiChangeSet,
     CpiIndexPublished,
+    IncentiveDecided,
     NamedAmount,
+    PassThroughDecided,
     PaymentReported,
     RevenueReported,
     StpisDecided,
     WaccSet,
     XFactorSet,
 )
-from ledger.events.tariffs import PriceSet
-from ledger.reading.batch import Draft
-from ledger.units import measure
+from ledger.events.tariffs import PriceSet, QuantityReported
+from ledger.reading.batch import Draft, Novelty
+from ledger.units import agree, charged_on, measure, things
 from ledger.years import Year
+from projections.account import METERING
 from projections.facts import fate, precedence
 from replay import display
 from replay.recording.plan import Plan
@@ -35,6 +40,10 @@ _USUAL: dict[type[Valued], tuple[int, int]] = {
     StpisDecided: (-15, 15),
 }
 _STEADY = AnnualRevenueSet, RevenueReported, PaymentReported
+_ADDS_TO: dict[type[Event], tuple[type[Valued], ...]] = {
+    IncentiveDecided: (IncentiveDecided, StpisDecided),
+    **{kind: (kind,) for kind in (AdjustmentDecided, PassThroughDecided, RevenueReported)},
+}
 _JUMP, _PRICE_JUMP = 100, 30
 _FRACTION_SIZED = Decimal("0.1")
 # A larger price list comes from a model, and comparing it would load a year of prices.
@@ -45,7 +54,9 @@ def cautions(plan: Plan, networks: Sequence[str] = ()) -> list[str]:
     kinds = (
         _near_namesake(plan, networks),
         _implausible(plan),
+        _ill_fitting(plan),
         _renamed(plan),
+        _beside_a_report(plan),
         _outranked(plan),
         _repeated(plan),
     )
@@ -85,7 +96,11 @@ def _unlike_last_year(plan: Plan, draft: Draft, price: PriceSet) -> Iterator[str
     if before and before.tariff_class != price.tariff_class:
         message = f"{price.tariff} was in {before.tariff_class} last year. Check the class."
         yield str(draft.fault("tariff_class", message))
-    if before and 0 < min(sizes := [_size(before), _size(price)]) * _PRICE_JUMP < max(sizes):
+    if (
+        before
+        and things(before.unit) == things(price.unit)
+        and 0 < min(sizes := [_size(before), _size(price)]) * _PRICE_JUMP < max(sizes)
+    ):
         yield str(
             draft.fault(
                 "unit", f"last year's price, #{before.position}, is far from this. Check the unit."
@@ -93,11 +108,45 @@ def _unlike_last_year(plan: Plan, draft: Draft, price: PriceSet) -> Iterator[str
         )
 
 
+def _all_units_agree(plan: Plan, year: Year) -> bool:
+    """Usually every event agrees, standing or not, and that is quick to see."""
+    told = attrgetter("tariff", "component", "unit")
+    units: set[tuple[str, str, str]] = set()
+    for shelf in ((PriceSet.type, year), (QuantityReported.type, year)):
+        units.update(map(told, (*plan.before.shelf(shelf), *plan.after.laid_over.get(shelf, ()))))
+    measures = {(tariff, part, things(unit)) for tariff, part, unit in units}
+    return len(measures) == len({each[:2] for each in measures})
+
+
+def _ill_fitting(plan: Plan) -> Iterator[str]:
+    kinds = PriceSet.type, QuantityReported.type
+    for year in sorted({Year(year) for kind, year in plan.after.laid_over if kind in kinds}):
+        if _all_units_agree(plan, year):
+            continue
+        quantities = plan.after.facts.standing(QuantityReported, year)
+        firsts: dict[tuple[str, str], PriceSet] = {}
+        for price in plan.after.facts.standing(PriceSet, year).values():
+            which = price.tariff, price.component
+            quantity = quantities.get(which)
+            first = price if price.account == METERING.name else firsts.setdefault(which, price)
+            if quantity and not agree(price.unit, quantity.unit):
+                other: PriceSet | QuantityReported = quantity
+                needed = charged_on(price.unit)
+                cause = f"{price.unit} cannot be charged on {quantity.unit}; it needs {needed}"
+            elif things(first.unit) != things(price.unit):
+                other, cause = first, f"it is priced in both {first.unit} and {price.unit}"
+            else:
+                continue
+            if draft := plan.draft_of(max((price, other), key=lambda event: event.position)):
+                mend = "What rests on it is unknown until one of the units is changed."
+                yield str(draft.fault("unit", f"{' '.join(which)}, {year}: {cause}. {mend}"))
+
+
 def _renamed(plan: Plan) -> Iterator[str]:
     """Items with different names add up, so a row that was only renamed counts twice."""
     for draft in plan.new if plan.before.head.position else ():
         event = draft.event
-        if isinstance(event, NamedAmount | AccountEntry) and event.value:
+        if isinstance(event, NamedAmount | PassThroughDecided | AccountEntry) and event.value:
             for other in plan.before.facts.standing(type(event), event.shelf[1]).values():
                 alike = other.subject[:-1] == event.subject[:-1] and _size(other) == _size(event)
                 if alike and other.name != event.name and not plan.after.facts.displaced_by(other):
@@ -106,6 +155,25 @@ def _renamed(plan: Plan) -> Iterator[str]:
                     )
                     yield str(
                         draft.fault("name", f"{message} If it was renamed, retract that one.")
+                    )
+
+
+def _beside_a_report(plan: Plan) -> Iterator[str]:
+    """A report gives whole amounts, so an item recorded under any other name adds to them."""
+    stated = [
+        draft
+        for draft in (*plan.new, *(each for each, _ in plan.duplicates))
+        if draft.novelty is not Novelty.ALWAYS
+    ]
+    subjects = {(draft.event.shelf, draft.event.subject) for draft in stated}
+    by_shelf = {draft.event.shelf: draft for draft in stated if plan.draft_of(draft.event)}
+    for (_, year), draft in by_shelf.items():
+        for kind in _ADDS_TO.get(type(draft.event), ()):
+            for other in plan.after.facts.standing(kind, year).values():
+                if other.value and (other.shelf, other.subject) not in subjects:
+                    message = f"{display.describe(other)} adds to the report's own amount."
+                    yield str(
+                        draft.fault(None, f"{message} If the report includes it, retract it.")
                     )
 
 
@@ -131,7 +199,8 @@ def _outranked(plan: Plan) -> Iterator[str]:
     """A new event that loses to one already in the ledger changes nothing today."""
     held = plan.before.stream.shelves
     for draft in plan.new if held else ():
-        if draft.event.shelf in held:
+        # A report on an earlier year is expected to lose to a later one.
+        if draft.event.shelf in held and draft.novelty is Novelty.ALWAYS:
             rival = plan.after.facts.displaced_by(draft.event)
             if rival and not plan.draft_of(rival) and fate(draft.event, rival) == "superseded":
                 why = (

@@ -2,15 +2,12 @@
 
 from collections.abc import Iterator
 from itertools import combinations
-from operator import itemgetter
 
 from ledger.errors import Fault
 from ledger.events.audit import EventRetracted
 from ledger.events.base import NO_YEAR
 from ledger.events.revenue import DeterminationMade
-from ledger.events.tariffs import PriceSet, QuantityReported
-from ledger.units import CHARGED_ON, agree, measure
-from ledger.years import Year, brief
+from ledger.years import brief
 from replay.recording.plan import Plan
 
 
@@ -20,10 +17,6 @@ def faults(plan: Plan) -> Iterator[Fault]:
         yield from _retractions(plan)
     if retracts or any(kind == DeterminationMade.type for kind, _ in shelves):
         yield from dict.fromkeys(_overlaps(plan))
-    for year in sorted(
-        {year for kind, year in shelves if kind in (PriceSet.type, QuantityReported.type)}
-    ):
-        yield from _units(plan, Year(year))
 
 
 def _retractions(plan: Plan) -> Iterator[Fault]:
@@ -64,39 +57,3 @@ def _overlaps(plan: Plan) -> Iterator[Fault]:
                     f"{early.last_year} and {late.year} to {late.last_year} would overlap. Record "
                     "the earlier one again with a new last_year, or retract one from that date.",
                 )
-
-
-def _all_units_agree(plan: Plan, year: Year) -> bool:
-    """Usually every event agrees, standing or not, and that is quick to see."""
-    told = itemgetter("tariff", "component", "unit")
-    units: set[tuple[str, str, str]] = set()
-    for shelf in ((PriceSet.type, year), (QuantityReported.type, year)):
-        units.update(
-            map(told, map(vars, (*plan.before.shelf(shelf), *plan.after.laid_over.get(shelf, ()))))
-        )
-    bases = {(tariff, part, measure(unit).base) for tariff, part, unit in units}
-    measures = {(tariff, part, CHARGED_ON.get(base, base)) for tariff, part, base in bases}
-    return len(measures) == len({each[:2] for each in measures})
-
-
-def _units(plan: Plan, year: Year) -> Iterator[Fault]:
-    if _all_units_agree(plan, year):
-        return
-    facts = plan.after.facts
-    quantities = facts.standing(QuantityReported, year)
-    firsts: dict[tuple[str, str], PriceSet] = {}
-    for price in facts.standing(PriceSet, year).values():
-        which = price.tariff, price.component
-        quantity, first = quantities.get(which), firsts.setdefault(which, price)
-        if quantity and not agree(price.unit, quantity.unit):
-            other: PriceSet | QuantityReported = quantity
-            needed = CHARGED_ON[measure(price.unit).base]
-            cause = f"{price.unit} cannot be charged on {quantity.unit}; it needs {needed}"
-        elif first.unit != price.unit and measure(first.unit).base != measure(price.unit).base:
-            other, cause = first, f"it is priced in both {first.unit} and {price.unit}"
-        else:
-            continue
-        if draft := plan.draft_of(max((price, other), key=lambda event: event.position)):
-            yield draft.fault(
-                "unit", f"{' '.join(which)}, {year}: {cause}. Change one of the units."
-            )

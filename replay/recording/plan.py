@@ -3,12 +3,12 @@
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 from datetime import datetime
-from functools import cached_property
+from functools import cache, cached_property
 
 from ledger import clock
 from ledger.events.base import Event, Shelf
 from ledger.events.revenue import PassThroughDecided
-from ledger.reading.batch import Batch, Draft
+from ledger.reading.batch import Batch, Draft, Novelty
 from ledger.store.index import name_columns
 from ledger.years import MARKET_TIME, brief
 from projections.figure import recorded
@@ -82,6 +82,7 @@ def make(before: Snapshot, drafts: Sequence[Draft], batch: Batch, *, supposed: b
     """Faults go to the batch. A supposed event is laid over even if it was once recorded."""
     plan, now, last = Plan(before), clock.now(), before.head.position
     known = before.stream.store.index.spellings(before.network, last) if last else ()
+    as_at = cache(before.at)
     held: dict[Shelf, dict[Claim, list[Event]]] = {}
     first_rows: dict[Shelf, dict[Claim, Draft]] = {}
     for draft in map(_Speller(before.network, known), drafts):
@@ -104,6 +105,10 @@ def make(before: Snapshot, drafts: Sequence[Draft], batch: Batch, *, supposed: b
         rivals = held[shelf].setdefault(claim, [])
         if rivals and (same := [each for each in rivals if each.content() == event.content()]):
             plan.duplicates.append((draft, same[0]))
+        elif draft.novelty is not Novelty.ALWAYS and (
+            told := _told_before(as_at(event.known_at), draft, batch)
+        ):
+            plan.duplicates.append((draft, told))
         else:
             last += 1
             # In place: the draft is ours alone, and copies would double a large import's memory.
@@ -111,6 +116,23 @@ def make(before: Snapshot, drafts: Sequence[Draft], batch: Batch, *, supposed: b
             rivals.append(event)
             plan.new.append(draft)
     return plan
+
+
+def _told_before(then: Snapshot, draft: Draft, batch: Batch) -> Event | None:
+    """The event that stood when a restating row became known, if the row is no news beside it."""
+    event = draft.event
+    standing = then.facts.standing(type(event), event.shelf[1]).get(event.subject)
+    if standing is None:
+        return None
+    said, says = _substance(standing), _substance(event)
+    if draft.novelty is Novelty.IF_CHANGED:
+        return standing if said == says else None
+    # An amount that gives way is also published, and so reconciled.
+    differs = any(said[column] != cell for column, cell in says.items() if cell is not None)
+    if differs and "value" not in says:
+        message = f"#{standing.position} says otherwise, and is kept. Retract it to take this."
+        batch.cautions.append(str(draft.fault(None, message)))
+    return standing
 
 
 def _clash(first: Draft, second: Draft) -> str:

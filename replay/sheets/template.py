@@ -104,9 +104,13 @@ def template() -> bytes:
                 letter = xl_col_to_name(len(lists))
                 lists.append(choices)
                 source = f"=Lists!${letter}$1:${letter}${len(choices)}"
-                sheet.data_validation(
-                    1, column, _ROWS, column, {"validate": "list", "source": source}
+                is_open = any(
+                    columns(each)[heading].takes_others
+                    for each in models
+                    if heading in columns(each)
                 )
+                rule = {"validate": "list", "source": source, "show_error": not is_open}
+                sheet.data_validation(1, column, _ROWS, column, rule)
     examples = reference.examples()
     sheet = _grid(book, "Examples", [])
     row = 0

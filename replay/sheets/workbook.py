@@ -6,6 +6,7 @@ from typing import Any
 
 from ledger.units import FRACTION, measure
 from ledger.years import Year
+from projections import contents
 from projections.check import Check
 from projections.core.warnings import warnings
 from projections.figure import DATE, Figure
@@ -92,7 +93,7 @@ class _Writer:
         shown = display.RESULTS[check.result]
         if check.margin and check.margin.value is not None:
             # Rounded, so that a margin of exactly nil does not fail on a float's last bit.
-            places = 5 if check.margin.unit == "$" else 12
+            places = check.places or (5 if check.margin.unit == "$" else 12)
             margin = f"ROUND({self.workings.expression(check.margin)},{places})"
             sheet.write_formula(row, column, f'=IF({margin}>=0,"pass","FAIL")', style, shown)
         else:
@@ -197,7 +198,7 @@ class _Writer:
             if not figure.heading:
                 sheet.write_string(at, 0, "(a step in another figure)", text)
                 continue
-            name, year, _, clause, reading, _ = figure.heading
+            name, year, _, clause, reading, *_ = figure.heading
             gaps = f"Not recorded: {display.some(figure.missing)}" * bool(figure.missing)
             notes = "\n".join(
                 filter(None, (clause, f"Our reading: {reading}" * bool(reading), gaps))
@@ -273,16 +274,16 @@ def workbook(snapshot: Snapshot, year: Year) -> bytes:
         for name, part in parts.PARTS.items()
         if name != parts.CUSTOMERS
     }
-    checks = parts.year_checks(facts, year)
+    checks = contents.checks(facts, year)
     shown = figures_in(table for tables in sheets.values() for table in tables)
     writer = _Writer(
-        snapshot, year, [*parts.year_figures(facts, year).values(), *shown, *parts.margins(checks)]
+        snapshot, year, [*contents.figures(facts, year).values(), *shown, *parts.margins(checks)]
     )
     notes = [_GUIDE, "Figures in italics rest on a forecast or an estimate."]
     writer.tables(
         "Summary",
         sheets.pop("Summary"),
-        [*notes, *snapshot.header(*warnings(facts, year))["warnings"]],
+        [*notes, *snapshot.header_for(year, *warnings(facts, year))["warnings"]],
     )
     writer.checks(checks)
     for name, tables in sheets.items():

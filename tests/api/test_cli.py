@@ -26,10 +26,11 @@ def test_the_demo_runs_twice_and_its_next_steps_work(monkeypatch):
     monkeypatch.setenv("REGLEDGER_DB", "mine.db")
     first, second = regledger("demo"), regledger("demo")
     assert first == second
+    assert "334,414" in first.out
     assert "1,502,303" in first.out
     assert [each.name for each in Path().iterdir()] == ["regledger-demo.db"]
     steps = [shlex.split(line)[1:] for line in first.out.partition("Try next:\n")[2].splitlines()]
-    assert [regledger(*step).status for step in steps if step[0] != "serve"] == [3, 0, 0, 1, 0]
+    assert [regledger(*step).status for step in steps if step[0] != "serve"] == [3, 0, 0, 0, 0, 0]
 
 
 def test_the_demo_never_writes_into_a_users_ledger():
@@ -155,7 +156,7 @@ QUESTIONS = [
     "explain cost.class[duos/Large] 2024-25 --depth 3",
     "explain revenue_cap 2024-25",
     "history tar 2024-25",
-    "diff 2024-25 --from 2024-04-01",
+    "diff 2024-25 --from 2024-03-01",
     "log --last 9",
     f"classify {EXAMPLES / 'made-up-customers.csv'} 2024-25",
 ]

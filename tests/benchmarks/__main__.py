@@ -17,7 +17,7 @@ from statistics import median
 from replay import Ledger, examples
 from tests import libreoffice
 from tests.benchmarks import baselines, data
-from tests.support import COMMAND, ENVIRONMENT, free_port, listening, serving
+from tests.support import COMMAND, ENVIRONMENT, ROOT, free_port, listening, serving
 
 SCALE = 10 if "--quick" in sys.argv else 1
 LARGE, HUGE, CUSTOMERS = 100_000 // SCALE, 1_000_000 // SCALE, 1_400_000 // SCALE
@@ -94,7 +94,7 @@ def storing():
 
 def asking():
     with Ledger("example.db") as ledger:
-        ledger.import_files([examples.FOLDER / name for name in examples.IMPORTS[0]])
+        ledger.import_files([examples.FOLDER / name for name in examples.ENERGEX])
         Path("example.xlsx").write_bytes(ledger.view().workbook("2016-17"))
     with Ledger(shutil.copy("example.db", "crowded.db")) as ledger:
         ledger.import_files([data.write_events(Path("other.csv"), LARGE, "Energex", 2017)])
@@ -166,6 +166,18 @@ def classifying():
     memory("`classify`", max(peaks), 500)
 
 
+def regulators_workbooks():
+    """Skipped where they are not at hand."""
+    for path in sorted((ROOT.parent / "shared/cases/aer-2024-25").glob("*.xlsx")):
+
+        def ours(path=path):
+            with Ledger(fresh("report.db")) as ledger:
+                ledger.import_files([path], known_at="2024-05-17")
+
+        times = in_turn(ours, lambda path=path: baselines.bare_workbook(path))
+        report(f"import the AER's {path.stem} workbook", "openpyxl, read-only", *times, 3)
+
+
 def growing():
     files, peaks = {"large": "large.csv", "huge": data.write_events(Path("huge.csv"), HUGE)}, {}
 
@@ -189,5 +201,5 @@ if __name__ == "__main__":
     row(*["---"] * 7)
     with tempfile.TemporaryDirectory() as folder:
         os.chdir(folder)
-        for part in (storing, asking, sharing, classifying, growing):
+        for part in (regulators_workbooks, storing, asking, sharing, classifying, growing):
             part()

@@ -3,11 +3,13 @@
 import csv
 import json
 import sqlite3
+import warnings
 from contextlib import closing
 from datetime import date
 from decimal import Decimal
 from pathlib import Path
 
+import openpyxl
 from eventsourcing.application import Application
 from eventsourcing.domain import Aggregate, event
 from fastapi import FastAPI, Response
@@ -74,3 +76,10 @@ def bare_server():
         return Response(content, media_type="application/json")
 
     return app
+
+
+def bare_workbook(path):
+    """Read-only mode loads nothing until its rows are read."""
+    with warnings.catch_warnings(action="ignore"):
+        book = openpyxl.load_workbook(path, read_only=True, data_only=True)
+        return sum(1 for sheet in book for _ in sheet.values)

@@ -6,7 +6,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from ledger.cells import dates, numbers, words
+from ledger.cells import dates, numbers, units, words
 
 
 @pytest.mark.parametrize(
@@ -112,7 +112,7 @@ def test_a_bare_date_starts_when_known_and_ends_when_asked():
     ("text", "unit"), [("$'000", "$000"), ("$’000", "$000"), ("$M", "$m"), ("C/KWH", "c/kWh")]
 )
 def test_a_unit(text, unit):
-    assert words.unit(text) == unit
+    assert units.listed(text) == unit
 
 
 def test_a_margin_that_could_be_a_fraction_is_refused():
@@ -129,7 +129,7 @@ READERS = [
     dates.year,
     dates.quarter,
 ]
-READERS += [dates.index_base, dates.quarter_month, words.blend, words.unit]
+READERS += [dates.index_base, dates.quarter_month, words.blend, units.listed]
 
 
 @settings(max_examples=1500)

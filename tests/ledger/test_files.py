@@ -6,7 +6,7 @@ from datetime import date
 import pytest
 import xlsxwriter
 
-from ledger.reading.batch import Batch
+from ledger.reading.batch import Batch, Defaults
 from ledger.reading.files import read_bytes
 from tests.libreoffice import converted
 
@@ -26,8 +26,8 @@ True up,Énergie,2016-2017,DPPC,"($5,238)",,,2016-04-29,Table 2–3
 """
 
 
-def read(data, name="file", **defaults):
-    batch = Batch(defaults)
+def read(data, name="file", network=None, known_at=None):
+    batch = Batch(Defaults(known_at, network))
     batch.extend(read_bytes(name, data.encode() if isinstance(data, str) else data, batch.defaults))
     return batch
 

@@ -75,7 +75,7 @@ def outcome(day):
     return happened("outcome", day, kind="upheld")
 
 
-# Friday 30 September 2016 is followed by a Queensland holiday on Monday 3 October.
+# Friday 30 September 2016 is followed by a holiday in some states only, which is a business day.
 CASES = [
     (
         "notice",
@@ -91,15 +91,16 @@ CASES = [
     (
         "acknowledgement",
         [objection()],
-        *([happened("acknowledgement", d)] for d in ("2016-10-04", "2016-10-05")),
+        *([happened("acknowledgement", d)] for d in ("2016-10-03", "2016-10-04")),
     ),
-    ("outcome", [objection()], [outcome("2016-10-17")], [outcome("2016-10-18")]),
-    ("outcome", [objection("CAC")], [outcome("2016-10-31")], [outcome("2016-11-01")]),
+    ("outcome", [objection()], [outcome("2016-10-14")], [outcome("2016-10-15")]),
+    ("outcome", [objection("CAC")], [outcome("2016-10-28")], [outcome("2016-10-29")]),
+    ("outcome", [objection("ICC")], [outcome("2016-10-28")], [outcome("2016-10-29")]),
 ]
 
 
 def result(events, name, as_at="2016-10-01"):
-    found = knowing([QLD, *events], as_at).report("customers", "2016-17").json()["checks"]
+    found = knowing(events, as_at).report("customers", "2016-17").json()["checks"]
     return found[f"{name}[{NMI}/2016-09-30]"]["result"]
 
 
@@ -113,7 +114,7 @@ def test_a_customer_check_passes_fails_and_cannot_decide(name, base, in_time, la
 
 
 def test_an_unanswered_objection_fails_once_it_is_overdue():
-    assert [result([objection()], "outcome", d) for d in ("2016-10-17", "2016-10-18")] == [
+    assert [result([objection()], "outcome", d) for d in ("2016-10-14", "2016-10-15")] == [
         "unknown",
         "fail",
     ]

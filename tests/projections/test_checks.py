@@ -71,6 +71,12 @@ def household(now, before="10 c/kWh"):
 
 CASES = [
     ("revenue_cap", [*BASE, forecast("$1030.20")], [*BASE, forecast("$1030.21")], BASE),
+    ("revenue_cap", [*BASE, forecast("$1030.2049")], [*BASE, forecast("$1030.205")], BASE),
+    (
+        "revenue_cap",
+        *([*BASE, *class_revenue(2016, "$1", "$1000"), forecast(v)] for v in ("$1030", "$1031")),
+        BASE,
+    ),
     ("revenue_cap[dppc]", proposal("$1000"), proposal("$1000.01"), proposal(None)),
     (
         "revenue_cap[jurisdictional]",
@@ -82,8 +88,8 @@ CASES = [
         [*BASE, *class_revenue(2016, "$1000000", "$1050804.01")],
         [*BASE[:-1], *class_revenue(2016, "$1000000", "$1")],
     ),
-    ("closing_balance[dppc]", proposal("$999"), proposal("$998.99"), proposal(None)),
-    ("closing_balance[dppc]", proposal("$1001"), proposal("$1001.01"), proposal("$1000")[1:]),
+    ("closing_balance[dppc]", proposal("$990"), proposal("$989.99"), proposal(None)),
+    ("closing_balance[dppc]", proposal("$1010"), proposal("$1010.01"), proposal("$1000")[1:]),
     (
         "audited_revenue[dppc]",
         [*BASE, revenue(2014, "$1", "dppc")],
@@ -106,13 +112,13 @@ CASES = [
         [price(2016, "1 c/kWh", account="dppc")],
     ),
     ("lodged", reached("lodged", "2016-04-30"), reached("lodged", "2016-05-01"), PRICED),
-    # Energex's proposal gives 3 June. New South Wales has a holiday on 13 June.
+    # Energex's proposal gives 3 June. A holiday of New South Wales's own does not move it.
     ("published", reached("published", "2016-06-03"), reached("published", "2016-06-04"), PRICED),
     (
         "published",
-        reached("published", "2016-06-02", two_years(state="NSW")),
         reached("published", "2016-06-03", two_years(state="NSW")),
-        reached("published", "2016-01-01", two_years()),
+        reached("published", "2016-06-04", two_years(state="NSW")),
+        reached("approved", "2016-05-01"),
     ),
     ("price_cap[Test]", capped("$25.4899"), capped("$25.493"), capped(None)),
     ("price_cap[Test]", capped("$25.49"), capped("$25.4901"), capped("$1")[1:]),

@@ -5,8 +5,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from ledger.years import Year
+from projections import contents
 from projections.ranges import rounding_range
-from replay import parts
 from tests.support import EXAMPLES, ev, knowing, near, two_years
 
 EXACT = ("cpi_index", "price", "service_cap", "service_price", "usage")
@@ -20,7 +20,7 @@ def example(*names):
 
 
 def figures(events, start):
-    return parts.year_figures(knowing(events).snapshot.facts, Year(start))
+    return contents.figures(knowing(events).snapshot.facts, Year(start))
 
 
 def within_rounding(row, random):

@@ -35,13 +35,15 @@ STPIS = Decimal("0.10302")
     ("rulebook", "overrides", "expected"),
     [
         ("aer-2015", {}, GROWTH * Decimal("1.1") + Decimal("0.281")),
-        ("aer-2020", {}, GROWTH - Decimal("0.02")),
+        ("aer-2020", {}, GROWTH + STPIS + Decimal("0.281")),
+        ("aer-2020", {"side_terms": "B"}, GROWTH - Decimal("0.02")),
         ("ergon-2015-proposal", {}, GROWTH + STPIS + Decimal("0.281")),
         ("aer-2020", {"side_terms": "I′, B′, C′"}, GROWTH + STPIS + Decimal("0.281")),
         ("aer-2020", {"side_terms": "S I"}, GROWTH * Decimal("1.1") + STPIS + Decimal("0.001")),
         ("aer-2020", {"side_terms": "none", "side_margin": "5%"}, Decimal("1.08171")),
         # (g x 1000 + 104.02 - 20 + 300 + 1035) / 1000
         ("aer-2020", {"side_form": "quantity-adjusted"}, Decimal("1.469824")),
+        ("aer-2024", {}, Decimal("1.469824")),
     ],
 )
 def test_the_permissible_change(rulebook, overrides, expected):

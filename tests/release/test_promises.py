@@ -9,6 +9,13 @@ from tests.release import surface
 from tests.support import ev, regledger
 
 FORMAT_1 = Path(__file__).with_name("format-1")
+CORRECTED = {
+    "Made-up show 2024-25": {
+        "published": "unknown",  # it records no approval to count from
+        "export_charges": "not_applicable",
+        "closing_balance[duos]": "pass",  # over by between 0.1% and 1%
+    }
+}
 
 
 def test_nothing_public_has_gone():
@@ -47,6 +54,7 @@ def test_a_format_1_ledger_opens_verifies_and_gives_the_same_figures(format_1):
             now = (view.show(year) if part == "show" else view.report(part, year)).json()
             values = {name: each["value"] for name, each in now["figures"].items()}
             results = {name: each["result"] for name, each in now["checks"].items()}
+            then["checks"] |= CORRECTED.get(question, {})
             assert holds({"figures": values, "checks": results}, then), question
         stored = [
             event for name in ledger.names() for event in ledger.view(name).log().json()["events"]

@@ -49,8 +49,6 @@ def test_a_lapsed_duplicate_says_how_to_reinstate_it(ledger, then, fate):
         ([period(2015, 2019), period(2019, 2022)], "row 2, column year: .* would overlap"),
         ([period(2015, 2019), period(2018, 2022), retraction(1, **LATER)], "as at 2010-01-01"),
         ([period(2019, 2015)], "column last_year"),
-        ([price(2016, "1 $/day"), quantity(2016, "1 kWh")], "row 2, column unit: .* it needs days"),
-        ([price(2016, "1 $/day"), price(2016, "1 c/kWh", account="dppc")], "priced in both"),
         ([retraction(1)], "no position 1"),
         ([WACC, retraction(1), retraction(2)], "#2 is a retraction"),
         ([WACC | {"value": 0.05, "unit": "%"}], "a float is not exact"),
@@ -132,3 +130,16 @@ def test_the_log_marks_and_filters(ledger):
         ({"text": "DRAWER"}, [5]),
     ]:
         assert [each["position"] for each in view.log(**wanted).json()["events"]] == positions
+
+
+@pytest.mark.parametrize(
+    ("other", "told"),
+    [
+        (quantity(2016, "1 kWh"), "$/day cannot be charged on kWh; it needs days"),
+        (price(2016, "1 c/kWh", account="dppc"), "priced in both"),
+    ],
+)
+def test_units_that_do_not_fit_are_recorded_with_a_warning(ledger, other, told):
+    (warning,) = ledger.record([price(2016, "1 $/day"), other]).json()["warnings"]
+    assert warning.startswith("The events, row 2, column unit")
+    assert told in warning

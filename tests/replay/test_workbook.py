@@ -8,6 +8,7 @@ import pytest
 
 from ledger.reading.columns import IMPORTABLE
 from ledger.years import Year
+from projections import contents
 from projections.figure import walk
 from replay import parts, reference
 from replay.sheets.book import Book
@@ -20,6 +21,7 @@ EXAMPLES = [
     ("Energex", "2016-17", "x_factor 2016-17", "-3.5"),
     ("Made-up", "2020-21", "wacc 2019-20", "9"),
     ("Made-up", "2024-25", "x_factor 2022-23", "-4"),
+    ("Jemena", "2024-25", "wacc 2023-24", "4"),
 ]
 
 
@@ -46,7 +48,7 @@ def assert_matches(content, view, year):
         if name != "customers"
         for table in part.tables(facts, year)
     )
-    roots = [*parts.year_figures(facts, year).values(), *figures_in(tables)]
+    roots = [*contents.figures(facts, year).values(), *figures_in(tables)]
     ours = {(each.name, str(each.heading.year)): each for each in walk(roots) if each.heading}
     theirs = listed(content)
     assert len(ours) > 30

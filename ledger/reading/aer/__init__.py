@@ -1,0 +1,1 @@
+"""The regulator's stakeholder report on an approved pricing proposal, read as downloaded."""

@@ -1,0 +1,264 @@
+"""The one catalogue of figures and checks: each one's name, label, unit, rule and readers.
+
+A rule enters it by its decorator, which also names the rule's result. JSON, seals, `explain`,
+`history` and the manual read the catalogue. Tables only arrange what is in it.
+"""
+
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from dataclasses import dataclass
+from functools import cached_property, wraps
+from itertools import product
+from string import Formatter
+from typing import (
+    Any,
+    Concatenate,
+    Generic,
+    Literal,
+    NamedTuple,
+    Protocol,
+    TypedDict,
+    Unpack,
+    cast,
+    overload,
+)
+
+from ledger.events.base import Event
+from ledger.years import Year
+from projections.check import Check
+from projections.facts import Arguments, Facts, Result, remembered
+from projections.figure import Figure, Heading
+
+Role = Literal["reports", "auditor"]
+Report = Literal[
+    "show", "headroom", "schedule", "bills", "services", "costs", "calculations", "customers"
+]
+Member = tuple[Any, ...]
+Rule = Callable[Concatenate[Facts, Year, Arguments], Result]
+
+
+class Cited(NamedTuple):
+    """A rule's result, with what its entry cannot know beforehand."""
+
+    figure: Figure
+    clause: str = ""
+    reading: str = ""
+    under: Event | None = None  # the determination that selected the formula
+    unit: str = ""
+
+
+@dataclass(frozen=True, eq=False)
+class Entry(Generic[Result]):
+    """One figure or check, or a family such as `side.change[{tariff_class}]`.
+
+    The fields of its name are the rule's arguments after the year, in order.
+    """
+
+    name: str
+    label: str
+    rule: Callable[..., Result | None]
+    unit: str = "$"
+    clause: str = ""
+    reading: str = ""
+    # The values of each field before the name's bracket, and a year's values of those within it.
+    over: Sequence[Iterable[object]] = ()
+    each: Callable[[Facts, Year], Iterable[object]] | None = None
+    # The reports that list it, and when they do. Listed or not, it can be explained.
+    listed_in: tuple[Report, ...] = ()
+    when: Callable[..., object] | None = None
+    seen_by: Role = "auditor"
+
+    @cached_property
+    def fields(self) -> list[str]:
+        named = (field for _, field, _, _ in Formatter().parse(self.name) if field)
+        return list(dict.fromkeys(field.partition(".")[0] for field in named))
+
+    def name_of(self, member: Member) -> str:
+        return self.name.format_map(dict(zip(self.fields, member, strict=True)))
+
+    def label_of(self, year: Year, member: Member) -> str:
+        return self.label.format_map(dict(zip(self.fields, member, strict=True), year=year))
+
+    def stems(self) -> Iterator[tuple[str, Member]]:
+        """Each name that it takes up to its bracket, with the arguments that give that much."""
+        before, bracket, _ = self.name.partition("[")
+        for start in product(*self.over):
+            yield before.format_map(dict(zip(self.fields, start, strict=False))) + bracket, start
+
+    def members(self, facts: Facts, year: Year, start: Member) -> Iterator[Member]:
+        if self.each is None:
+            yield start
+            return
+        is_single = len(self.fields) == len(start) + 1
+        for rest in self.each(facts, year):
+            yield (*start, rest) if is_single else (*start, *cast(Member, rest))
+
+    def listed(self, facts: Facts, year: Year) -> Iterator[Result]:
+        for start in product(*self.over):
+            for member in self.members(facts, year, start):
+                is_listed = self.when is None or self.when(facts, year, *member)
+                if is_listed and (result := self.rule(facts, year, *member)):
+                    yield result
+
+    def naming(self, worked: Figure | Cited, year: Year, *member: object) -> Figure:
+        amount, clause, reading, under, unit = (
+            worked if isinstance(worked, Cited) else Cited(worked)
+        )
+        heading = Heading(
+            self.name_of(member),
+            year,
+            self.label_of(year, member),
+            clause or self.clause,
+            reading or self.reading,
+            under,
+            self.seen_by != "reports",
+        )
+        return amount.named(heading, unit or self.unit)
+
+
+class Listing(TypedDict, total=False):
+    clause: str
+    reading: str
+    over: Sequence[Iterable[object]]
+    each: Callable[[Facts, Year], Iterable[object]]
+    listed_in: tuple[Report, ...]
+    when: Callable[..., object]
+    seen_by: Role
+
+
+class Options(Listing, total=False):
+    like: Listing  # what several entries share
+
+
+class _Public(TypedDict):
+    listed_in: tuple[Report, ...]
+    seen_by: Role
+
+
+def _listing(options: Options) -> Listing:
+    return {**options.pop("like", {}), **cast(Listing, options)}
+
+
+class Register(Generic[Result]):
+    def __init__(self) -> None:
+        self.entries: list[Entry[Result]] = []
+        self._by_stem: dict[str, tuple[Entry[Result], Member]] = {}
+
+    def add(self, entry: Entry[Result]) -> Entry[Result]:
+        stems = dict(entry.stems())
+        for stem in stems.keys() & self._by_stem.keys():
+            raise TypeError(f"The catalogue has two entries named {stem}. Rename one.")
+        self._by_stem |= {stem: (entry, start) for stem, start in stems.items()}
+        self.entries.append(entry)
+        return entry
+
+    def listed(self, facts: Facts, year: Year, report: Report) -> Iterator[Result]:
+        for entry in self.entries:
+            if report in entry.listed_in:
+                yield from entry.listed(facts, year)
+
+    def find(self, facts: Facts, year: Year, name: str) -> Result | None:
+        """By its name in any letter case, whether or not a report lists it."""
+        stem = _stem(name)
+        if stem not in self._by_stem:
+            return None
+        entry, start = self._by_stem[stem]
+        member = _members_by_name(facts, year, entry, start).get(name.casefold())
+        return None if member is None else entry.rule(facts, year, *member)
+
+    def names_like(self, facts: Facts, year: Year, name: str) -> Iterator[str]:
+        """Names to offer for one that is not found. Only its own family is worked out in full."""
+        for stem, (entry, start) in self._by_stem.items():
+            if entry.each is None or stem == _stem(name) or "show" in entry.listed_in:
+                yield from map(entry.name_of, entry.members(facts, year, start))
+
+
+def _stem(name: str) -> str:
+    return "".join(name.casefold().partition("[")[:2])
+
+
+@remembered
+def _members_by_name(
+    facts: Facts, year: Year, entry: Entry[Any], start: Member
+) -> dict[str, Member]:
+    return {entry.name_of(each).casefold(): each for each in entry.members(facts, year, start)}
+
+
+FIGURES: Register[Figure] = Register()
+CHECKS: Register[Check] = Register()
+
+
+class _Declaration(Protocol):
+    @overload
+    def __call__(self, rule: Rule[Arguments, Figure | Cited]) -> Rule[Arguments, Figure]: ...
+    @overload
+    def __call__(
+        self, rule: Rule[Arguments, Figure | Cited | None]
+    ) -> Rule[Arguments, Figure | None]: ...
+
+
+def figure(name: str, label: str, unit: str = "$", **options: Unpack[Options]) -> _Declaration:
+    """Declare the rule below as a figure. It returns None where a year has no such figure."""
+
+    def declare(rule: Callable[..., Figure | Cited | None]) -> Callable[..., Figure | None]:
+        @remembered
+        @wraps(rule)
+        def named(facts: Facts, year: Year, *member: object) -> Figure | None:
+            worked = rule(facts, year, *member)
+            return worked and entry.naming(worked, year, *member)
+
+        entry = FIGURES.add(Entry(name, label, named, unit, **_listing(options)))
+        return named
+
+    return cast(_Declaration, declare)
+
+
+def step(
+    name: str,
+    label: str,
+    unit: str,
+    made_by: Callable[[Facts, Year], Iterable[Figure]],
+    **options: Unpack[Options],
+) -> Entry[Figure]:
+    """Declare figures that another rule makes on its way, and names with the entry's `naming`."""
+    stem = name.partition("[")[0] + "["
+
+    @remembered
+    def made(facts: Facts, year: Year) -> dict[str, Figure]:
+        ours = (each for each in made_by(facts, year) if each.name.startswith(stem))
+        return {each.name[len(stem) : -1]: each for each in ours}
+
+    def rule(facts: Facts, year: Year, path: str) -> Figure:
+        return made(facts, year)[path]
+
+    return FIGURES.add(Entry(name, label, rule, unit, **_listing(options | {"each": made})))
+
+
+def check(
+    name: str, label: str, **options: Unpack[Options]
+) -> Callable[[Rule[Arguments, Check]], Rule[Arguments, Check]]:
+    """Declare the rule below as a check. Its margin becomes the figure `margin.NAME`."""
+
+    def declare(rule: Callable[..., Check]) -> Callable[..., Check]:
+        @remembered
+        @wraps(rule)
+        def named(facts: Facts, year: Year, *member: object) -> Check:
+            found = rule(facts, year, *member)
+            heading = Heading(
+                entry.name_of(member),
+                year,
+                found.label or entry.label_of(year, member),
+                found.clause or entry.clause,
+                found.reading or entry.reading,
+                restricted=entry.seen_by != "reports",
+            )
+            return found.named(heading)
+
+        entry = CHECKS.add(Entry(name, label, named, **_listing(options)))
+        return named
+
+    return declare
+
+
+def public(*reports: Report) -> _Public:
+    """For an entry that any role may see, listed in these reports."""
+    return {"listed_in": reports, "seen_by": "reports"}

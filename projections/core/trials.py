@@ -1,0 +1,69 @@
+"""Trial tariffs, which stand outside the side constraints while they stay small."""
+
+from decimal import Decimal
+
+from ledger.units import FRACTION
+from ledger.years import Year
+from projections.account import DUOS
+from projections.catalogue import check, figure, public
+from projections.check import Check, Requirement
+from projections.core.flows import entitlement
+from projections.core.priced import TRIAL_CLAUSE, trial_revenue
+from projections.core.prices import trials
+from projections.facts import Facts
+from projections.figure import Figure, constant, total
+from projections.stage import BEST, FORECAST
+
+EACH_LIMIT, ALL_LIMIT = constant(Decimal("0.01"), FRACTION), constant(Decimal("0.05"), FRACTION)
+SHARE_READING = (
+    "A trial's share is of TAR less the true-up, as in the regulator's own 2024-25 workbooks."
+)
+
+
+@figure(
+    "trial.share[{tariff}]",
+    "Share of revenue from the trial {tariff}",
+    FRACTION,
+    clause=TRIAL_CLAUSE,
+    reading=SHARE_READING,
+    each=trials,
+    **public("show"),
+)
+def share(facts: Facts, year: Year, tariff: str) -> Figure:
+    return trial_revenue(facts, year, FORECAST, tariff) / entitlement(facts, year, DUOS, BEST)
+
+
+@figure(
+    "trial.share",
+    "Share of revenue from all trials",
+    FRACTION,
+    clause=TRIAL_CLAUSE,
+    when=trials,
+    **public("show"),
+)
+def share_of_all(facts: Facts, year: Year) -> Figure:
+    return total(share(facts, year, tariff) for tariff in trials(facts, year))
+
+
+@check(
+    "trial[{tariff}]",
+    "The trial {tariff} raises at most 1% of revenue",
+    clause=TRIAL_CLAUSE,
+    each=trials,
+    **public("show"),
+)
+def trial_is_small(facts: Facts, year: Year, tariff: str) -> Check:
+    mend = "Limit the trial, or price it as an ordinary tariff within its class."
+    return Requirement().by_margin(EACH_LIMIT - share(facts, year, tariff), FRACTION, mend)
+
+
+@check(
+    "trials",
+    "All trials together raise at most 5% of revenue",
+    clause=TRIAL_CLAUSE,
+    when=trials,
+    **public("show"),
+)
+def trials_are_small(facts: Facts, year: Year) -> Check:
+    mend = "Limit the trials, or price some as ordinary tariffs within their classes."
+    return Requirement().by_margin(ALL_LIMIT - share_of_all(facts, year), FRACTION, mend)

@@ -1,0 +1,69 @@
+"""The days by which a proposal must be lodged, and its prices published."""
+
+from ledger.events.tariffs import MilestoneReached
+from ledger.years import Year
+from projections import business_days, ner
+from projections.catalogue import Cited, check, figure, public
+from projections.check import Check, Requirement
+from projections.core.priced import is_constrained
+from projections.core.side import FIRST_YEAR
+from projections.facts import Facts, lacking
+from projections.figure import DATE, Figure, on_day, recorded, unknown
+from projections.proposal.checks import is_loaded
+
+
+def _has_dates(facts: Facts, year: Year) -> bool:
+    return is_loaded(facts, year) or bool(facts.live(MilestoneReached, year))
+
+
+def _day(facts: Facts, year: Year, kind: str) -> Figure:
+    event = facts.standing(MilestoneReached, year).get((kind,))
+    return recorded(event, "date") if event else unknown(lacking(MilestoneReached, year, kind))
+
+
+@figure("due.lodged", "Last day to be lodged", DATE)
+def last_day_to_lodge(facts: Facts, year: Year) -> Cited:
+    rule = ner.in_force(ner.LODGING, year)
+    return Cited(on_day(year.months_before(rule.months_before or 0)), rule.clause, rule.reading)
+
+
+@figure("due.published", "Last day to be published", DATE)
+def last_day_to_publish(facts: Facts, year: Year) -> Cited:
+    rule = ner.in_force(ner.PUBLISHING, year)
+    approval = facts.standing(MilestoneReached, year).get(("approved",))
+    due = _day(facts, year, "approved")
+    if approval:
+        due += (
+            business_days.shift(approval.date, rule.business_days_after or 0) - approval.date
+        ).days
+    if rule.business_days_before:
+        fixed = business_days.shift(year.first_day, -rule.business_days_before)
+        due = due if approval and approval.date > fixed else on_day(fixed)
+    return Cited(due, rule.clause, rule.reading)
+
+
+@check("lodged", "The proposal was lodged in time", when=_has_dates, **public("show"))
+def lodged_in_time(facts: Facts, year: Year) -> Check:
+    version = ner.in_force(ner.LODGING, year)
+    label = f"The proposal was lodged {version.months_before} months before the year"
+    rule = Requirement(version.clause, version.reading, label)
+    if not is_constrained(facts, year):
+        return rule.does_not_apply(FIRST_YEAR)
+    room = last_day_to_lodge(facts, year) - _day(facts, year, "lodged")
+    return rule.by_margin(
+        room, "days", f"It was due by {year.months_before(version.months_before or 0)}."
+    )
+
+
+@check("published", "Prices were published in time", when=_has_dates, **public("show"))
+def published_in_time(facts: Facts, year: Year) -> Check:
+    version = ner.in_force(ner.PUBLISHING, year)
+    label = f"Prices were published within {version.business_days_after} business days of approval"
+    mend = "They were published late."
+    if version.business_days_before:
+        label = (
+            f"Prices were published {version.business_days_before} business days before the year"
+        )
+        mend += " If the approval came too late for that, record its milestone."
+    room = last_day_to_publish(facts, year) - _day(facts, year, "published")
+    return Requirement(version.clause, version.reading, label).by_margin(room, "days", mend)

@@ -1,0 +1,232 @@
+"""The regulator's workbook: made-up ones in its layout, and real ones where at hand."""
+
+import re
+from decimal import Decimal
+
+import openpyxl
+import pytest
+
+from replay import Refused, examples
+from tests import aer_report
+from tests.aer_report import labelled
+from tests.support import ROOT, ev, figure, near, period, regledger
+
+REAL = ROOT.parent / "shared" / "cases" / "aer-2024-25"
+MILLION = 1_000_000
+
+
+def imported(ledger, book, known_at="2024-05-17", **options):
+    book.save("report.xlsx")
+    return ledger.import_files(["report.xlsx"], known_at=known_at, **options).json()
+
+
+def failures(view, year):
+    return [
+        name for name, each in view.check(year).json()["checks"].items() if each["result"] == "fail"
+    ]
+
+
+def results(view):
+    return [each["result"] for each in view.reconcile().json()["results"]]
+
+
+def assert_worked(view, now):
+    for account in aer_report.TITLES:
+        expected = aer_report.lines(account, now, now)
+        for line in ("opening", "true_up", "closing"):
+            assert figure(view, f"{account}.{line}", now) == near(expected[line] * MILLION, "0.01")
+    assert figure(view, "tar", now) == near(aer_report.allowed("duos", now, now) * MILLION, "0.01")
+    assert figure(view, "side.permissible", now) == near(aer_report.permissible(now), "1e-10")
+
+
+def test_a_report_gives_its_own_results_from_its_inputs(ledger):
+    assert imported(ledger, aer_report.report())["warnings"] == []
+    view = ledger.view("Riverland")
+    assert_worked(view, 2024)
+    assert failures(view, "2024-25") == []
+    assert set(results(view)) == {"agrees"}
+    recorded = {each["type"] for each in view.log(year="2024-25").json()["events"]}
+    assert recorded.isdisjoint({"annual_revenue", "true_up", "opening_balance"})
+
+
+def test_each_event_cites_its_cell_and_a_derived_one_says_so(ledger):
+    book = aer_report.report()
+    imported(ledger, book)
+    for event in ledger.view().log().json()["events"]:
+        sheet, cell = re.fullmatch(r".*, (.+)!(\w+)", event["source"]).groups()
+        if "value" in event and not event.get("note", "").startswith("Derived"):
+            scale = 100 if event["unit"] == "%" else 1
+            assert Decimal(event["value"]) == near(book[sheet][cell].value * scale, "1e-6"), event
+    assert all(
+        "Derived" in each["note"] for each in ledger.view().log(type="wacc").json()["events"]
+    )
+
+
+def test_tariffs_that_share_a_code_are_kept_apart(ledger):
+    imported(ledger, aer_report.report())
+    view = ledger.view()
+    assert figure(view, "nuos[H1 Flat/Energy]", 2024) == Decimal("0.10125")
+    assert figure(view, "nuos[H1 Flat, closed/Energy]", 2024) == Decimal("0.10625")
+    assert figure(view, "nuos[7100/Demand]", 2024) == Decimal("122.25")
+    assert figure(view, "metering.price[Single phase/Metering]", 2024) == Decimal("61.98")
+
+
+@pytest.mark.parametrize("again", ["2024-05-17", "2024-09-01"])
+def test_importing_it_again_changes_nothing(ledger, again):
+    imported(ledger, aer_report.report())
+    assert imported(ledger, aer_report.report(), again)["recorded"] == 0
+
+
+@pytest.mark.parametrize("order", [(2024, 2025), (2025, 2024)])
+def test_next_years_report_adds_to_the_same_history(ledger, order):
+    for now in order:
+        assert imported(ledger, aer_report.report(now), f"{now}-05-17")["warnings"] == []
+    view = ledger.view()
+    assert_worked(view, 2025)
+    assert_worked(ledger.view(as_at="2024-06-30"), 2024)
+    assert failures(view, "2025-26") == []
+    assert set(results(view)) == {"agrees"}
+    assert [
+        step["basis"] for step in view.history("dppc.entitlement", "2023-24").json()["steps"]
+    ] == ["estimate", "audited"]
+
+
+def test_a_networks_own_determination_is_kept_and_its_own_items_are_pointed_out(ledger):
+    own = [period(2021, 2025, "aer-2020", closing_margin="0.001%"), ev("stpis", 2024, "1 $m")]
+    ledger.record([each | {"network": "Riverland"} for each in own])
+    (warning,) = imported(ledger, aer_report.report())["warnings"]
+    assert "stpis 2024-25: 1 $m, approved adds to the report's own amount" in warning
+    assert "closing_balance[duos]" in failures(ledger.view(), "2024-25")
+
+
+def test_it_goes_to_the_network_that_it_names_unless_told_otherwise(ledger):
+    ledger.record([ev("wacc", 2016, "5%")])
+    assert list(imported(ledger, aer_report.report())["positions"]) == ["Riverland"]
+    renamed = imported(ledger, aer_report.report(), network="RVL")
+    assert list(renamed["positions"]) == ["RVL"]
+    assert "this is Riverland's report" in renamed["warnings"][0]
+
+
+def test_a_nil_opening_takes_its_wacc_from_the_years_other_interest(ledger, monkeypatch):
+    monkeypatch.setattr(aer_report, "OPENING", dict.fromkeys(aer_report.OPENING, 0))
+    imported(ledger, aer_report.report())
+    assert figure(ledger.view(), "wacc", 2022) == near("0.063", "1e-12")
+
+
+def test_tables_are_found_wherever_they_stand(ledger):
+    book = aer_report.report()
+    for sheet in book:
+        sheet.insert_cols(1, 3)
+        for row in (60, 30, 12, 1):
+            sheet.insert_rows(row if sheet.title == "Proposal report" else 1, 2)
+    imported(ledger, book)
+    assert_worked(ledger.view(), 2024)
+
+
+def changed(start, value, across=0, sheet="Proposal report", nth=0):
+    book = aer_report.report()
+    labelled(book[sheet], start)[nth].offset(0, across).value = value
+    return book
+
+
+@pytest.mark.parametrize(
+    ("change", "told"),
+    [
+        (
+            ("Opening balance", "Balance b/f"),
+            "'Opening balance' is missing from the table 'Distribution'",
+        ),
+        (("Tariff trials", None), "'Tariff trials' is missing"),
+        (("I factor", "Incentives"), "'I factor …' is missing"),
+        (("2023–24 ($m)", "2023–24 ($000)"), "is missing from the table 'Distribution'"),
+        (("Inflation", "#REF!", 1), "column B: it holds '#REF!' where a number should be"),
+        (("Revenue from charges", None, 2), "it is empty where a number should be"),
+        (("S factor", 0.01, 1), "an S factor within annual revenue"),
+        (("Cross-boundary revenue", "Other income"), "what the line 'Other income' does"),
+        (("Allowed revenues", "As decided", 0, "Stakeholder report"), "determination' is missing"),
+        (
+            ("Jurisdictional Scheme", "Levies", 0, "Tariff schedule"),
+            "'Jurisdictional Scheme Amounts' is missing",
+        ),
+        (("$/kVA/year", "$/kVA/M", 0, "Tariff schedule"), "'M' is unclear"),
+    ],
+)
+def test_a_layout_that_is_not_recognised_is_refused(ledger, change, told):
+    with pytest.raises(Refused, match=re.escape(told)):
+        imported(ledger, changed(*change))
+
+
+def test_a_missing_sheet_or_date_is_named(ledger):
+    book = aer_report.report()
+    with pytest.raises(Refused, match="--known-at"):
+        imported(ledger, book, None)
+    del book["Tariff schedule"]
+    with pytest.raises(Refused, match="the sheet 'Tariff schedule' is missing"):
+        imported(ledger, book)
+
+
+@pytest.mark.parametrize(
+    ("change", "told"),
+    [
+        (("Flat", "confidential", 3, "Tariff schedule", 2), "it holds 'confidential'"),
+        (("Flat", 99, 3, "Tariff schedule"), "not the sum of the prices recorded"),
+    ],
+)
+def test_what_is_left_out_is_said(ledger, change, told):
+    assert told in imported(ledger, changed(*change))["warnings"][0]
+
+
+def test_a_changed_result_differs_and_a_changed_input_moves_the_verdict(ledger):
+    wrong = aer_report.allowed("duos", 2024, 2024) + 0.00001
+    imported(ledger, changed("Total allowable revenue for", wrong, 2), network="A")
+    assert results(ledger.view("A")).count("differs") == 1
+    imported(ledger, changed("Revenue from charges", 999, 3), network="B")
+    assert "revenue_cap" in failures(ledger.view("B"), "2024-25")
+
+
+def real(network):
+    if not REAL.is_dir():
+        pytest.skip("needs the regulator's workbooks in ../shared")
+    return REAL / f"{network}.xlsx"
+
+
+@pytest.mark.parametrize("network", ["CitiPower", "Energex", "Jemena", "Powercor"])
+def test_a_real_report_gets_the_regulators_verdict(ledger, network):
+    assert regledger("import", real(network), "--known-at", "2024-05-17").status == 0
+    view = ledger.view(network)
+    judged = view.check("2024-25").json()["checks"]
+    open_ones = {name for name, each in judged.items() if each["result"] in ("fail", "unknown")}
+    assert open_ones == {"lodged", "published"}  # the report has no dates
+    assert set(results(view)) == {"agrees"}
+    assert len(results(view)) >= 40
+    book = openpyxl.load_workbook(real(network), read_only=True, data_only=True)
+    printed = {
+        "tar": "E43",
+        "duos.true_up": "F68",
+        "dppc.closing": "L76",
+        "jurisdictional.allowed": "K53",
+    }
+    printed |= {} if network == "Energex" else {"metering.allowed": "E53"}
+    sheet = book["Proposal report"]
+    for name, cell in printed.items():
+        assert figure(view, name, 2024) == near(sheet[cell].value * MILLION, "0.01")
+    assert figure(view, "side.permissible", 2024) == near(sheet["I114"].value, "1e-9")
+    rows = list(book["Tariff schedule"].iter_rows(85, 1037, 3, 43, values_only=True))
+    start = next(n for n, row in enumerate(rows) if row[0] == "Distribution")
+    prices = [
+        cell for row in rows[start:] for cell in row[6:] if isinstance(cell, float | int) and cell
+    ]
+    events = view.log(type="price").json()["events"]
+    recorded = [Decimal(each["value"]) for each in events if each["account"] != "metering"]
+    assert sorted(filter(None, recorded)) == [near(each, "1e-9") for each in sorted(prices)]
+
+
+def test_the_jemena_example_is_what_its_real_report_gives(ledger):
+    ledger.import_files([examples.FOLDER / name for name in examples.JEMENA])
+    again = ledger.import_files([real("Jemena")], known_at="2024-05-17").json()
+    assert (again["recorded"], again["duplicates"]) == (0, again["positions"]["Jemena"])
+
+
+def test_the_jemena_example_agrees_with_the_regulator(demo):
+    assert set(results(demo.view("Jemena"))) == {"agrees"}
+    assert failures(demo.view("Jemena"), "2024-25") == []

@@ -1,0 +1,72 @@
+from typing import get_args
+
+import pytest
+
+from ledger.events import by_type
+from ledger.events.base import Account
+from ledger.events.revenue import WaccSet
+from ledger.years import Year
+from projections import contents
+from projections.account import ACCOUNTS
+from projections.catalogue import FIGURES, Entry, Register, Report
+from projections.figure import constant, walk
+from replay import View, parts
+from replay.tables import figures_in
+from tests.support import knowing, two_years
+
+
+@pytest.mark.parametrize("name", ["tar", "duos.closing", "side.change[{other}]"])
+def test_a_second_entry_under_one_name_is_an_error(name):
+    with pytest.raises(TypeError, match="two entries named"):
+        FIGURES.add(Entry(name, "Another", constant))
+
+
+def test_a_second_event_type_under_one_name_is_an_error():
+    class Another(WaccSet):
+        type = "wacc"
+
+    with pytest.raises(TypeError, match="Two event types are named wacc"):
+        by_type([WaccSet, Another])
+
+
+def test_an_entry_is_for_auditors_unless_it_says_otherwise(monkeypatch):
+    entry = Entry(
+        "secret",
+        "A secret",
+        lambda facts, year: entry.naming(constant(7), year),
+        listed_in=("show",),
+    )
+    register = Register()
+    register.add(entry)
+    monkeypatch.setattr(contents, "FIGURES", register)
+    auditor = knowing(two_years())
+    reports = View(auditor.snapshot, print, discreet=True)
+    assert auditor.show("2016-17").json()["figures"]["secret"]["value"] == "7"
+    assert "secret" not in reports.show("2016-17").json()["figures"]
+
+
+def test_events_and_rules_know_the_same_accounts():
+    assert [account.name for account in ACCOUNTS] == list(get_args(Account))
+
+
+@pytest.mark.parametrize(
+    ("network", "start"), [("Made-up", 2024), ("Energex", 2016), ("Jemena", 2024)]
+)
+def test_every_figure_shown_or_used_is_found_by_its_name(demo, network, start):
+    facts, year = demo.snapshot(network).facts, Year(start)
+    listed = [
+        each
+        for report in get_args(Report)
+        for each in contents.figures(facts, year, report).values()
+    ]
+    tables = [
+        *parts.summary(facts, year),
+        *(t for part in parts.PARTS.values() for t in part.tables(facts, year)),
+    ]
+    shown = [each for each in figures_in(tables) if each.heading and each.heading.year == year]
+    assert [each.name for each in shown if each not in listed] == []
+    for figure in walk([*listed, *parts.margins(contents.checks(facts, year))]):
+        if figure.heading:
+            assert contents.find(facts, figure.heading.year, figure.name).value == figure.value, (
+                figure.name
+            )
