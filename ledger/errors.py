@@ -19,7 +19,7 @@ class Fault(NamedTuple):
         return f"{self.origin}{row}{column}: {self.message}"
 
 
-class Caution(Fault):
+class RowWarning(Fault):
     """Something to tell the user that does not stop the import."""
 
 
@@ -34,6 +34,10 @@ class Refused(Exception):
 
 class NotFound(Refused):
     """The network or figure asked for does not exist."""
+
+
+class Forbidden(Refused):
+    """The asker's role may not have this."""
 
 
 class Conflict(Refused):

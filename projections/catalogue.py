@@ -29,9 +29,7 @@ from projections.facts import Arguments, Facts, Result, remembered
 from projections.figure import Figure, Heading
 
 Role = Literal["reports", "auditor"]
-Report = Literal[
-    "show", "headroom", "schedule", "bills", "services", "costs", "calculations", "customers"
-]
+Report = str  # `show`, or the name of one of the further reports
 Member = tuple[Any, ...]
 Rule = Callable[Concatenate[Facts, Year, Arguments], Result]
 

@@ -1,5 +1,6 @@
 """A check: a rule that a year passes, fails, cannot be judged on, or is not subject to."""
 
+from collections.abc import Iterable
 from typing import Literal, NamedTuple
 
 from projections.figure import Figure, Heading
@@ -64,3 +65,7 @@ class Requirement(NamedTuple):
 
     def does_not_apply(self, why: str) -> Check:
         return Check("not_applicable", *self, detail=why)
+
+
+def margins(checks: Iterable[Check]) -> list[Figure]:
+    return [check.margin for check in checks if check.margin]

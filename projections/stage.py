@@ -4,23 +4,25 @@ from enum import Enum
 
 
 class Stage(Enum):
-    """The value is the prefix of the figure's name, as in duos.forecast_revenue."""
+    BEST = "best"  # the firmest known
+    FORECAST = "forecast"  # what the proposal expected, even after actuals arrive
+    TARGET = "target"  # the allowed revenue itself, for a year with no revenue yet
 
-    BEST = ""  # the firmest known
-    FORECAST = "forecast_"  # what the proposal expected, even after actuals arrive
-    TARGET = "target_"  # the allowed revenue itself, for a year with no revenue yet
+    def _marked(self, pattern: str) -> str:
+        return "" if self is Stage.BEST else pattern.format(self.value)
 
     def __format__(self, spec: str) -> str:
-        return self.value
-
-    @property
-    def words(self) -> str:
-        return self.value.replace("_", " ")
+        """The prefix in a figure's name, as in duos.forecast_revenue."""
+        return self._marked("{}_")
 
     @property
     def suffix(self) -> str:
         """For a name that has nothing for it to go before, as in solar.forecast."""
-        return f".{self.value}".rstrip("._")
+        return self._marked(".{}")
+
+    @property
+    def words(self) -> str:
+        return self._marked("{} ")
 
 
 BEST, FORECAST, TARGET = Stage

@@ -7,7 +7,7 @@ from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Generic, TypeVar
 
-from replay.tables import Table
+from replay.present.tables import Table
 
 Shape = TypeVar("Shape", covariant=True, bound=Mapping[str, object])
 

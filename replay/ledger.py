@@ -17,11 +17,11 @@ from ledger.store.chain import Head
 from replay import shapes
 from replay.answer import Answer
 from replay.evidence.seal import seal_for
+from replay.present.tables import Row, Table
 from replay.questions.year import whole_year
-from replay.recording.cautions import cautions
-from replay.recording.recorder import Recorder, checked_plan, current_user, without_collection
-from replay.snapshot import Snapshot, Stream
-from replay.tables import Row, Table
+from replay.recording.importer import Importer, checked_plan, current_user
+from replay.recording.warnings import warnings
+from replay.timeline.snapshot import Snapshot, Stream
 from replay.view import View, When, argument, year_of
 
 File = str | os.PathLike[str]
@@ -32,7 +32,7 @@ class Ledger:
         """Open a SQLite file or a PostgreSQL URL. Only recording creates one."""
         self.store = Store(os.fspath(db))
         self.progress = progress
-        self.recorder = Recorder(self.store, self._stream_to_write, progress)
+        self.importer = Importer(self.store, self._stream_to_write, progress)
         self._streams: dict[str, Stream] = {}
 
     def close(self) -> None:
@@ -133,7 +133,7 @@ class Ledger:
             raise Refused(
                 f"The what-if file has no events for {snapshot.network}. Check its network."
             )
-        notes = batch.cautions + cautions(plan)
+        notes = batch.warnings + warnings(plan)
         return Snapshot(snapshot.stream, snapshot.as_at, snapshot.head, plan.events, notes)
 
     def view(
@@ -174,11 +174,11 @@ class Ledger:
         return Batch(Defaults(moment, only_network=names[0] if len(names) == 1 else None))
 
     def _commit(
-        self, batch: Batch, dry_run: bool, recorded_by: str | None
+        self, batch: Batch, recorded_by: str | None, *, dry_run: bool
     ) -> Answer[shapes.ImportJson]:
         if dry_run:
-            return self.recorder.preview(batch)
-        return self.recorder.record(batch, _recorder_name(recorded_by))
+            return self.importer.preview(batch)
+        return self.importer.record(batch, _recorded_by(recorded_by))
 
     def import_files(
         self,
@@ -190,8 +190,7 @@ class Ledger:
         recorded_by: str | None = None,
     ) -> Answer[shapes.ImportJson]:
         """Record every event in the files, or none of them."""
-        with without_collection():
-            return self._commit(self._read(files, network, known_at), dry_run, recorded_by)
+        return self._commit(self._read(files, network, known_at), recorded_by, dry_run=dry_run)
 
     def record(
         self,
@@ -207,7 +206,7 @@ class Ledger:
         several = len(listed) > 1
         origin = "The events" if several else "The event"
         batch.extend(record_row(origin, n if several else None, e) for n, e in enumerate(listed, 1))
-        return self._commit(batch, dry_run, recorded_by)
+        return self._commit(batch, recorded_by, dry_run=dry_run)
 
     def seal(
         self,
@@ -228,7 +227,7 @@ class Ledger:
             head = self.store.head(snapshot.network)
             numbered = seal.model_copy(update={"position": head.position + 1})
             self.store.append(
-                connection, head, [numbered], _recorder_name(recorded_by), self.progress
+                connection, head, [numbered], _recorded_by(recorded_by), self.progress
             )
         sealed = snapshot.at(numbered.as_at)
         return whole_year(sealed, year_of(year), of_checks=False, discreet=False, seal=numbered)
@@ -239,5 +238,5 @@ def _spelling(network: str, names: Iterable[str]) -> str | None:
     return next((name for name in names if name.casefold() == wanted), None)
 
 
-def _recorder_name(given: str | None) -> str:
+def _recorded_by(given: str | None) -> str:
     return argument("The recorder's name", words.name, given or current_user())

@@ -3,14 +3,26 @@
 A number is an unrounded decimal string, in dollars or as a fraction. Unknown is null.
 """
 
+from decimal import Decimal
 from typing import Literal, NotRequired
 
 from typing_extensions import TypedDict
 
 from projections.check import Result
+from projections.figure import DATE, as_day
+from projections.operations import EXACT
 from projections.published import Agreement
 
 EventJson = dict[str, str | int | bool]
+
+
+def exact(value: Decimal | None, unit: str = "") -> str | None:
+    """For JSON and CSV: unrounded, with no exponent and no negative nil."""
+    if value is None:
+        return None
+    if unit == DATE:
+        return as_day(value).isoformat()
+    return f"{value.normalize(EXACT):f}" if value else "0"
 
 
 class Header(TypedDict):

@@ -9,12 +9,15 @@ from ledger.cells import dates, words
 from ledger.errors import Refused, nearest, quoted
 from ledger.events import EVENT_TYPES
 from ledger.progress import Progress
+from ledger.store import tokens
 from ledger.years import Year
-from replay import parts, shapes
+from replay import shapes
 from replay.answer import Answer
-from replay.questions import classify, diff, explain, history, log, reconcile
-from replay.questions.year import part_of_year, whole_year
-from replay.snapshot import Snapshot
+from replay.present.reports import REPORTS, Report
+from replay.questions import classify, declared, diff, explain, history, log, overview, reconcile
+from replay.questions.declared import Question
+from replay.questions.year import report, whole_year
+from replay.timeline.snapshot import Snapshot
 
 Read = TypeVar("Read")
 When = str | date
@@ -32,43 +35,69 @@ def year_of(given: str) -> Year:
 
 
 class View:
-    """Made by `Ledger.view`. A discreet view withholds what would disclose a confidential value."""
+    """Made by `Ledger.view`. Every way in asks through it, so it is the one guard on roles."""
 
-    def __init__(self, snapshot: Snapshot, progress: Progress, *, discreet: bool = False) -> None:
-        self._snapshot, self._progress, self._discreet = snapshot, progress, discreet
+    def __init__(self, snapshot: Snapshot, progress: Progress, role: str = "auditor") -> None:
+        self._snapshot, self._progress, self._role = snapshot, progress, role
+        # Then what would disclose a confidential value is withheld.
+        self._discreet = not self.may("auditor")
+
+    def may(self, role: str) -> bool:
+        return tokens.may(self._role, role)
+
+    def _for(self, asked: Question | Report) -> Snapshot:
+        tokens.require(self._role, asked.seen_by)
+        return self._snapshot
 
     @property
     def snapshot(self) -> Snapshot:
-        """Not public. Every question that could show a confidential value goes through here."""
-        if self._discreet:
-            raise Refused("Only figures and checks can be had without access to confidential data.")
-        return self._snapshot
+        """Not public. The events themselves are for those who may read the log."""
+        return self._for(declared.LOG)
+
+    def bearings(self, year: str | None) -> overview.Bearings:
+        """Not public. What a page needs to place itself, for the latest year if none is given."""
+        asked = year_of(year) if year else overview.latest_year(self._snapshot)
+        return overview.bearings(self._for(declared.SHOW), asked, self.may)
+
+    def timeline(self, year: str) -> dict[date, int]:
+        """Not public."""
+        return overview.timeline(self._for(declared.SHOW), year_of(year))
+
+    def pictures(self, year: str) -> overview.Pictures:
+        """Not public."""
+        return overview.pictures(self._for(declared.SHOW), year_of(year), discreet=self._discreet)
+
+    def feed(self, after: int, limit: int) -> Answer[shapes.FeedJson]:
+        """Not public."""
+        return log.feed(self._for(declared.FEED), after, limit)
 
     def show(self, year: str) -> Answer[shapes.YearJson]:
         """The year's figures and checks."""
-        return whole_year(self._snapshot, year_of(year), of_checks=False, discreet=self._discreet)
+        return whole_year(
+            self._for(declared.SHOW), year_of(year), of_checks=False, discreet=self._discreet
+        )
 
     def check(self, year: str) -> Answer[shapes.YearJson]:
         """The same, with a status of 1 if a check fails, and 3 if one cannot be decided."""
-        return whole_year(self._snapshot, year_of(year), of_checks=True, discreet=self._discreet)
+        return whole_year(
+            self._for(declared.CHECK), year_of(year), of_checks=True, discreet=self._discreet
+        )
 
     def report(self, part: str, year: str) -> Answer[shapes.YearJson]:
         """A further part of the year: headroom, schedule, bills, services, costs and so on."""
-        name = next((each for each in parts.PARTS if each == part), None)
-        if name is None:
-            raise Refused(f"{quoted(part)} is not a report. {nearest(part, parts.PARTS)}")
-        snapshot = self.snapshot if part in parts.FOR_AUDITORS else self._snapshot
-        return part_of_year(snapshot, year_of(year), name, discreet=self._discreet)
+        if part not in REPORTS:
+            raise Refused(f"{quoted(part)} is not a report. {nearest(part, REPORTS)}")
+        return report(self._for(REPORTS[part]), year_of(year), part, discreet=self._discreet)
 
     def explain(
         self, figure: str, year: str, *, depth: int | None = None
     ) -> Answer[shapes.ExplainJson]:
         """A figure's formula, and so on down to events. `depth` shortens its tables only."""
-        return explain.explain(self.snapshot, figure, year_of(year), depth)
+        return explain.explain(self._for(declared.EXPLAIN), figure, year_of(year), depth)
 
     def history(self, figure: str, year: str) -> Answer[shapes.HistoryJson]:
         """Each value that a figure has had."""
-        return history.history(self.snapshot, figure, year_of(year))
+        return history.history(self._for(declared.HISTORY), figure, year_of(year))
 
     def diff(
         self,
@@ -79,7 +108,7 @@ class View:
         figure: str | None = None,
     ) -> Answer[shapes.DiffJson]:
         """What moved between two dates or positions. What-if events count at the end only."""
-        snapshot = self.snapshot
+        snapshot = self._for(declared.DIFF)
         if start is None and not snapshot.what_if:
             raise Refused(
                 "Say where to compare from: a date or a position, or give what-if events."
@@ -89,7 +118,7 @@ class View:
 
     def reconcile(self) -> Answer[shapes.ReconcileJson]:
         """Each published figure against the ledger."""
-        return reconcile.reconcile([self.snapshot])
+        return reconcile.reconcile([self._for(declared.RECONCILE)])
 
     def log(
         self,
@@ -111,13 +140,13 @@ class View:
             text,
             before,
         )
-        return log.log(self.snapshot, wanted, last)
+        return log.log(self._for(declared.LOG), wanted, last)
 
     def workbook(self, year: str) -> bytes:
         """The year as an .xlsx file of live formulas."""
-        from replay.sheets.workbook import workbook
+        from replay.present.sheets.workbook import workbook
 
-        return workbook(self.snapshot, year_of(year))
+        return workbook(self._for(declared.WORKBOOK), year_of(year))
 
     def classify(
         self,
@@ -129,7 +158,7 @@ class View:
     ) -> Answer[shapes.ClassifyJson]:
         """Judge a CSV file of customers. `keep` gets each one that is not rightly assigned."""
         return classify.classify(
-            self.snapshot, year_of(year), name, customers, self._progress, keep
+            self._for(declared.CLASSIFY), year_of(year), name, customers, self._progress, keep
         )
 
 

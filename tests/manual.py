@@ -15,7 +15,7 @@ from projections import contents, ner
 from projections.core.own_cap import CAPPED
 from projections.core.rulebooks import DEFAULTS, RULEBOOKS
 from projections.corrections import CORRECTIONS
-from replay import reference
+from replay.present import reference
 from tests.release import surface
 from tests.support import ROOT
 

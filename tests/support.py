@@ -26,8 +26,8 @@ from ledger.reading.text import record_row
 from ledger.store.application import Store
 from ledger.store.chain import Head
 from replay import View, examples
-from replay.recording.recorder import checked_plan
-from replay.snapshot import Snapshot, Stream
+from replay.recording.importer import checked_plan
+from replay.timeline.snapshot import Snapshot, Stream
 
 ROOT = Path(__file__).parent.parent
 COMMAND = [sys.executable, "-m", "api.cli"]

@@ -2,6 +2,7 @@
 
 import os
 from collections.abc import Sequence
+from typing import Annotated
 
 import typer
 
@@ -14,7 +15,7 @@ from replay.version import VERSION
 _INTERRUPTED = 130
 
 
-def _version(asked: bool) -> None:
+def _version(*, asked: bool) -> None:
     if asked:
         print(f"regledger {VERSION}")
         raise typer.Exit
@@ -27,9 +28,10 @@ def build() -> typer.Typer:
     def regledger(
         context: typer.Context,
         db: str = typer.Option(None, hidden=True),
-        version: bool = typer.Option(
-            False, "--version", callback=_version, help="Print the version."
-        ),
+        *,
+        version: Annotated[
+            bool, typer.Option("--version", callback=_version, help="Print the version.")
+        ] = False,
     ) -> None:
         """A regulatory ledger for electricity distributors. Start with `regledger demo`."""
         # --db may come before the command as well as after it.

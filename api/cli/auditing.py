@@ -11,6 +11,7 @@ from api.cli import options
 from api.cli.options import FigureName, Format, Output, YearName, with_ledger, with_view
 from api.cli.terminal import emit, progress, say
 from replay import Ledger, View
+from replay.questions import declared
 from replay.questions.reconcile import reconcile as reconcile_all
 
 Only = Annotated[str | None, Option("--network", help="Only this network. Default: all.")]
@@ -20,7 +21,6 @@ _WHEN = "A date, or a position such as 40."
 
 @with_view
 def history(view: View, figure: FigureName, year: YearName, form: Format = "table") -> None:
-    """Each value that a figure has had, and what moved it."""
     emit(view.history(figure, year), form)
 
 
@@ -35,7 +35,6 @@ def diff(
     figure: Annotated[str | None, Option(help="Only this figure, with its causes.")] = None,
     form: Format = "table",
 ) -> None:
-    """What moved between two dates or positions, and why."""
     emit(view.diff(year, start, end, figure=figure), form)
 
 
@@ -49,7 +48,6 @@ def reconcile(
     what_if: options.WhatIf = None,
     form: Format = "table",
 ) -> None:
-    """Compare published figures with the ledger. Exits 1 if one differs."""
     # A position or a what-if belongs to one network.
     names = [network] if network or what_if or position is not None else ledger.names()
     snapshots = [
@@ -155,16 +153,8 @@ def rebuild(ledger: Ledger) -> None:
 
 
 def register(app: typer.Typer) -> None:
-    for command in (
-        history,
-        diff,
-        reconcile,
-        seal,
-        verify,
-        keygen,
-        checkpoint,
-        pack,
-        restore,
-        rebuild,
-    ):
+    options.offer(app, declared.HISTORY, history, "Audit")
+    options.offer(app, declared.DIFF, diff, "Audit")
+    options.offer(app, declared.RECONCILE, reconcile, "Audit")
+    for command in (seal, verify, keygen, checkpoint, pack, restore, rebuild):
         app.command(rich_help_panel="Audit")(command)

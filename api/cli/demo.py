@@ -8,7 +8,8 @@ import typer
 from typer import Argument, Option
 
 from api.cli.terminal import emit, paragraph, say
-from replay import Ledger, display, examples
+from replay import Ledger, examples
+from replay.present import display
 
 DEMO_LEDGER = "regledger-demo.db"
 _NEXT = (

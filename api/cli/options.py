@@ -12,6 +12,7 @@ from typer import Argument, Option
 
 from api.cli.terminal import progress
 from replay import Ledger, View
+from replay.questions.declared import Question
 
 Db = Annotated[
     str | None,
@@ -86,3 +87,8 @@ def _open_view(
 
 with_ledger = _supplying(open_ledger)
 with_view = _supplying(_open_view)
+
+
+def offer(app: typer.Typer, question: Question, command: Command, panel: str) -> None:
+    told = f"{question.purpose} {question.exits}".strip()
+    app.command(question.name, help=told, rich_help_panel=panel)(command)

@@ -2,6 +2,7 @@
 
 import csv
 import io
+from collections.abc import Callable
 from contextlib import ExitStack
 from pathlib import Path
 from typing import Annotated
@@ -9,44 +10,35 @@ from typing import Annotated
 import typer
 from typer import Argument, Option
 
-from api.cli.options import Command, FigureName, Format, Output, YearName, with_ledger, with_view
+from api.cli.options import (
+    Command,
+    FigureName,
+    Format,
+    Output,
+    YearName,
+    offer,
+    with_ledger,
+    with_view,
+)
 from api.cli.terminal import emit, say
 from ledger.errors import Refused
-from replay import Ledger, View
+from ledger.output import written
+from replay import Answer, Ledger, View
 from replay.answer import csv_cell
-from replay.output import written
+from replay.present.reports import REPORTS
+from replay.questions import declared
 from replay.questions.classify import MISFIT_COLUMNS
 from replay.questions.cost_proposal import cost_proposal
-from replay.shapes import Misfit
+from replay.shapes import Misfit, YearJson
 from replay.view import year_of
 
 _TABLE_EVENTS = 500
-_PARTS = {
-    "headroom": "Room under each side constraint, and the scaling that recovers TAR.",
-    "schedule": "The tariff schedule, without confidential prices.",
-    "bills": "Bill impacts for the recorded usage profiles.",
-    "services": "Price caps and quotes for alternative control services.",
-    "calculations": "Marginal cost, avoided TUoS, the solar scheme and contributions.",
-    "customers": "Customers' assignments, notices and objections, with their checks.",
-}
 
 
 @with_ledger
 def networks(ledger: Ledger, form: Format = "table") -> None:
     """List the networks in the ledger."""
     emit(ledger.networks(), form)
-
-
-@with_view
-def show(view: View, year: YearName, form: Format = "table") -> None:
-    """A year's TAR, side constraints and accounts."""
-    emit(view.show(year), form)
-
-
-@with_view
-def check(view: View, year: YearName, form: Format = "table") -> None:
-    """The compliance report. Exits 1 on a failure, and 3 if it cannot decide."""
-    emit(view.check(year), form)
 
 
 @with_view
@@ -59,7 +51,6 @@ def explain(
     ] = None,
     form: Format = "table",
 ) -> None:
-    """How a figure is worked, down to its events and clauses."""
     emit(view.explain(figure, year, depth=depth), form)
 
 
@@ -76,26 +67,28 @@ def log(
     ] = None,
     form: Format = "table",
 ) -> None:
-    """The events, with those superseded, retracted or backdated marked."""
     most = last or (_TABLE_EVENTS if form == "table" else None)
     emit(view.log(type=kind, year=year, since=since, until=until, text=search, last=most), form)
 
 
 @with_view
 def workbook(view: View, year: YearName, output: Output) -> None:
-    """Write a year as an Excel workbook of live formulas."""
     content = view.workbook(year)
     with written(output) as file:
         file.write(content)
     say(f"Wrote {output}.")
 
 
-def _part(name: str) -> Command:
+def _of_a_year(ask: Callable[[View, str], Answer[YearJson]]) -> Command:
     @with_view
     def command(view: View, year: YearName, form: Format = "table") -> None:
-        emit(view.report(name, year), form)
+        emit(ask(view, year), form)
 
     return command
+
+
+def _report(name: str) -> Command:
+    return _of_a_year(lambda view, year: view.report(name, year))
 
 
 @with_view
@@ -107,7 +100,6 @@ def costs(
     ] = None,
     form: Format = "table",
 ) -> None:
-    """Cost of supply by class and tariff, and cost-based prices."""
     if proposal:
         events = cost_proposal(view.snapshot, year_of(year))
         with written(proposal) as file:
@@ -126,7 +118,6 @@ def classify(
     ] = None,
     form: Format = "table",
 ) -> None:
-    """List the customers whose class or tariff the year's rules do not allow."""
     if not customers.is_file():
         raise Refused(f"There is no file {customers}. Check the path.")
     with ExitStack() as stack:
@@ -148,9 +139,16 @@ def classify(
 
 
 def register(app: typer.Typer) -> None:
-    for command in (networks, show, check, explain, log, workbook):
-        app.command(rich_help_panel="Ask")(command)
-    for name, purpose in _PARTS.items():
-        app.command(name, help=purpose, rich_help_panel="Pricing")(_part(name))
-    for command in (costs, classify):
-        app.command(rich_help_panel="Pricing")(command)
+    app.command(rich_help_panel="Ask")(networks)
+    offer(app, declared.SHOW, _of_a_year(View.show), "Ask")
+    offer(app, declared.CHECK, _of_a_year(View.check), "Ask")
+    offer(app, declared.EXPLAIN, explain, "Ask")
+    offer(app, declared.LOG, log, "Ask")
+    offer(app, declared.WORKBOOK, workbook, "Ask")
+    # A report needs a command of its own only if it has options of its own.
+    own = {costs.__name__: costs}
+    for name, report in REPORTS.items():
+        app.command(name, help=report.purpose, rich_help_panel="Pricing")(
+            own.get(name) or _report(name)
+        )
+    offer(app, declared.CLASSIFY, classify, "Pricing")

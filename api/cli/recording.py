@@ -11,8 +11,8 @@ from api.cli.options import Format, Network, RecordedBy, with_ledger
 from api.cli.terminal import emit, say
 from ledger import clock
 from ledger.errors import Refused, quoted
+from ledger.output import written
 from replay import Ledger
-from replay.output import written
 
 DryRun = Annotated[bool, Option("--dry-run", help="Show what would be recorded and would move.")]
 
@@ -26,6 +26,7 @@ def import_files(
     ],
     known_at: Annotated[str | None, Option(help="For rows that give none.")] = None,
     network: Annotated[str | None, Option(help="For rows that name none.")] = None,
+    *,
     dry_run: DryRun = False,
     recorded_by: RecordedBy = None,
     form: Format = "table",
@@ -69,6 +70,7 @@ def record(
     columns: Annotated[list[str] | None, Argument(metavar="--COLUMN VALUE...")] = None,
     known_at: Annotated[str | None, Option(help="When it became known. Default: today.")] = None,
     network: Network = None,
+    *,
     dry_run: DryRun = False,
     recorded_by: RecordedBy = None,
     form: Format = "table",
@@ -93,7 +95,7 @@ def template(
     ),
 ) -> None:
     """Write an Excel workbook to fill in and import."""
-    from replay.sheets.template import template as blank
+    from replay.present.sheets.template import template as blank
 
     if output.exists():
         raise Refused(f"{output} exists, and may have been filled in. Give another name with -o.")

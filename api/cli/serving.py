@@ -14,7 +14,7 @@ from ledger.cells import words
 from ledger.errors import Refused
 from ledger.store.tokens import Token, Tokens
 from replay import Answer, Ledger
-from replay.tables import Row, Table
+from replay.present.tables import Row, Table
 from replay.view import argument
 
 Name = Annotated[str, Argument(help="The person or program. A recorder's becomes recorded_by.")]

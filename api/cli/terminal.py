@@ -13,7 +13,7 @@ from typing import TYPE_CHECKING, Literal
 import typer
 
 from replay.answer import REFUSED, Answer
-from replay.tables import Cell, Table, column_of, is_numeric, legend, mark_of, text_of
+from replay.present.tables import Cell, Table, column_of, is_numeric, legend, mark_of, text_of
 
 if TYPE_CHECKING:
     from rich.console import Console, RenderableType
@@ -50,7 +50,7 @@ def paragraph(text: str) -> str:
     return "\n".join(textwrap.fill(line, width(), break_on_hyphens=False) for line in lines)
 
 
-def _text(cell: Cell, table: Table, marked: bool) -> str:
+def _text(cell: Cell, table: Table, *, marked: bool) -> str:
     mark = f" {mark_of(cell, table):1}" if marked and is_numeric([cell]) else ""
     return _clean(text_of(cell, table) + mark)
 
@@ -71,7 +71,9 @@ def _rows(console: "Console", table: Table) -> str:
         grid.add_column(Text(heading), justify=justify, no_wrap=rigid, overflow="fold")
     spaced = sum("\n" in text_of(cell, table) for cells in columns for cell in cells) > 1
     for row in table.rows:
-        texts = [_text(cell, table, mark) for cell, mark in zip(row.cells, marked, strict=False)]
+        texts = [
+            _text(cell, table, marked=mark) for cell, mark in zip(row.cells, marked, strict=False)
+        ]
         texts[0] = "  " * (row.style in ("item", "part")) + texts[0]
         grid.add_row(*map(Text, texts), style="bold" if row.style in ("total", "heading") else "")
         if spaced and row is not table.rows[-1]:

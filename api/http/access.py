@@ -2,13 +2,16 @@
 
 import re
 from collections.abc import Callable
+from functools import cache
 from typing import Annotated, NamedTuple
 
 from fastapi import Depends, HTTPException, Request
 from fastapi.security import HTTPAuthorizationCredentials, HTTPBearer
 
-from ledger.store.tokens import ROLES, Tokens
-from replay import Ledger
+from api.http.parameters import Cut
+from ledger.store import tokens
+from ledger.store.tokens import Tokens
+from replay import Ledger, View
 
 SESSION_COOKIE = "regledger_token"
 _LOOPBACK_HOST = re.compile(r"(localhost|127(\.[0-9]{1,3}){3}|\[::1\])(:[0-9]+)?", re.IGNORECASE)
@@ -20,11 +23,14 @@ class Caller(NamedTuple):
     role: str
 
     def may(self, role: str) -> bool:
-        return ROLES.index(self.role) >= ROLES.index(role)
+        return tokens.may(self.role, role)
 
-    def require(self, role: str) -> None:
-        if not self.may(role):
-            raise HTTPException(403, f"This needs the {role} role, and your token has {self.role}.")
+    def view(self, ledger: Ledger, network: str, cut: Cut) -> View:
+        """The API and the pages see a network only through this."""
+        snapshot = ledger.snapshot(
+            network, as_at=cut.as_at, position=cut.position, recorded_by_date=cut.recorded_by_date
+        )
+        return View(snapshot, ledger.progress, self.role)
 
 
 def _ledger(request: Request) -> Ledger:
@@ -51,10 +57,12 @@ def _not_signed_in(detail: str) -> HTTPException:
     return HTTPException(401, detail, {"WWW-Authenticate": "Bearer"})
 
 
-def _needs(role: str) -> Callable[..., Caller]:
+@cache
+def needs(role: str) -> Callable[..., Caller]:
     def caller(
         request: Request,
         ledger: TheLedger,
+        *,
         open_to_all: Annotated[bool, Depends(is_open)],
         bearer: Annotated[HTTPAuthorizationCredentials | None, Depends(_bearer)],
     ) -> Caller:
@@ -70,12 +78,11 @@ def _needs(role: str) -> Callable[..., Caller]:
         if token is None:
             raise _not_signed_in("This needs a live token. Send it as Authorization: Bearer TOKEN.")
         found = request.state.caller = Caller(token.name, token.role)
-        found.require(role)
+        tokens.require(found.role, role)
         return found
 
     return caller
 
 
-Reader = Annotated[Caller, Depends(_needs("reports"))]
-Auditor = Annotated[Caller, Depends(_needs("auditor"))]
-Recorder = Annotated[Caller, Depends(_needs("recorder"))]
+Reader = Annotated[Caller, Depends(needs("reports"))]
+Recorder = Annotated[Caller, Depends(needs("recorder"))]

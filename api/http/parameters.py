@@ -7,8 +7,7 @@ from typing import Annotated, Any, Literal
 from fastapi import Path, Query, Request, Response
 from pydantic import BaseModel, Field
 
-from replay import Answer, Ledger
-from replay.snapshot import Snapshot
+from replay import Answer
 
 LAST_POSITION = 2**53
 
@@ -20,28 +19,25 @@ FigureName = Annotated[str, Path(examples=["tar", "side.change[SAC]"])]
 # A mistyped parameter is refused, since ignoring it would answer another question.
 class Form(BaseModel, extra="forbid"):
     format: Literal["json", "csv"] | None = Field(
-        None, description="Default: by the Accept header."
+        default=None, description="Default: by the Accept header."
     )
 
 
 class Cut(Form):
     as_at: str | None = Field(
-        None,
+        default=None,
         description="Only what was known by this date or time. Market time if it has no offset.",
         examples=["2016-04-29", "2016-04-29T17:00:00+10:00"],
     )
     position: int | None = Field(
-        None, ge=0, le=LAST_POSITION, description="Only what the ledger held at this position."
+        default=None,
+        ge=0,
+        le=LAST_POSITION,
+        description="Only what the ledger held at this position.",
     )
-    recorded_by_date: str | None = Field(None, description="Only what the ledger held by then.")
-
-    def of(self, ledger: Ledger, network: str) -> Snapshot:
-        return ledger.snapshot(
-            network,
-            as_at=self.as_at,
-            position=self.position,
-            recorded_by_date=self.recorded_by_date,
-        )
+    recorded_by_date: str | None = Field(
+        default=None, description="Only what the ledger held by then."
+    )
 
 
 Cutting = Annotated[Cut, Query()]

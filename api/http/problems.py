@@ -12,7 +12,7 @@ from pydantic import TypeAdapter
 from starlette.exceptions import HTTPException
 from typing_extensions import TypedDict
 
-from ledger.errors import Conflict, Fault, NotFound, Refused, Unavailable
+from ledger.errors import Conflict, Fault, Forbidden, NotFound, Refused, Unavailable
 
 MEDIA_TYPE = "application/problem+json"
 _WORDS = {"extra_forbidden": "there is no such parameter. See /docs"}
@@ -65,7 +65,7 @@ def _described(error: Exception) -> tuple[int, str, Sequence[Fault], Mapping[str
             {"Retry-After": "5"},
         )
     if isinstance(error, Refused):
-        status = 404 if isinstance(error, NotFound) else 409 if isinstance(error, Conflict) else 422
+        status = {Forbidden: 403, NotFound: 404, Conflict: 409}.get(type(error), 422)
         return status, error.message, error.faults, None
     return 500, "regledger has a fault. The server's log has the details.", (), None
 

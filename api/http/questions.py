@@ -2,13 +2,14 @@
 
 import io
 import re
-from typing import Annotated, Literal
+from collections.abc import Callable
+from typing import Annotated, Any, Literal
 
-from fastapi import APIRouter, Depends, Query, Request, Response
+from fastapi import APIRouter, Depends, Path, Query, Request, Response
 from pydantic import Field
 from typing_extensions import TypedDict
 
-from api.http.access import Auditor, Caller, Reader, TheLedger, is_open
+from api.http.access import Reader, TheLedger, is_open, needs
 from api.http.parameters import (
     LAST_POSITION,
     Cut,
@@ -21,18 +22,18 @@ from api.http.parameters import (
     reply,
 )
 from api.http.writes import body_of
-from replay import Ledger, View, shapes
-from replay.parts import FOR_AUDITORS
-from replay.questions.log import feed
+from replay import shapes
+from replay.present.reports import REPORTS
+from replay.questions import declared
+from replay.questions.declared import Question
 from replay.version import VERSION
 from replay.view import year_of
 
 PAGE_LIMIT = 1000
 XLSX = "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet"
 YEAR = "/networks/{network}/years/{year}"
-PartName = Literal[
-    "headroom", "schedule", "bills", "services", "costs", "calculations", "customers"
-]
+ReportName = Annotated[str, Path(json_schema_extra={"enum": [*REPORTS]})]
+_FOR_AUDITORS = ", ".join(name for name, each in REPORTS.items() if each.seen_by == "auditor")
 
 router = APIRouter()
 
@@ -73,8 +74,16 @@ class Page(Form):
     limit: int = Field(100, ge=1, le=PAGE_LIMIT)
 
 
-def _view(ledger: Ledger, network: str, cut: Cut, caller: Caller) -> View:
-    return View(cut.of(ledger, network), ledger.progress, discreet=not caller.may("auditor"))
+def _route(
+    question: Question, path: str, more: str = "", **options: Any
+) -> Callable[[Callable[..., Response]], object]:
+    return router.api_route(
+        path,
+        description=f"{question.purpose} {more}Role: {question.seen_by}.",
+        # The view guards it too. This refuses before the request is read, whatever its faults.
+        dependencies=[Depends(needs(question.seen_by))],
+        **options,
+    )
 
 
 @router.head("/health", dependencies=[Depends(is_open)], include_in_schema=False)
@@ -92,7 +101,7 @@ def networks(
     return reply(request, form, ledger.networks())
 
 
-@router.get(YEAR, **answering(shapes.YearJson, _YEAR_EXAMPLE))
+@_route(declared.SHOW, YEAR, **answering(shapes.YearJson, _YEAR_EXAMPLE))
 def show(
     request: Request,
     ledger: TheLedger,
@@ -101,11 +110,15 @@ def show(
     year: YearName,
     cut: Cutting,
 ) -> Response:
-    """A year's figures and checks. The CSV has a row for each figure. Role: reports."""
-    return reply(request, cut, _view(ledger, network, cut, caller).show(year))
+    return reply(request, cut, caller.view(ledger, network, cut).show(year))
 
 
-@router.get(YEAR + "/checks", **answering(shapes.YearJson))
+@_route(
+    declared.CHECK,
+    YEAR + "/checks",
+    "Its CSV has a row for each check. ",
+    **answering(shapes.YearJson),
+)
 def check(
     request: Request,
     ledger: TheLedger,
@@ -114,111 +127,113 @@ def check(
     year: YearName,
     cut: Cutting,
 ) -> Response:
-    """The same, with a CSV row for each check. Role: reports."""
-    return reply(request, cut, _view(ledger, network, cut, caller).check(year))
+    return reply(request, cut, caller.view(ledger, network, cut).check(year))
 
 
-@router.get(YEAR + "/reports/{part}", **answering(shapes.YearJson))
+@router.get(
+    YEAR + "/reports/{part}",
+    description=f"A further report on the year. Role: reports; auditor for {_FOR_AUDITORS}.",
+    **answering(shapes.YearJson),
+)
 def report(
     request: Request,
     ledger: TheLedger,
     caller: Reader,
     network: Network,
     year: YearName,
-    part: PartName,
+    part: ReportName,
     cut: Cutting,
 ) -> Response:
-    """A further part of the year. Role: reports; auditor for costs, calculations and customers."""
-    caller.require("auditor" if part in FOR_AUDITORS else "reports")
-    return reply(request, cut, _view(ledger, network, cut, caller).report(part, year))
+    return reply(request, cut, caller.view(ledger, network, cut).report(part, year))
 
 
-@router.post(
+@_route(
+    declared.CLASSIFY,
     YEAR + "/classification",
+    "Post them as CSV; nothing is recorded. ",
+    methods=["POST"],
     **answering(shapes.ClassifyJson),
     openapi_extra={"requestBody": {"content": {"text/csv": {"schema": {"type": "string"}}}}},
 )
 def classify(
     request: Request,
     ledger: TheLedger,
-    caller: Auditor,
+    caller: Reader,
     network: Network,
     year: YearName,
     cut: Cutting,
     body: Annotated[bytes, Depends(body_of)],
 ) -> Response:
-    """Judge a CSV file of customers by the year's rules. It records nothing. Role: auditor."""
-    return reply(request, cut, _view(ledger, network, cut, caller).classify(year, io.BytesIO(body)))
+    return reply(request, cut, caller.view(ledger, network, cut).classify(year, io.BytesIO(body)))
 
 
-@router.get(YEAR + "/explain/{figure:path}", **answering(shapes.ExplainJson))
+@_route(declared.EXPLAIN, YEAR + "/explain/{figure:path}", **answering(shapes.ExplainJson))
 def explain(
     request: Request,
     ledger: TheLedger,
-    caller: Auditor,
+    caller: Reader,
     network: Network,
     year: YearName,
     figure: FigureName,
     cut: Cutting,
 ) -> Response:
-    """A figure's formula and inputs, down to the events. Role: auditor."""
-    return reply(request, cut, _view(ledger, network, cut, caller).explain(figure, year))
+    return reply(request, cut, caller.view(ledger, network, cut).explain(figure, year))
 
 
-@router.get(YEAR + "/history/{figure:path}", **answering(shapes.HistoryJson))
+@_route(declared.HISTORY, YEAR + "/history/{figure:path}", **answering(shapes.HistoryJson))
 def history(
     request: Request,
     ledger: TheLedger,
-    caller: Auditor,
+    caller: Reader,
     network: Network,
     year: YearName,
     figure: FigureName,
     cut: Cutting,
 ) -> Response:
-    """Each value that a figure has had. Role: auditor."""
-    return reply(request, cut, _view(ledger, network, cut, caller).history(figure, year))
+    return reply(request, cut, caller.view(ledger, network, cut).history(figure, year))
 
 
-@router.get(YEAR + "/diff", **answering(shapes.DiffJson))
+@_route(declared.DIFF, YEAR + "/diff", **answering(shapes.DiffJson))
 def diff(
     request: Request,
     ledger: TheLedger,
-    caller: Auditor,
+    caller: Reader,
     network: Network,
     year: YearName,
     cut: Annotated[Between, Query()],
 ) -> Response:
-    """What moved between two dates or positions, with its causes. Role: auditor."""
-    view = _view(ledger, network, cut, caller)
+    view = caller.view(ledger, network, cut)
     return reply(request, cut, view.diff(year, cut.start, cut.end, figure=cut.figure))
 
 
-@router.get(YEAR + "/workbook", response_class=Response, responses={200: {"content": {XLSX: {}}}})
+@_route(
+    declared.WORKBOOK,
+    YEAR + "/workbook",
+    response_class=Response,
+    responses={200: {"content": {XLSX: {}}}},
+)
 def workbook(
-    ledger: TheLedger, caller: Auditor, network: Network, year: YearName, cut: Cutting
+    ledger: TheLedger, caller: Reader, network: Network, year: YearName, cut: Cutting
 ) -> Response:
-    """The year as an Excel workbook of live formulas. Role: auditor."""
-    content = _view(ledger, network, cut, caller).workbook(year)
+    content = caller.view(ledger, network, cut).workbook(year)
     name = re.sub(r"[^A-Za-z0-9]+", "-", f"{network} {year_of(year)}").strip("-")
     disposition = {"Content-Disposition": f'attachment; filename="{name}.xlsx"'}
     return Response(content, media_type=XLSX, headers=disposition)
 
 
-@router.get("/networks/{network}/reconcile", **answering(shapes.ReconcileJson))
+@_route(declared.RECONCILE, "/networks/{network}/reconcile", **answering(shapes.ReconcileJson))
 def reconcile(
-    request: Request, ledger: TheLedger, caller: Auditor, network: Network, cut: Cutting
+    request: Request, ledger: TheLedger, caller: Reader, network: Network, cut: Cutting
 ) -> Response:
-    """Each published figure against the ledger. Role: auditor."""
-    return reply(request, cut, _view(ledger, network, cut, caller).reconcile())
+    return reply(request, cut, caller.view(ledger, network, cut).reconcile())
 
 
-@router.get("/networks/{network}/events", **answering(shapes.FeedJson))
+@_route(declared.FEED, "/networks/{network}/events", **answering(shapes.FeedJson))
 def events(
     request: Request,
     ledger: TheLedger,
-    _: Auditor,
+    caller: Reader,
     network: Network,
     page: Annotated[Page, Query()],
 ) -> Response:
-    """The events after a position, in order and with no gaps. Role: auditor."""
-    return reply(request, page, feed(ledger.snapshot(network), page.after, page.limit))
+    return reply(request, page, caller.view(ledger, network, Cut()).feed(page.after, page.limit))

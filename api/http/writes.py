@@ -56,7 +56,7 @@ class Writing(Form):
     expected_position: int | None = Field(
         None, ge=0, le=LAST_POSITION, description="Record only if the network is at this position."
     )
-    dry_run: bool = Field(False, description="Say what would be recorded and would move.")
+    dry_run: bool = Field(default=False, description="Say what would be recorded and would move.")
 
 
 async def body_of(request: Request) -> bytes:
@@ -115,7 +115,7 @@ def record(
             batch.report(draft.fault("network", f"it is not {named}. Post it to its own network."))
     expected = None if position is None else {named: position}
     if writing.dry_run:
-        return reply(request, writing, ledger.recorder.preview(batch, expected))
+        return reply(request, writing, ledger.importer.preview(batch, expected))
     digest = sha256(f"{named.casefold()}\n{position}\n".encode() + body).hexdigest()
     retry = Retry(str(caller.name), idempotency_key, digest) if idempotency_key else None
-    return reply(request, writing, ledger.recorder.record(batch, str(caller.name), expected, retry))
+    return reply(request, writing, ledger.importer.record(batch, str(caller.name), expected, retry))

@@ -9,7 +9,7 @@ from typing import NamedTuple
 from ledger.years import Year
 from projections.account import Account
 from projections.figure import DATE, Figure, constant
-from replay import display
+from replay.present import display
 from replay.shapes import FigureJson, HistoryJson
 
 TOP, BOTTOM, LEFT, RIGHT = 16, 196, 72, 444
@@ -99,13 +99,9 @@ def _round_ticks(values: Sequence[Decimal]) -> list[Decimal]:
     return [step * n for n in range(int(first), int(last) + 1)]
 
 
-def balances(closing: Mapping[Account, Mapping[Year, Figure]], *, discreet: bool) -> Plot | None:
+def balances(closing: Mapping[Account, Mapping[Year, Figure]]) -> Plot | None:
     known = {
-        account: {
-            y: f
-            for y, f in by_year.items()
-            if f.value is not None and not (discreet and f.is_for_auditors)
-        }
+        account: {y: f for y, f in by_year.items() if f.value is not None}
         for account, by_year in closing.items()
     }
     values = [

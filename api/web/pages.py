@@ -7,7 +7,8 @@ from urllib.parse import quote
 from fastapi import APIRouter, Depends, Query, Request, Response
 from fastapi.responses import RedirectResponse
 
-from api.http.access import Auditor, Reader, TheLedger
+from api.http.access import Reader, TheLedger, needs
+from api.http.parameters import Cut
 from api.web import charts
 from api.web.place import Place
 from api.web.rendering import page
@@ -15,11 +16,9 @@ from ledger.errors import NotFound, Refused, nearest, quoted
 from ledger.events import EVENT_TYPES
 from ledger.years import brief, end_of
 from projections.facts import fate
-from replay import Answer, View
-from replay.layouts.revenue import tar_parts
-from replay.parts import CUSTOMERS, FOR_AUDITORS
-from replay.questions import overview
-from replay.view import year_of
+from replay import Answer
+from replay.present.reports import REPORTS
+from replay.questions import declared
 
 NETWORK = "/networks/{network}"
 YEAR = NETWORK + "/years/{year}"
@@ -50,19 +49,20 @@ class Visit:
             raise Refused(
                 f"This address has an unknown part, {quoted(name)}. {nearest(name, _PARAMETERS)}"
             )
-        self.snapshot = ledger.snapshot(
-            network, as_at=as_at or None, position=position, recorded_by_date=recorded_by_date
+        cut = Cut.model_construct(
+            as_at=as_at or None, position=position, recorded_by_date=recorded_by_date
         )
-        if recorded_by_date:
-            position = self.snapshot.head.position
-        self.reads_all = caller.may("auditor")
-        self.view = View(self.snapshot, ledger.progress, discreet=not self.reads_all)
+        self.view = caller.view(ledger, network, cut)
+        self.bearings = self.view.bearings(
+            request.path_params.get("year") or request.query_params.get("in")
+        )
         self.networks = ledger.names()
-        self.years = ledger.snapshot(network, position=position).report_years()
-        asked = request.path_params.get("year") or request.query_params.get("in")
-        self.year = year_of(asked) if asked else overview.latest_year(self.snapshot)
         self.place = Place(
-            self.snapshot.network, str(self.year), as_at or None, position, self.reads_all
+            self.bearings.network,
+            str(self.bearings.year),
+            cut.as_at,
+            self.bearings.position if recorded_by_date else position,
+            linked=self.view.may(declared.EXPLAIN.seen_by),
         )
 
     def page(
@@ -73,13 +73,10 @@ class Visit:
         tab: str,
         **more: object,
     ) -> Response:
-        offered = overview.parts_offered(self.snapshot, self.year)
-        if not self.reads_all:
-            offered = {name: title for name, title in offered.items() if name not in FOR_AUDITORS}
-        as_at = self.snapshot.as_at
+        as_at = self.bearings.as_at
         pinned = request.url.include_query_params(
             as_at=as_at.date() if as_at == end_of(as_at.date()) else as_at.isoformat(),
-            position=self.snapshot.head.position,
+            position=self.bearings.position,
         )
         return page(
             request,
@@ -89,7 +86,8 @@ class Visit:
             place=self.place,
             answer=answer,
             tab=tab,
-            offered=offered,
+            offered=self.bearings.reports,
+            asked=declared,
             as_at_day=as_at.date(),
             pinned=f"?{pinned.query}" if request.method == "GET" else None,
             **more,
@@ -122,17 +120,18 @@ def network_home(here: Here) -> Response:
 
 @router.get(YEAR)
 def summary(request: Request, here: Here) -> Response:
-    snapshot, answer = here.snapshot, here.view.show(here.place.year)
+    view, year = here.view, here.place.year
+    answer, pictures = view.show(year), view.pictures(year)
     figures = answer.data["figures"]
-    steps = [(label, figures[part.name]) for label, part in tar_parts(snapshot.facts, here.year)]
+    steps = [(label, figures[name]) for label, name in pictures.tar_parts.items()]
     return here.page(
         request,
         "summary.html",
         answer,
-        "",
-        timeline=overview.timeline(snapshot, here.year),
+        "summary",
+        timeline=view.timeline(year),
         waterfall=charts.waterfall(steps, figures["tar"]),
-        balances=charts.balances(overview.closing_balances(snapshot), discreet=not here.reads_all),
+        balances=charts.balances(pictures.closing_balances),
     )
 
 
@@ -142,18 +141,17 @@ def checks(request: Request, here: Here) -> Response:
 
 
 @router.get(YEAR + "/figures/{figure:path}")
-def figure_page(request: Request, _: Auditor, here: Here, figure: str) -> Response:
+def figure_page(request: Request, here: Here, figure: str) -> Response:
     history = here.view.history(figure, here.place.year)
     answer = here.view.explain(figure, here.place.year, depth=3)
     return here.page(
-        request, "figure.html", answer, "", history=history, chart=charts.steps(history.data)
+        request, "figure.html", answer, "summary", history=history, chart=charts.steps(history.data)
     )
 
 
-@router.get(YEAR + "/compare")
+@router.get(YEAR + "/compare", dependencies=[Depends(needs(declared.DIFF.seen_by))])
 def compare(
     request: Request,
-    _: Auditor,
     here: Here,
     start: Annotated[str, Query(alias="from")] = "",
     end: Annotated[str, Query(alias="to")] = "",
@@ -164,7 +162,7 @@ def compare(
         if start
         else None
     )
-    timeline = overview.timeline(here.snapshot, here.year)
+    timeline = here.view.timeline(here.place.year)
     return here.page(
         request,
         "compare.html",
@@ -178,21 +176,20 @@ def compare(
 
 
 @router.get(YEAR + "/{part}")
-def part_page(request: Request, caller: Reader, here: Here, part: str) -> Response:
-    caller.require("auditor" if part in FOR_AUDITORS else "reports")
-    template = "customers.html" if part == CUSTOMERS else "answer.html"
-    return here.page(request, template, here.view.report(part, here.place.year), part)
+def part_page(request: Request, here: Here, part: str) -> Response:
+    answer = here.view.report(part, here.place.year)
+    template = "customers.html" if REPORTS[part].is_of_customers else "answer.html"
+    return here.page(request, template, answer, part)
 
 
 @router.get(NETWORK + "/reconciliation")
-def reconciliation(request: Request, _: Auditor, here: Here) -> Response:
+def reconciliation(request: Request, here: Here) -> Response:
     return here.page(request, "reconciliation.html", here.view.reconcile(), "reconciliation")
 
 
 @router.get(NETWORK + "/events")
 def log(
     request: Request,
-    _: Auditor,
     here: Here,
     search: str = "",
     kind: Annotated[str, Query(alias="type")] = "",
@@ -208,8 +205,8 @@ def log(
 
 
 @router.get(NETWORK + "/events/{at}")
-def event_page(request: Request, _: Auditor, here: Here, at: int) -> Response:
-    snapshot = here.snapshot
+def event_page(request: Request, here: Here, at: int) -> Response:
+    snapshot = here.view.snapshot
     if not 0 < at <= snapshot.head.position:
         raise NotFound(
             f"{snapshot.network} has no position {at}. Use 1 to {snapshot.head.position}."

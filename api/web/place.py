@@ -5,7 +5,7 @@ from urllib.parse import quote, urlencode
 
 from ledger.events.base import Event
 from projections.figure import Figure
-from replay.tables import Cell, Cited, Mention
+from replay.present.tables import Cell, Cited, Mention
 
 
 @dataclass(frozen=True)

@@ -13,7 +13,7 @@ from api.http.access import SESSION_COOKIE
 from api.http.problems import Problem
 from projections.check import Check
 from projections.figure import Figure
-from replay import display, tables
+from replay.present import display, tables
 from replay.version import VERSION
 
 _NONCE_COOKIE = "regledger_nonce"

@@ -16,7 +16,7 @@ Field = Annotated[str, Form()]
 
 @router.get("/sign-in")
 def sign_in_form(
-    request: Request, no_tokens: Annotated[bool, Depends(is_open)], back: str = "/"
+    request: Request, *, no_tokens: Annotated[bool, Depends(is_open)], back: str = "/"
 ) -> Response:
     return page(request, "sign_in.html", back=back, no_tokens=no_tokens, refused=False)
 

@@ -8,7 +8,7 @@ from typing import Annotated, NamedTuple
 from fastapi import APIRouter, Depends, HTTPException, Request, Response
 from starlette.datastructures import UploadFile
 
-from api.http.access import Auditor, Recorder, TheLedger
+from api.http.access import Recorder, TheLedger, needs
 from api.http.guards import BODY_BYTES
 from api.http.questions import XLSX
 from api.web.pages import Here
@@ -16,7 +16,8 @@ from api.web.rendering import page, require_csrf
 from ledger.errors import Refused
 from ledger.limits import MEGABYTE
 from ledger.reading.files import read_bytes
-from replay.sheets.template import template
+from replay.present.sheets.template import template
+from replay.questions.declared import CLASSIFY
 
 # The preview page carries the file back in base64, so any worker can take the confirmation.
 FILE_BYTES = 10 * MEGABYTE
@@ -79,9 +80,9 @@ def upload(request: Request, ledger: TheLedger, caller: Recorder, file: Uploaded
         return page(
             request,
             "recorded.html",
-            answer=ledger.recorder.record(batch, str(caller.name), expected),
+            answer=ledger.importer.record(batch, str(caller.name), expected),
         )
-    answer = ledger.recorder.preview(batch)
+    answer = ledger.importer.preview(batch)
     carried = {
         "name": file.name,
         "content": base64.urlsafe_b64encode(file.content).decode(),
@@ -92,7 +93,10 @@ def upload(request: Request, ledger: TheLedger, caller: Recorder, file: Uploaded
     return page(request, "preview.html", answer=answer, carried=carried)
 
 
-@router.post("/networks/{network}/years/{year}/classification")
-def classify(request: Request, _: Auditor, here: Here, file: Uploaded) -> Response:
+@router.post(
+    "/networks/{network}/years/{year}/classification",
+    dependencies=[Depends(needs(CLASSIFY.seen_by))],
+)
+def classify(request: Request, here: Here, file: Uploaded) -> Response:
     answer = here.view.classify(here.place.year, io.BytesIO(file.content), name=file.name)
     return here.page(request, "answer.html", answer, "customers")

@@ -102,6 +102,10 @@ class Event(BaseModel):
         """The order in which events became known."""
         return self.known_at, self.position
 
+    def take_position(self, position: int) -> None:
+        """Number a draft. In place, since copies would slow a large import by half."""
+        self.__dict__["position"] = position
+
     def content(self) -> bytes:
         """The user's columns as JSON. Equal content is the same event."""
         return self.__pydantic_serializer__.to_json(self, exclude_none=True)

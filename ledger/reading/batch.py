@@ -7,7 +7,7 @@ from typing import NamedTuple, cast
 
 from ledger import limits
 from ledger.cells import numbers, words
-from ledger.errors import Caution, Fault, Refused, nearest, quoted
+from ledger.errors import Fault, Refused, RowWarning, nearest, quoted
 from ledger.events.base import Event
 from ledger.reading.columns import IMPORTABLE, Column, all_columns, columns
 from ledger.units import PERIODS, is_price, things
@@ -70,7 +70,7 @@ class Batch:
     defaults: Defaults = field(default_factory=Defaults)
     drafts: list[Draft] = field(default_factory=list)
     faults: list[Fault] = field(default_factory=list)
-    cautions: list[str] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)
     # Large files repeat most cells, so each distinct text is read once.
     _read: dict[str, tuple[type[Event], dict[str, tuple[Column, dict[str, object]]]]] = field(
         default_factory=dict
@@ -81,8 +81,8 @@ class Batch:
         for row in rows:
             if isinstance(row, Row):
                 self._add(row, defaults)
-            elif isinstance(row, Caution):
-                self.cautions.append(str(row))
+            elif isinstance(row, RowWarning):
+                self.warnings.append(str(row))
             else:
                 self.report(row)
             if len(self.drafts) > limits.ROWS:

@@ -80,12 +80,12 @@ def read_xlsx(data: bytes) -> Workbook:
             # openpyxl's streaming mode does not report merged cells.
             merged = _MERGED.findall(archive.read(vars(sheet)["_worksheet_path"]))
             spans = (range_boundaries(span.decode()) for span in merged)
-            lines = _xlsx_lines(sheet, formulas[sheet.title], uncalculated)
+            lines = _xlsx_lines(sheet, formulas[sheet.title], uncalculated=uncalculated)
             sheets[sheet.title] = _unmerged(lines, cast(Iterable[Span], spans))
         return Workbook(sheets, {s.title for s in values.worksheets if s.sheet_state != "visible"})
 
 
-def _xlsx_lines(values: Any, formulas: Any, uncalculated: bool) -> Iterator[Line]:
+def _xlsx_lines(values: Any, formulas: Any, *, uncalculated: bool) -> Iterator[Line]:
     # Some programs write a wrong size, which would cut the sheet short.
     values.reset_dimensions()
     formulas.reset_dimensions()
@@ -95,12 +95,15 @@ def _xlsx_lines(values: Any, formulas: Any, uncalculated: bool) -> Iterator[Line
         if any(cell.value is not None for cell in typed[limits.COLUMNS :]):
             raise OverflowError(f"{limits.COLUMNS} columns")
         pairs = zip(saved[: limits.COLUMNS], typed, strict=False)
-        cells = [_xlsx_cell(cell, entry.data_type == "f", uncalculated) for cell, entry in pairs]
+        cells = [
+            _xlsx_cell(cell, is_formula=entry.data_type == "f", uncalculated=uncalculated)
+            for cell, entry in pairs
+        ]
         if any(cells):
             yield number, cells
 
 
-def _xlsx_cell(cell: Any, is_formula: bool, uncalculated: bool) -> str:
+def _xlsx_cell(cell: Any, *, is_formula: bool, uncalculated: bool) -> str:
     if cell.data_type == "e":
         return _error(cell.value)
     if cell.value is None:

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from ledger import limits
-from ledger.errors import Caution, Fault
+from ledger.errors import Fault, RowWarning
 from ledger.reading import abs_cpi, excel, grid, text
 from ledger.reading.aer import report
 from ledger.reading.batch import Defaults, Row
@@ -94,7 +94,7 @@ def _workbook(origin: str, data: bytes, defaults: Defaults) -> Iterator[Row | Fa
         if ("Guide" in sheets and name in GUIDE_SHEETS) or not any(any(c) for _, c in lines):
             continue
         if name in hidden:
-            yield Caution(place, None, None, "it is hidden, so it was not read.")
+            yield RowWarning(place, None, None, "it is hidden, so it was not read.")
         # Three known headings mark a table, even if its type heading is missing or mistyped.
         elif any(
             grid.headings_in(c) >= 3 or grid.is_heading(c) for _, c in lines[: limits.TITLE_ROWS]
@@ -102,6 +102,6 @@ def _workbook(origin: str, data: bytes, defaults: Defaults) -> Iterator[Row | Fa
             tables += 1
             yield from grid.rows(place, lines)
         else:
-            yield Caution(place, None, None, "it has no row of headings, so it was not read.")
+            yield RowWarning(place, None, None, "it has no row of headings, so it was not read.")
     if not tables:
         yield grid.no_table(origin)

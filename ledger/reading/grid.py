@@ -80,7 +80,7 @@ def rows(origin: str, grid: Iterable[Line]) -> Iterator[Row | Fault]:
             or "value" in item
             or not ("unit" in item or filled.keys() & years.keys())
         ):
-            yield from _single(origin, number, item, bool(filled.keys() & years.keys()))
+            yield from _single(origin, number, item, in_years=bool(filled.keys() & years.keys()))
         else:
             for index, year in years.items():
                 if index in filled:
@@ -88,7 +88,7 @@ def rows(origin: str, grid: Iterable[Line]) -> Iterator[Row | Fault]:
 
 
 def _single(
-    origin: str, number: int, item: dict[str, str], in_years: bool
+    origin: str, number: int, item: dict[str, str], *, in_years: bool
 ) -> Iterator[Row | Fault]:
     """A row of a year-by-year table that gives its own year or value, such as a determination."""
     if in_years:

@@ -24,7 +24,7 @@ _NOT_WINDOWS_1252 = re.compile(rb"[\xc2\xc3][\x80-\xbf]|\xe2[\x80-\x88][\x80-\xb
 _POINT_IS_DECIMAL = re.compile(r"[0-9]\.[0-9]{1,2}(?![0-9])|[0-9]\.[0-9]{4}|,[0-9]{3}[,.]")
 
 
-def encoding_of(start: bytes, is_utf8: bool) -> str:
+def encoding_of(start: bytes, *, is_utf8: bool) -> str:
     """The encoding of a file that starts with these bytes."""
     if start.startswith((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE)):
         return "utf-32"

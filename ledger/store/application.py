@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Iterator, Sequence
 from itertools import islice
+from typing import NoReturn
 
 import sqlalchemy as sa
 from eventsourcing.application import Application
@@ -9,22 +10,33 @@ from eventsourcing.persistence import StoredEvent, Tracking
 from eventsourcing.utils import Environment, EnvType
 
 from ledger import clock
-from ledger.errors import Unavailable
+from ledger.errors import Refused, Unavailable
 from ledger.events.base import Event, Shelf
 from ledger.progress import Progress, counted
 from ledger.store import schema
-from ledger.store.chain import GENESIS, EventMapper, Head, chained, damaged, follows, stated_hash
+from ledger.store.chain import (
+    GENESIS,
+    NOT_CHAINED,
+    EventMapper,
+    Head,
+    chained,
+    damaged,
+    follows,
+    stated_hash,
+)
 from ledger.store.database import Database
-from ledger.store.index import Entries, Index
-from ledger.store.recorder import CoreRecorder, last_id
+from ledger.store.index import Index
+from ledger.store.recorder import CoreRecorder, notifications
 
-PAGE = 5_000
+PAGE = 2_000
+_NO_AGGREGATES = "A ledger holds no aggregates. Ask it questions through Ledger.view."
 
 
 class Store(Application[str]):
     name = "regledger"
     log_section_size = PAGE
     mapper: EventMapper
+    recorder: CoreRecorder
 
     def __init__(self, location: str) -> None:
         self.database = Database(location)
@@ -107,32 +119,34 @@ class Store(Application[str]):
     def copy_in(
         self, connection: sa.Connection, pairs: Iterable[tuple[StoredEvent, Event]]
     ) -> None:
-        """Store one network's chained events as they are."""
+        """Store chained events as they are."""
         remaining = iter(pairs)
-        entries = None
         while page := list(islice(remaining, PAGE)):
-            self.recorder.insert_events([stored for stored, _ in page], connection=connection)
-            entries = entries or Entries(page[0][1].network)
-            for _, event in page:
-                entries.add(event)
-        if entries:
-            self.index.insert(connection, entries)
-        self.index.track(connection, Tracking(self.name, last_id(connection)))
+            stored, events = zip(*page, strict=True)
+            ids = self.recorder.insert_events(stored, connection=connection)
+            self.index.follow(connection, events, Tracking(self.name, ids[-1]))
 
     def rebuild(self, progress: Progress) -> int:
         """Drop the read models and follow the notification log from its start."""
         with self.database.writing() as connection:
             schema.metadata.drop_all(connection, schema.READ_MODELS)
             schema.metadata.create_all(connection, schema.READ_MODELS)
-            reached, by_network = 0, {}
-            while page := self.notification_log.select(reached + 1, PAGE):
-                for event in map(self.mapper.to_domain_event, page):
-                    if event.network not in by_network:
-                        by_network[event.network] = Entries(event.network)
-                    by_network[event.network].add(event)
+            reached = 0
+            while page := notifications(connection, reached + 1, PAGE):
                 reached = page[-1].id
+                events = list(map(self.mapper.to_domain_event, page))
+                self.index.follow(connection, events, Tracking(self.name, reached))
                 progress("Rebuilding", reached)
-            for entries in by_network.values():
-                self.index.insert(connection, entries)
-            self.index.track(connection, Tracking(self.name, reached))
         return reached
+
+    # A network is a stream of facts, not an aggregate, and each event must be checked and chained.
+
+    def save(self, *objs: object, **kwargs: object) -> NoReturn:
+        raise Refused(NOT_CHAINED)
+
+    def take_snapshot(self, *arguments: object, **options: object) -> NoReturn:
+        raise Refused(_NO_AGGREGATES)
+
+    @property
+    def repository(self) -> NoReturn:
+        raise Refused(_NO_AGGREGATES)

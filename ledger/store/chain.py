@@ -8,15 +8,16 @@ import json
 from collections.abc import Callable, Iterable, Iterator
 from datetime import datetime
 from hashlib import sha256
-from typing import NamedTuple
+from typing import NamedTuple, NoReturn
 
 from eventsourcing.persistence import JSONTranscoder, Mapper, StoredEvent
 
-from ledger.errors import Unavailable
+from ledger.errors import Refused, Unavailable
 from ledger.events import EVENT_TYPES
 from ledger.events.base import Event
 
 GENESIS = "0" * 64
+NOT_CHAINED = "An event must be checked and chained. Record it with Ledger.record."
 _OPENING = b'{"hash":"%s",'
 _HASH_START = _OPENING.index(b"%")
 BODY_START = len(_OPENING % GENESIS.encode())
@@ -109,6 +110,9 @@ class EventMapper(Mapper[str]):
             for name, model in EVENT_TYPES.items()
             for version in range(1, model.schema_version + 1)
         }
+
+    def to_stored_event(self, domain_event: object) -> NoReturn:
+        raise Refused(NOT_CHAINED)
 
     def to_domain_event(self, stored_event: StoredEvent) -> Event:
         read = self._readers.get(stored_event.topic)

@@ -75,7 +75,7 @@ class Database:
                 "PostgreSQL needs its driver. Install regledger with its [postgresql] extra."
             ) from None
 
-    def _connect(self, mode: str = "rw", wait: bool = True) -> sqlite3.Connection:
+    def _connect(self, mode: str = "rw", *, wait: bool = True) -> sqlite3.Connection:
         # The rollback journal is kept, not WAL, so that the one file is always the whole ledger
         # and can be read in a read-only folder.
         return sqlite3.connect(

@@ -2,11 +2,13 @@
 
 from array import array
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from functools import cache
+from itertools import groupby
+from operator import attrgetter
 
 import sqlalchemy as sa
-from eventsourcing.persistence import StoredEvent, Tracking, TrackingRecorder
+from eventsourcing.persistence import IntegrityError, StoredEvent, Tracking, TrackingRecorder
 
 from ledger.events.base import Event, Shelf
 from ledger.store.chain import BODY_START
@@ -36,7 +38,7 @@ class Entries:
         self.spellings: dict[Spelling, int] = {}
 
     def add(self, event: Event) -> None:
-        cells = event.__dict__
+        cells = event.cells
         self.positions[event.shelf].append(cells["position"])
         for column, kind in name_columns(type(event)):
             if (spelling := cells[column]) and (kind, spelling) not in self.spellings:
@@ -51,12 +53,20 @@ class Index(TrackingRecorder):
 
     def insert_tracking(self, tracking: Tracking) -> None:
         with self._database.writing() as connection:
-            self.track(connection, tracking)
+            self.follow(connection, (), tracking)
 
-    def track(self, connection: sa.Connection, reached: Tracking) -> None:
-        name = reached.application_name
+    def follow(self, connection: sa.Connection, page: Iterable[Event], reached: Tracking) -> None:
+        """The one way in to the read models, for recording, restoring and rebuilding alike."""
+        name, last = reached.application_name, reached.notification_id
+        if last <= (connection.execute(_tracked(name)).scalar() or 0):
+            raise IntegrityError(f"the read models are already past notification {last}")
+        for network, its_events in groupby(page, attrgetter("network")):
+            entries = Entries(network)
+            for event in its_events:
+                entries.add(event)
+            self._insert(connection, entries)
         connection.execute(sa.delete(tracking).where(tracking.c.application == name))
-        insert_rows(connection, tracking, [(name, reached.notification_id)])
+        insert_rows(connection, tracking, [(name, last)])
 
     def max_tracking_id(self, application_name: str) -> int | None:
         with self._database.reading() as connection:
@@ -70,7 +80,7 @@ class Index(TrackingRecorder):
             last, reached = connection.execute(query).one()
         return int((last or 0) - (reached or 0))
 
-    def insert(self, connection: sa.Connection, entries: Entries) -> None:
+    def _insert(self, connection: sa.Connection, entries: Entries) -> None:
         network = entries.network
         for shelf, positions in entries.positions.items():
             insert_rows(connection, placements, [(network, *shelf, each) for each in positions])

@@ -12,13 +12,13 @@ from ledger.store.schema import receipts
 class Retry(NamedTuple):
     """A writer's key for one request, with a digest of that request."""
 
-    recorder: str
+    recorded_by: str
     key: str
     request: str
 
     def earlier_reply(self, connection: sa.Connection) -> str | None:
         query = sa.select(receipts.c.request, receipts.c.reply).where(
-            receipts.c.recorder == self.recorder, receipts.c.key == self.key
+            receipts.c.recorder == self.recorded_by, receipts.c.key == self.key
         )
         row = connection.execute(query).first()
         if row and row.request != self.request:

@@ -20,6 +20,26 @@ def last_id(connection: sa.Connection) -> int:
     return connection.execute(sa.select(sa.func.max(events.c.id))).scalar() or 0
 
 
+def notifications(
+    connection: sa.Connection,
+    start: int | None,
+    limit: int,
+    stop: int | None = None,
+    topics: Sequence[str] = (),
+) -> list[Notification]:
+    query = sa.select(events).order_by(events.c.id).limit(limit)
+    if start is not None:
+        query = query.where(events.c.id >= start)
+    if stop is not None:
+        query = query.where(events.c.id <= stop)
+    if topics:
+        query = query.where(events.c.topic.in_(topics))
+    return [
+        Notification(network, position, topic, as_bytes(state), number)
+        for number, network, position, topic, state in connection.execute(query)
+    ]
+
+
 class CoreRecorder(ApplicationRecorder):
     """A stream for each network. A position that is already taken is a conflict."""
 
@@ -75,19 +95,9 @@ class CoreRecorder(ApplicationRecorder):
         *,
         inclusive_of_start: bool = True,
     ) -> list[Notification]:
-        query = sa.select(events).order_by(events.c.id).limit(limit)
-        if start is not None:
-            query = query.where(events.c.id >= start + (not inclusive_of_start))
-        if stop is not None:
-            query = query.where(events.c.id <= stop)
-        if topics:
-            query = query.where(events.c.topic.in_(topics))
+        first = None if start is None else start + (not inclusive_of_start)
         with self._database.reading() as connection:
-            rows = connection.execute(query).all()
-        return [
-            Notification(network, position, topic, as_bytes(state), number)
-            for number, network, position, topic, state in rows
-        ]
+            return notifications(connection, first, limit, stop, topics)
 
     def max_notification_id(self) -> int | None:
         with self._database.reading() as connection:

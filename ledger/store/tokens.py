@@ -7,12 +7,21 @@ from typing import NamedTuple
 import sqlalchemy as sa
 
 from ledger import clock
-from ledger.errors import NotFound, Refused, nearest, quoted
+from ledger.errors import Forbidden, NotFound, Refused, nearest, quoted
 from ledger.store.database import Database, insert_rows
 from ledger.store.schema import tokens
 
 # Each role may do all that the ones before it may.
 ROLES = ("reports", "auditor", "recorder")
+
+
+def may(held: str, needed: str) -> bool:
+    return ROLES.index(held) >= ROLES.index(needed)
+
+
+def require(held: str, needed: str) -> None:
+    if not may(held, needed):
+        raise Forbidden(f"This needs the {needed} role, and your token has {held}.")
 
 
 class Token(NamedTuple):

@@ -4,12 +4,12 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from ledger.errors import NotFound, Refused, nearest, quoted
+from ledger.output import written
 from ledger.progress import Progress
 from replay.answer import Answer
 from replay.evidence import checkpoint, pack
 from replay.evidence.verify import Verification
 from replay.ledger import Ledger
-from replay.output import written
 from replay.shapes import VerifyJson
 
 

@@ -24,13 +24,13 @@ from ledger.store.chain import BrokenChain, topic, verified
 from ledger.years import Year
 from projections import contents
 from projections.core.tar import tar
-from replay.comparison import value_changes
 from replay.evidence import checkpoint
 from replay.evidence.verify import OWN, Verification
+from replay.present.sheets.workbook import workbook
 from replay.questions.year import whole_year
 from replay.shapes import HeadJson
-from replay.sheets.workbook import workbook
-from replay.snapshot import Snapshot, Stream
+from replay.timeline.comparison import value_changes
+from replay.timeline.snapshot import Snapshot, Stream
 from replay.version import VERSION
 
 EVENTS, CHECKPOINT = "events.jsonl", "checkpoint.json"

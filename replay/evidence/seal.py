@@ -7,9 +7,9 @@ from ledger.errors import Refused
 from ledger.events.audit import YearSealed
 from ledger.years import Year
 from projections import contents
-from replay import display
-from replay.comparison import results, values
-from replay.snapshot import Snapshot
+from replay.present import display
+from replay.timeline.comparison import results, values
+from replay.timeline.snapshot import Snapshot
 from replay.version import VERSION
 
 

@@ -11,13 +11,13 @@ from ledger.progress import Progress, counted
 from ledger.store.application import Store
 from ledger.store.chain import BrokenChain, Head, verified
 from ledger.store.index import Entries
-from replay import display
 from replay.answer import FAILED, FINE, Answer
-from replay.comparison import against_seal
 from replay.evidence.checkpoint import Checkpoint
+from replay.present import display
+from replay.present.tables import Number, Row, Table
 from replay.shapes import HeadJson, Notice, Problem, VerifyJson
-from replay.snapshot import Snapshot, Stream
-from replay.tables import Number, Row, Table
+from replay.timeline.comparison import against_seal
+from replay.timeline.snapshot import Snapshot, Stream
 from replay.version import VERSION
 
 UNANCHORED = (

@@ -3,8 +3,8 @@
 from pathlib import Path
 
 from ledger.errors import Refused
+from ledger.output import written
 from replay.ledger import Ledger
-from replay.output import written
 
 FOLDER = Path(__file__).parent
 JEMENA = "jemena.csv", "jemena-tariffs.csv", "jemena-published.csv"

@@ -15,9 +15,9 @@ from ledger.reading.customers import COLUMNS, customer_rows
 from ledger.years import Year
 from projections.assignment.eligibility import Customer, Policy, Verdict
 from replay.answer import FAILED, FINE, UNDECIDED, Answer
+from replay.present.tables import Row, Table
 from replay.shapes import ClassifyJson, Misfit
-from replay.snapshot import Snapshot
-from replay.tables import Row, Table
+from replay.timeline.snapshot import Snapshot
 
 LISTED = 1_000
 MISFIT_COLUMNS = ("row", "nmi", "result", "reason", "tariff_class", "tariff")

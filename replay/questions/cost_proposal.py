@@ -3,10 +3,10 @@
 from ledger.errors import Refused
 from ledger.years import Year
 from projections.costs.allocation import groups
-from replay import display
 from replay.answer import csv_text
-from replay.layouts.costs import prices
-from replay.snapshot import Snapshot
+from replay.present import display
+from replay.present.layouts.costs import prices
+from replay.timeline.snapshot import Snapshot
 
 _COLUMNS = (
     *("type", "network", "year", "account", "tariff_class", "tariff", "component"),

@@ -4,18 +4,19 @@ from collections.abc import Iterator, Mapping
 from decimal import Decimal
 from typing import NamedTuple
 
+from ledger.errors import NotFound, nearest, quoted
 from ledger.events.base import Event
 from ledger.years import Year, brief
 from projections import contents
 from projections.operations import EXACT
-from replay import display, parts
 from replay.answer import Answer
-from replay.comparison import between
-from replay.layouts.changes import change_rows
-from replay.questions.stepping import Stepper
-from replay.shapes import DiffJson, Movement, Point, ValueChange
-from replay.snapshot import Snapshot
-from replay.tables import Cited, Number, Row, Table
+from replay.present import display
+from replay.present.layouts.changes import change_rows, is_headline
+from replay.present.tables import Cited, Number, Row, Table
+from replay.shapes import DiffJson, Movement, Point, ValueChange, exact
+from replay.timeline.comparison import between
+from replay.timeline.snapshot import Snapshot
+from replay.timeline.stepping import Stepper
 
 ORDER_NOTE = (
     "Causes are applied in the order in which they became known, and add up exactly to the change. "
@@ -64,14 +65,12 @@ def _movement(change: ValueChange, causes: list[Effect]) -> Movement:
     old, new = change["from"], change["to"]
     return {
         **change,
-        "change": display.exact(EXACT.subtract(Decimal(new), Decimal(old)))
-        if old and new
-        else None,
+        "change": exact(EXACT.subtract(Decimal(new), Decimal(old))) if old and new else None,
         "became": None if old and new else "known" if new else "unknown",
         "causes": [
             {
                 "position": events[-1].position,
-                "change": display.exact(amount),
+                "change": exact(amount),
                 "count": len(events),
                 "event": events[-1].flat(),
             }
@@ -99,18 +98,25 @@ def _table(name: str, moved: Movement, causes: list[Effect]) -> Table:
     return Table(title, ["Change", "Known", "Cause"], rows)
 
 
+def _among(names: list[str], name: str, year: Year) -> str:
+    """The real spelling of a figure's name."""
+    if found := {each.casefold(): each for each in names}.get(name.strip().casefold()):
+        return found
+    raise NotFound(f"{year} has no figure named {quoted(name)}. {nearest(name, names)}")
+
+
 def diff(start: Snapshot, end: Snapshot, year: Year, figure: str | None) -> Answer[DiffJson]:
     """With `figure`, only that one. Without, the tables give causes for the headline figures."""
     changes, verdicts = between(start, end, year)
     if figure:
         names = [name for each in (start, end) for name in contents.figures(each.facts, year)]
-        figure = parts.among(names, figure, year)
+        figure = _among(names, figure, year)
         changes = {name: change for name, change in changes.items() if name == figure}
     effects = _effects(start, end, year) if changes else {}
     causes = {name: _causes(change, effects[name]) for name, change in changes.items()}
-    earlier_caveats = [text for text in start.header()["warnings"] if start.as_at != end.as_at]
+    earlier_warnings = [text for text in start.header()["warnings"] if start.as_at != end.as_at]
     data: DiffJson = {
-        **end.header_for(year, *earlier_caveats, ORDER_NOTE),
+        **end.header_for(year, *earlier_warnings, ORDER_NOTE),
         "year": str(year),
         "from": _point(start),
         "to": _point(end),
@@ -126,7 +132,7 @@ def diff(start: Snapshot, end: Snapshot, year: Year, figure: str | None) -> Answ
         elif not rows:
             yield Table(figure, [], [], note=note)
         for name, moved in data["figures"].items():
-            if figure or parts.is_headline(name):
+            if figure or is_headline(name):
                 yield _table(name, moved, causes[name])
 
     def records() -> Iterator[Mapping[str, object]]:

@@ -4,12 +4,13 @@ from collections.abc import Iterator, Mapping
 
 from ledger.years import Year, brief
 from projections import contents, formula
-from projections.figure import Figure, Recorded, events_behind
-from replay import display
+from projections.figure import Figure, events_behind
 from replay.answer import Answer
-from replay.shapes import ExplainJson, Node
-from replay.snapshot import Snapshot
-from replay.tables import Mention, Number, Row, Table
+from replay.present import display
+from replay.present.formulas import in_words, name_and_year, source_of
+from replay.present.tables import Mention, Number, Row, Table
+from replay.shapes import ExplainJson, Node, exact
+from replay.timeline.snapshot import Snapshot
 
 _COLUMNS = (
     "depth",
@@ -26,63 +27,21 @@ _COLUMNS = (
 _LONGEST_FORMULA = 600
 
 
-def _source(figure: Figure) -> Figure:
-    """The input itself, where a name only wraps one."""
-    inner = figure.operands[0] if figure.heading else figure
-    return inner if inner.recorded or inner.assumed else figure
-
-
-def _input_name(source: Recorded) -> str:
-    event = source.event
-    about = ", ".join(str(part) for part in event.subject if part is not None)
-    column = "" if source.column == "value" else f".{source.column}"
-    return event.type + f"[{about}]" * bool(about) + column
-
-
-def _name_and_year(figure: Figure) -> tuple[str, str | None]:
-    if figure.heading:
-        return figure.name, str(figure.heading.year)
-    if figure.recorded:
-        return _input_name(figure.recorded), vars(figure.recorded.event).get("year")
-    return figure.assumed or "; ".join(figure.missing), None
-
-
-def in_words(figure: Figure) -> str:
-    """A named figure's formula. A term from another year carries that year."""
-    year = str(figure.heading.year) if figure.heading else None
-
-    def refer(term: Figure) -> str | None:
-        if not formula.is_term(term):
-            return None
-        if term.heading or term.recorded:
-            name, its_year = _name_and_year(term)
-            return name if its_year in (year, None) else f"{name}({its_year})"
-        if term.value is None:
-            return "?" if term.applies else "does not apply"
-        return "nil" if term.assumed else display.exact(term.value, term.unit)
-
-    source = _source(figure)
-    if source.recorded:
-        return "as recorded"
-    text = "nil assumed" if source.assumed else formula.write(figure, refer)
-    return "not recorded" if text == "?" else text
-
-
 def inputs_of(figure: Figure) -> list[Figure]:
     """Each named figure, event, assumption and gap in its own formula, once."""
-    if _source(figure) is not figure:
+    if source_of(figure) is not figure:
         return []
     told = (t for t in formula.terms(figure) if t.heading or t.recorded or t.assumed or t.missing)
-    return list({_name_and_year(term): term for term in told}.values())
+    return list({name_and_year(term): term for term in told}.values())
 
 
 def _node(figure: Figure, done: set[Figure]) -> Node:
-    name, year = _name_and_year(figure)
-    source, heading = _source(figure), figure.heading
+    name, year = name_and_year(figure)
+    source, heading = source_of(figure), figure.heading
     node: Node = {
         "name": name,
         "year": year,
-        "value": display.exact(figure.value, figure.unit),
+        "value": exact(figure.value, figure.unit),
         "unit": figure.unit,
         "label": heading.label if heading else name,
         "formula": in_words(figure),
@@ -110,8 +69,8 @@ def _node(figure: Figure, done: set[Figure]) -> Node:
 
 
 def _term_row(term: Figure) -> Row:
-    name, year = _name_and_year(term)
-    source = _source(term)
+    name, year = name_and_year(term)
+    source = source_of(term)
     value = Number(display.full(term.value, term.unit))
     if source.recorded:
         return Row([name, year or "", value, f"#{source.recorded.event.position}"])
@@ -121,8 +80,8 @@ def _term_row(term: Figure) -> Row:
 
 
 def _step(figure: Figure) -> Table:
-    name, year = _name_and_year(figure)
-    text, source = in_words(figure), _source(figure)
+    name, year = name_and_year(figure)
+    text, source = in_words(figure), source_of(figure)
     if len(text) > _LONGEST_FORMULA:
         text = f"{text[:_LONGEST_FORMULA]} …"
     notes = [f"= {text}" + f": no {source.assumed}" * bool(source.assumed)]

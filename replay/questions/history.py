@@ -9,12 +9,12 @@ from ledger.years import Year, brief
 from projections import contents
 from projections.figure import Figure, unknown
 from projections.operations import EXACT
-from replay import display
 from replay.answer import Answer
-from replay.questions.stepping import Stepper
-from replay.shapes import HistoryJson, Step
-from replay.snapshot import Snapshot
-from replay.tables import Cited, Number, Row, Table
+from replay.present import display
+from replay.present.tables import Cited, Number, Row, Table
+from replay.shapes import HistoryJson, Step, exact
+from replay.timeline.snapshot import Snapshot
+from replay.timeline.stepping import Stepper
 
 _COLUMNS = ("known_at", "position", "value", "basis", "type", "source")
 
@@ -43,7 +43,7 @@ def history(snapshot: Snapshot, name: str, year: Year) -> Answer[HistoryJson]:
         {
             "known_at": movers[-1].known_at.isoformat(),
             "position": movers[-1].position,
-            "value": display.exact(figure.value, now.unit),
+            "value": exact(figure.value, now.unit),
             "basis": figure.basis,
             "events": [event.flat() for event in movers],
         }

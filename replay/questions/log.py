@@ -11,9 +11,9 @@ from ledger.events.base import Event
 from ledger.years import Year, brief
 from projections.facts import Facts, fate
 from replay.answer import Answer
+from replay.present.tables import Cited, Row, Table
 from replay.shapes import EventJson, FeedJson, LogJson
-from replay.snapshot import Snapshot
-from replay.tables import Cited, Row, Table
+from replay.timeline.snapshot import Snapshot
 
 _FIRST_COLUMNS = (
     "position",
@@ -47,7 +47,7 @@ class Filter(NamedTuple):
 
 
 def _concerns(event: Event, year: Year) -> bool:
-    last = vars(event).get("last_year")
+    last = event.cells.get("last_year")
     return event.shelf[1] <= year <= (Year.of(last) if last else event.shelf[1])
 
 
@@ -70,7 +70,7 @@ def _with_backdating(snapshot: Snapshot) -> Iterator[tuple[Event, bool]]:
         yield event, held is not None and event.known_at.date() < held.date()
 
 
-def _entry(facts: Facts, event: Event, backdated: bool) -> EventJson:
+def _entry(facts: Facts, event: Event, *, backdated: bool) -> EventJson:
     entry: EventJson = {**event.flat(), "state": "standing", "backdated": backdated}
     if rival := facts.displaced_by(event):
         entry |= {"state": fate(event, rival), f"{fate(event, rival)}_by": rival.position}
@@ -101,7 +101,7 @@ def log(snapshot: Snapshot, wanted: Filter, last: int | None) -> Answer[LogJson]
         if event.known_at <= snapshot.as_at and wanted.admits(event):
             matched += 1
             kept.append((event, backdated))
-    entries = [_entry(snapshot.facts, *each) for each in kept]
+    entries = [_entry(snapshot.facts, event, backdated=backdated) for event, backdated in kept]
     data: LogJson = {**snapshot.header(), "events": entries, "matched": matched}
 
     def table() -> list[Table]:

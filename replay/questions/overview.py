@@ -1,7 +1,9 @@
-"""What helps a reader find their way round a year: its dates, its parts and the years beside it."""
+"""What helps a reader find their way round a year: its dates, its reports, the years beside it."""
 
 from collections import Counter
-from datetime import date
+from collections.abc import Callable
+from datetime import date, datetime
+from typing import NamedTuple
 
 from ledger.years import Year
 from projections import contents
@@ -10,20 +12,41 @@ from projections.core.accounts import closing
 from projections.core.flows import begun_by, is_reported
 from projections.core.tar import tar
 from projections.figure import Figure
-from projections.proposal.price_caps import services
 from projections.stage import BEST
-from replay import parts
-from replay.snapshot import Snapshot
+from replay.present.layouts.revenue import tar_parts
+from replay.present.reports import REPORTS
+from replay.timeline.snapshot import Snapshot
+
+
+class Bearings(NamedTuple):
+    network: str
+    year: Year
+    as_at: datetime
+    position: int
+    caption: str
+    years: list[Year]
+    reports: dict[str, str]  # the titles of those on offer
+
+
+class Pictures(NamedTuple):
+    """What the summary draws."""
+
+    tar_parts: dict[str, str]  # each part's figure, by its label
+    closing_balances: dict[Account, dict[Year, Figure]]
+
+
+def _today(snapshot: Snapshot) -> Snapshot:
+    return Snapshot(snapshot.stream, None, snapshot.head)
 
 
 def timeline(snapshot: Snapshot, year: Year) -> dict[date, int]:
     """The days on which something became known that bears on the year, and how many things."""
-    today = Snapshot(snapshot.stream, None, snapshot.head)
+    today = _today(snapshot)
     contents.figures(today.facts, year)
     contents.checks(today.facts, year)
     # All index numbers share one shelf, but those for later quarters cannot bear on the year.
     start = year.first_day.isoformat()
-    bearing = (each for each in today.events_read() if vars(each).get("quarter", "") < start)
+    bearing = (each for each in today.events_read() if each.cells.get("quarter", "") < start)
     return dict(sorted(Counter(event.known_at.date() for event in bearing).items()))
 
 
@@ -33,20 +56,37 @@ def latest_year(snapshot: Snapshot) -> Year:
     return next((y for y in reversed(years) if tar(snapshot.facts, y).value is not None), years[-1])
 
 
-def closing_balances(snapshot: Snapshot) -> dict[Account, dict[Year, Figure]]:
+def pictures(snapshot: Snapshot, year: Year, *, discreet: bool) -> Pictures:
     facts, years = snapshot.facts, snapshot.report_years()
-    return {
-        account: {y: closing(facts, y, account, BEST) for y in years if begun_by(facts, y, account)}
-        for account in ACCOUNTS
-        if any(is_reported(facts, year, account) for year in years[-1:])
-    }
+
+    def balances(account: Account) -> dict[Year, Figure]:
+        every = {
+            each: closing(facts, each, account, BEST)
+            for each in years
+            if begun_by(facts, each, account)
+        }
+        return {
+            each: found for each, found in every.items() if not (discreet and found.is_for_auditors)
+        }
+
+    return Pictures(
+        {label: part.name for label, part in tar_parts(facts, year)},
+        {
+            each: balances(each)
+            for each in ACCOUNTS
+            if years and is_reported(facts, years[-1], each)
+        },
+    )
 
 
-def parts_offered(snapshot: Snapshot, year: Year) -> dict[str, str]:
-    """By title. Someone who records none of a part's events never sees it."""
-    return {
-        name: part.title
-        for name, part in parts.PARTS.items()
-        if any(year in snapshot.years(kind) for kind in part.shown_by)
-        or (name == "services" and services(snapshot.facts, year))
+def bearings(snapshot: Snapshot, year: Year, may: Callable[[str], bool]) -> Bearings:
+    """Someone who records none of a report's events is never offered it."""
+    offered = {
+        name: report.title
+        for name, report in REPORTS.items()
+        if may(report.seen_by)
+        if any(year in snapshot.years(kind) for kind in report.shown_by)
+        or (report.carried_on_by and report.carried_on_by(snapshot.facts, year))
     }
+    cut = snapshot.as_at, snapshot.head.position, snapshot.caption()
+    return Bearings(snapshot.network, year, *cut, _today(snapshot).report_years(), offered)

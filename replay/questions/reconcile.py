@@ -17,11 +17,11 @@ from projections.figure import Figure, recorded, unknown, walk
 from projections.operations import EXACT, to_places
 from projections.published import agreement
 from projections.ranges import rounding_range
-from replay import display
 from replay.answer import FAILED, FINE, Answer
-from replay.shapes import Header, Reconciled, ReconcileJson
-from replay.snapshot import Snapshot
-from replay.tables import Mention, Number, Row, Table
+from replay.present import display
+from replay.present.tables import Mention, Number, Row, Table
+from replay.shapes import Header, Reconciled, ReconcileJson, exact
+from replay.timeline.snapshot import Snapshot
 
 _ORDER = ("differs", "unknown", "within_rounding", "agrees")
 _COLUMNS = (
@@ -58,10 +58,10 @@ def _compare(printed: FigurePublished, figure: Figure) -> Reconciled:
         "network": printed.network,
         "figure": printed.figure,
         "year": printed.year,
-        "published": display.exact(value) or "0",
-        "computed": display.exact(figure.value),
-        "low": display.exact(span[0]) if span else None,
-        "high": display.exact(span[1]) if span else None,
+        "published": exact(value) or "0",
+        "computed": exact(figure.value),
+        "low": exact(span[0]) if span else None,
+        "high": exact(span[1]) if span else None,
         "result": agreement(printed, figure),
         "unit": claimed.unit,
         "source": printed.source,

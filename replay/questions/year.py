@@ -5,29 +5,28 @@ from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from ledger.events.audit import YearSealed
 from ledger.years import Year, brief
 from projections import contents
-from projections.catalogue import Report
 from projections.check import Check
 from projections.core.warnings import warnings as rule_warnings
 from projections.facts import fate
 from projections.figure import Figure
 from projections.proposal.checks import is_loaded
-from replay import display, parts
 from replay.answer import FAILED, FINE, UNDECIDED, Answer
-from replay.comparison import against_seal, seal_of
-from replay.layouts import compliance
-from replay.layouts.changes import change_rows
-from replay.shapes import CheckJson, FigureJson, SealJson, YearJson
-from replay.snapshot import Snapshot
-from replay.tables import Row, Table, figures_in
+from replay.present import reports
+from replay.present.layouts import compliance
+from replay.present.layouts.changes import change_rows
+from replay.present.tables import Row, Table, figures_in
+from replay.shapes import CheckJson, FigureJson, SealJson, YearJson, exact
+from replay.timeline.comparison import against_seal, seal_of
+from replay.timeline.snapshot import Snapshot
 from replay.version import VERSION
 
 _FIGURE_COLUMNS = ("year", "figure", "value", "unit", "basis", "missing", "withheld")
 _CHECK_COLUMNS = ("year", "check", "result", "margin", "unit", "clause", "detail", "missing")
 
 
-def _figure_json(figure: Figure, discreet: bool) -> FigureJson:
+def _figure_json(figure: Figure, *, discreet: bool) -> FigureJson:
     shape: FigureJson = {
-        "value": display.exact(figure.value, figure.unit),
+        "value": exact(figure.value, figure.unit),
         "unit": figure.unit,
         "basis": figure.basis,
         "missing": list(figure.missing),
@@ -38,12 +37,12 @@ def _figure_json(figure: Figure, discreet: bool) -> FigureJson:
     return shape
 
 
-def _check_json(check: Check, discreet: bool) -> CheckJson:
+def _check_json(check: Check, *, discreet: bool) -> CheckJson:
     shape: CheckJson = {
         "result": check.result,
         "label": check.label,
         "clause": check.clause,
-        "margin": display.exact(check.margin.value) if check.margin else None,
+        "margin": exact(check.margin.value) if check.margin else None,
         "unit": check.margin.unit if check.margin else None,
         "detail": check.detail,
         "missing": list(check.missing),
@@ -105,9 +104,12 @@ def _answer(
     data: YearJson = {
         **snapshot.header_for(year, *warnings),
         "year": str(year),
-        "figures": {name: _figure_json(figure, discreet) for name, figure in figures.items()},
+        "figures": {
+            name: _figure_json(figure, discreet=discreet) for name, figure in figures.items()
+        },
         "checks": {
-            check.name: _check_json(check, discreet) for check in compliance.worst_first(checks)
+            check.name: _check_json(check, discreet=discreet)
+            for check in compliance.worst_first(checks)
         },
         "sealed": sealed,
     }
@@ -172,7 +174,7 @@ def whole_year(
     def tables() -> list[Table]:
         if of_checks:
             return [compliance.table(checks)]
-        shown = parts.summary(facts, year)
+        shown = reports.summary(facts, year)
         return [*shown, *_gaps(shown), *([_seal_table(sealed, seal)] if sealed and seal else [])]
 
     return _answer(
@@ -189,22 +191,27 @@ def whole_year(
     )
 
 
-def part_of_year(
-    snapshot: Snapshot, year: Year, name: Report, *, discreet: bool
-) -> Answer[YearJson]:
-    part, facts = parts.PARTS[name], snapshot.facts
-    shown, checks = list(part.tables(facts, year)), contents.checks(facts, year, name)
+def report(snapshot: Snapshot, year: Year, name: str, *, discreet: bool) -> Answer[YearJson]:
+    declared, facts = reports.REPORTS[name], snapshot.facts
+    figures, checks = contents.figures(facts, year, name), contents.checks(facts, year, name)
 
     def tables() -> list[Table]:
+        shown = list(declared.tables(facts, year))
         if not shown and not checks:
-            note = f"Nothing is recorded for {year}. It needs events such as {part.shown_by[0]}."
-            return [Table(part.title, [], [], note=note)]
+            note = (
+                f"Nothing is recorded for {year}. It needs events such as {declared.shown_by[0]}."
+            )
+            return [Table(declared.title, [], [], note=note)]
         return [*shown, *([compliance.table(checks)] if checks else []), *_gaps(shown)]
 
-    figures = contents.figures(facts, year, name)
-    title = f": {part.title.lower()}"
-    # `check` leaves customers out, so this part is their compliance report.
-    of_checks = name == parts.CUSTOMERS
+    title = f": {declared.title.lower()}"
     return _answer(
-        snapshot, year, title, figures, checks, tables, discreet=discreet, of_checks=of_checks
+        snapshot,
+        year,
+        title,
+        figures,
+        checks,
+        tables,
+        discreet=discreet,
+        of_checks=declared.is_of_customers,
     )

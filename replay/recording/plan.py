@@ -12,7 +12,7 @@ from ledger.reading.batch import Batch, Draft, Novelty
 from ledger.store.index import name_columns
 from ledger.years import MARKET_TIME, brief
 from projections.figure import recorded
-from replay.snapshot import Snapshot
+from replay.timeline.snapshot import Snapshot
 
 EVER = datetime(9000, 1, 1, tzinfo=MARKET_TIME)
 
@@ -43,14 +43,14 @@ class Plan:
 
 def _claim(event: Event) -> Claim:
     """Events with the same claim tie under the rules, so only their order could part them."""
-    status = None if type(event) is PassThroughDecided else event.__dict__.get("status")
+    status = None if type(event) is PassThroughDecided else event.cells.get("status")
     return event.known_at, status, *event.subject
 
 
 def _substance(event: Event) -> dict[str, object]:
-    told = {name: cell for name, cell in vars(event).items() if name not in Event.model_fields}
+    told = {name: cell for name, cell in event.cells.items() if name not in Event.model_fields}
     if "value" in told:
-        amount = recorded(event, unit=vars(event).get("unit", "index"))
+        amount = recorded(event, unit=event.cells.get("unit", "index"))
         told |= {"value": amount.value, "unit": amount.unit}
     return told
 
@@ -71,7 +71,7 @@ class _Speller:
         event = draft.event
         changes = {} if event.network == self._network else {"network": self._network}
         for column, kind in name_columns(type(event)):
-            text = event.__dict__[column]
+            text = event.cells[column]
             if text and (kind, text) not in self._settled:
                 changes[column] = self._by_folded.setdefault((kind, _folded(text)), text)
                 self._settled.add((kind, changes[column]))
@@ -99,7 +99,7 @@ def make(before: Snapshot, drafts: Sequence[Draft], batch: Batch, *, supposed: b
         first = first_rows[shelf].setdefault(claim, draft)
         if first is not draft and _substance(first.event) != _substance(event):
             batch.report(
-                draft.fault("value" if "value" in vars(event) else None, _clash(first, draft))
+                draft.fault("value" if "value" in event.cells else None, _clash(first, draft))
             )
             continue
         rivals = held[shelf].setdefault(claim, [])
@@ -111,8 +111,7 @@ def make(before: Snapshot, drafts: Sequence[Draft], batch: Batch, *, supposed: b
             plan.duplicates.append((draft, told))
         else:
             last += 1
-            # In place: the draft is ours alone, and copies would double a large import's memory.
-            event.__dict__["position"] = last
+            event.take_position(last)
             rivals.append(event)
             plan.new.append(draft)
     return plan
@@ -131,7 +130,7 @@ def _told_before(then: Snapshot, draft: Draft, batch: Batch) -> Event | None:
     differs = any(said[column] != cell for column, cell in says.items() if cell is not None)
     if differs and "value" not in says:
         message = f"#{standing.position} says otherwise, and is kept. Retract it to take this."
-        batch.cautions.append(str(draft.fault(None, message)))
+        batch.warnings.append(str(draft.fault(None, message)))
     return standing
 
 

@@ -5,12 +5,11 @@ from collections.abc import Iterator, Sequence
 from ledger.events.audit import EventRetracted
 from ledger.events.base import NO_YEAR, Event
 from ledger.years import brief
-from replay import parts
-from replay.comparison import between, seal_of
-from replay.layouts.changes import change_rows
+from replay.present.layouts.changes import change_rows, is_headline
+from replay.present.tables import Row, Table
 from replay.recording.plan import Plan
 from replay.shapes import EventJson, YearMoves
-from replay.tables import Row, Table
+from replay.timeline.comparison import between, seal_of
 
 LISTED = 200
 
@@ -67,7 +66,7 @@ def _year_table(year: YearMoves) -> Table:
     figures = {
         name: change
         for name, change in year["figures"].items()
-        if year["sealed"] or change["from"] is not None or parts.is_headline(name)
+        if year["sealed"] or change["from"] is not None or is_headline(name)
     }
     rest = len(year["figures"]) - len(figures)
     title = f"{year['network']} {year['year']}" + ", A SEALED YEAR" * year["sealed"]

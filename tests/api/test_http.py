@@ -18,7 +18,8 @@ from api.http import questions, writes
 from api.server import create
 from api.web import pages, reference, sessions, uploads
 from ledger.store.tokens import ROLES, Tokens
-from replay import Ledger, parts
+from replay import Ledger
+from replay.present import reports
 from tests.support import (
     EXAMPLES,
     class_revenue,
@@ -273,7 +274,7 @@ def test_a_confidential_value_reaches_reports_by_no_route(client, demo, headers)
         "/diff?from=0",
     ]
     ends += ["/explain/987", "/figures/tar", "/compare?from=0", "/customers"]
-    ends += [f"{lead}/{part}" for lead in ("", "/reports") for part in parts.PARTS]
+    ends += [f"{lead}/{part}" for lead in ("", "/reports") for part in reports.REPORTS]
     paths = [f"{root}/networks/Test/years/2016-17{end}" for root in ("", "/v1") for end in ends]
     paths += [
         f"{root}/networks/Test/{end}"
@@ -345,7 +346,9 @@ def test_the_server_recovers_when_postgresql_returns(postgresql):
     with Relay(("127.0.0.1", 0), None) as relay:
         relay.target = url.host, url.port or 5432
         threading.Thread(target=relay.serve_forever, daemon=True).start()
-        relayed = url.set(host="127.0.0.1", port=relay.server_address[1]).render_as_string(False)
+        relayed = url.set(host="127.0.0.1", port=relay.server_address[1]).render_as_string(
+            hide_password=False
+        )
         statuses = []
         with TestClient(create(relayed), "http://localhost") as client:
             for relay.is_up in (True, False, True):
@@ -356,7 +359,7 @@ def test_the_server_recovers_when_postgresql_returns(postgresql):
     assert statuses == [[200] * 3, [503] * 3, [200] * 3]
 
 
-@pytest.mark.parametrize("part", parts.FOR_AUDITORS)
+@pytest.mark.parametrize("part", ["costs", "calculations", "customers"])
 def test_the_parts_that_name_customers_or_give_quantities_need_an_auditor(client, headers, part):
     for path in (
         f"/v1/networks/Made-up/years/2024-25/reports/{part}",

@@ -132,7 +132,10 @@ def test_a_postgresql_role_with_the_least_rights(postgresql, rights, may_write):
         )
         run(*[f"GRANT DELETE ON regledger_tracking TO {role}"] * may_write)
         try:
-            limited = ("--db", url.set(username=role, password="x").render_as_string(False))
+            limited = (
+                "--db",
+                url.set(username=role, password="x").render_as_string(hide_password=False),
+            )
             for command in (["show", "2015-16"], ["verify"], ["pack", "-o", "pack.zip"]):
                 assert regledger(*command, *limited).status == 0
             written = regledger(*RECORD, *limited)

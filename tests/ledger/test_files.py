@@ -260,7 +260,7 @@ def test_a_sheet_that_is_not_read_is_named():
         book.add_worksheet("Notes").write("A1", "Ask about the levy")
     batch = read(file.getvalue())
     assert len(batch.drafts) == 3
-    assert [each.partition(":")[0] for each in batch.cautions] == [
+    assert [each.partition(":")[0] for each in batch.warnings] == [
         "file, sheet Old",
         "file, sheet Notes",
     ]

@@ -3,15 +3,17 @@
 import multiprocessing
 from concurrent.futures import ProcessPoolExecutor
 from datetime import datetime, timedelta
+from typing import ClassVar
 from uuid import uuid4
 
 import pytest
-from eventsourcing.persistence import Tracking
+from eventsourcing.persistence import IntegrityError, Tracking
 from eventsourcing.tests import persistence
 
 from ledger import clock
-from ledger.errors import Unavailable
+from ledger.errors import Refused, Unavailable
 from ledger.events import EVENT_TYPES
+from ledger.events.base import Name
 from ledger.events.revenue import WaccSet
 from ledger.store.application import Store
 from ledger.years import MARKET_TIME
@@ -75,8 +77,50 @@ def test_the_read_models_track_the_notification_log(ledger):
     ledger.record([ev("wacc", 2015, "5%", network=name) for name in "AB"])
     store = ledger.store
     assert store.index.max_tracking_id(store.name) == store.recorder.max_notification_id() == 2
-    store.index.insert_tracking(Tracking(store.name, 1))
-    assert store.index.lag(store.name) == 1
+    for behind in (1, 2):
+        with pytest.raises(IntegrityError):
+            store.index.insert_tracking(Tracking(store.name, behind))
+    assert store.index.lag(store.name) == 0
+
+
+@pytest.mark.parametrize(
+    "use",
+    [
+        lambda store: store.save(store.mapper.to_domain_event(next(store.stored("Test", 0, 1)))),
+        lambda store: store.take_snapshot("Test"),
+        lambda store: store.repository,
+        lambda store: store.mapper.to_stored_event(object()),
+    ],
+)
+def test_what_the_store_inherits_for_aggregates_is_refused_with_the_way_to_go(ledger, use):
+    ledger.record([ev("wacc", 2015, "5%")])
+    with pytest.raises(Refused, match=r"Ledger\.(record|view)"):
+        use(ledger.store)
+
+
+def test_the_inherited_notification_log_gives_every_networks_events_in_order(ledger):
+    ledger.record([ev("wacc", 2015, "5%", network=name) for name in "AB"])
+    told = ledger.store.notification_log.select(start=1, limit=10)
+    assert [(each.id, each.originator_id) for each in told] == [(1, "A"), (2, "B")]
+
+
+def test_an_older_record_goes_through_each_upcaster_and_its_hash_still_verifies(
+    ledger, db, monkeypatch
+):
+    ledger.record([ev("wacc", 2015, "5%")])
+
+    class Later(WaccSet):
+        schema_version = 3
+        upcasters: ClassVar = {
+            1: lambda record: record | {"tax": "post"},
+            2: lambda record: record | {"basis": f"{record['tax']}-tax"},
+        }
+        basis: Name
+
+    monkeypatch.setitem(EVENT_TYPES, "wacc", Later)
+    with Ledger(db) as later:
+        assert later.snapshot().event(1).basis == "post-tax"
+    assert regledger("verify", "--db", db).status == 0
 
 
 def test_money_comes_back_to_the_cent(ledger, db):
@@ -116,7 +160,7 @@ def test_the_database_itself_refuses_changes(ledger, statement):
 def test_a_failure_while_writing_leaves_nothing(ledger, monkeypatch):
     ledger.record([ev("wacc", 2015, "5%")])
     with monkeypatch.context() as patch:
-        patch.setattr(ledger.store.index, "track", None)
+        patch.setattr(ledger.store.index, "follow", None)
         with pytest.raises(TypeError):
             ledger.record([ev("wacc", 2016, "5%")])
     assert len(logged(ledger)) == 1

@@ -2,8 +2,6 @@ from decimal import Decimal
 
 import pytest
 
-from ledger.years import Year
-from replay.questions.overview import parts_offered
 from tests.support import ev, explained, figure, knowing, near, payment, period, two_years, year
 
 Y = 2015
@@ -95,7 +93,7 @@ def test_cost_sharing_falls_to_nil_over_five_years(columns, expected):
 
 
 def test_someone_who_records_none_of_it_sees_none_of_it():
-    assert parts_offered(knowing(two_years()).snapshot, Year(2016)) == {}
+    assert knowing(two_years()).bearings("2016-17").reports == {}
 
 
 def test_actuals_replace_a_solar_forecast_except_in_judging_the_proposal():

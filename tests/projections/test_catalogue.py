@@ -8,10 +8,12 @@ from ledger.events.revenue import WaccSet
 from ledger.years import Year
 from projections import contents
 from projections.account import ACCOUNTS
-from projections.catalogue import FIGURES, Entry, Register, Report
+from projections.catalogue import CHECKS, FIGURES, Entry, Register
+from projections.check import margins
 from projections.figure import constant, walk
-from replay import View, parts
-from replay.tables import figures_in
+from replay import View
+from replay.present import reports
+from replay.present.tables import figures_in
 from tests.support import knowing, two_years
 
 
@@ -40,9 +42,9 @@ def test_an_entry_is_for_auditors_unless_it_says_otherwise(monkeypatch):
     register.add(entry)
     monkeypatch.setattr(contents, "FIGURES", register)
     auditor = knowing(two_years())
-    reports = View(auditor.snapshot, print, discreet=True)
+    reader = View(auditor.snapshot, print, "reports")
     assert auditor.show("2016-17").json()["figures"]["secret"]["value"] == "7"
-    assert "secret" not in reports.show("2016-17").json()["figures"]
+    assert "secret" not in reader.show("2016-17").json()["figures"]
 
 
 def test_events_and_rules_know_the_same_accounts():
@@ -56,17 +58,22 @@ def test_every_figure_shown_or_used_is_found_by_its_name(demo, network, start):
     facts, year = demo.snapshot(network).facts, Year(start)
     listed = [
         each
-        for report in get_args(Report)
+        for report in ["show", *reports.REPORTS]
         for each in contents.figures(facts, year, report).values()
     ]
     tables = [
-        *parts.summary(facts, year),
-        *(t for part in parts.PARTS.values() for t in part.tables(facts, year)),
+        *reports.summary(facts, year),
+        *(t for part in reports.REPORTS.values() for t in part.tables(facts, year)),
     ]
     shown = [each for each in figures_in(tables) if each.heading and each.heading.year == year]
     assert [each.name for each in shown if each not in listed] == []
-    for figure in walk([*listed, *parts.margins(contents.checks(facts, year))]):
+    for figure in walk([*listed, *margins(contents.checks(facts, year))]):
         if figure.heading:
             assert contents.find(facts, figure.heading.year, figure.name).value == figure.value, (
                 figure.name
             )
+
+
+def test_every_entry_is_listed_in_a_report_that_is_declared():
+    named = {name for each in (*FIGURES.entries, *CHECKS.entries) for name in each.listed_in}
+    assert named == {"show", *reports.REPORTS}

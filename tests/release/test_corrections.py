@@ -13,8 +13,8 @@ from projections.catalogue import CHECKS, FIGURES
 from projections.corrections import CORRECTIONS
 from replay import Ledger
 from replay.evidence.seal import seal_for
-from replay.layouts import revenue
-from replay.tables import Table
+from replay.present.layouts import revenue
+from replay.present.tables import Table
 from tests.support import class_revenue, ev, regledger, two_years
 
 SEALED = Path(__file__).with_name("sealed-by-1.0.0.db.gz")

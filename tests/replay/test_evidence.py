@@ -124,7 +124,7 @@ def pack(signed, ledger):
     return Path("pack.zip")
 
 
-def repacked(pack, name, edit, sign_again=False):
+def repacked(pack, name, edit, *, sign_again=False):
     with zipfile.ZipFile(pack) as archive:
         files = {each: archive.read(each) for each in archive.namelist()}
     files[name] = edit(files.get(name, b""))
@@ -154,7 +154,12 @@ REPORT = "reports/1-Test/2016-17.json"
     ("name", "edit", "sign_again", "told"),
     [
         ("events.jsonl", lambda data: data.replace(b'"1000"', b'"1001"'), False, "(2, 'its hash"),
-        ("events.jsonl", lambda data: b"".join(data.splitlines(True)[:-1]), False, "tail is cut"),
+        (
+            "events.jsonl",
+            lambda data: b"".join(data.splitlines(keepends=True)[:-1]),
+            False,
+            "tail is cut",
+        ),
         ("events.jsonl", lambda data: data + b"nonsense\n", True, "(8, 'its hash"),
         ("reports/1-Test/2016-17.xlsx", lambda data: data + b"x", False, "was altered"),
         ("extra.txt", lambda data: b"x", False, "was added"),
@@ -162,7 +167,7 @@ REPORT = "reports/1-Test/2016-17.json"
     ],
 )
 def test_an_altered_pack_fails_and_is_not_restored(pack, name, edit, sign_again, told):
-    altered = repacked(pack, name, edit, sign_again)
+    altered = repacked(pack, name, edit, sign_again=sign_again)
     assert told in str(problems(altered))
     assert regledger("restore", altered, "--db", "new.db").status == 2
     assert not Path("new.db").exists()

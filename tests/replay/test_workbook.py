@@ -10,10 +10,10 @@ from ledger.reading.columns import IMPORTABLE
 from ledger.years import Year
 from projections import contents
 from projections.figure import walk
-from replay import parts, reference
-from replay.sheets.book import Book
-from replay.sheets.template import template
-from replay.tables import figures_in
+from replay.present import reference, reports
+from replay.present.sheets.book import Book
+from replay.present.sheets.template import template
+from replay.present.tables import figures_in
 from tests.libreoffice import all_converted, converted
 from tests.support import ev, figure, knowing, price, quantity, regledger, two_years, write_csv
 
@@ -44,7 +44,7 @@ def assert_matches(content, view, year):
     facts, year = view.snapshot.facts, Year.of(year)
     tables = (
         table
-        for name, part in parts.PARTS.items()
+        for name, part in reports.REPORTS.items()
         if name != "customers"
         for table in part.tables(facts, year)
     )

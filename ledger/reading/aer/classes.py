@@ -1,6 +1,6 @@
 """A report's tariff classes and trials: their revenues, side constraints and cost bounds."""
 
-from ledger.errors import Caution
+from ledger.errors import RowWarning
 from ledger.reading.aer.accounts import Account
 from ledger.reading.aer.rows import WORKING, Report, Rows
 from ledger.reading.aer.sheet import Label, Section
@@ -61,7 +61,7 @@ def cost_bounds(report: Report, section: Section) -> Rows:
     }
     for name, label in table.named_rows([*columns.values()]).items():
         if not any(column.down(label.row).number for column in columns.values()):
-            yield Caution(*label.fault(f"{name} has no cost bounds, so they cannot be checked."))
+            yield RowWarning(*label.fault(f"{name} has no cost bounds, so they cannot be checked."))
             continue
         for kind, column in columns.items():
             yield report.input(

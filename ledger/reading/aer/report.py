@@ -3,7 +3,7 @@
 from collections.abc import Collection, Iterator
 
 from ledger.cells import dates, words
-from ledger.errors import Caution, Fault
+from ledger.errors import Fault, RowWarning
 from ledger.reading import excel
 from ledger.reading.aer import accounts, build_up, classes
 from ledger.reading.aer.rows import Report, Rows
@@ -57,7 +57,7 @@ def rows(origin: str, book: excel.Values, defaults: Defaults) -> Iterator[Row | 
         return
     yield from found
     for name in (name for key, name in named.items() if key != words.key(_WORKINGS)):
-        yield Caution(
+        yield RowWarning(
             f"{origin}, sheet {name}",
             None,
             None,
@@ -86,7 +86,7 @@ def _determination(report: Report, cell: Cell) -> Rows:
             f"the accounts start in {report.year - 2}, under an earlier determination that the "
             "report does not describe. Unless the ledger has it, record it: TAR needs it."
         )
-        yield Caution(*cell.fault(message))
+        yield RowWarning(*cell.fault(message))
 
 
 def _read(defaults: Defaults, proposal: Sheet, stakeholder: Sheet, schedule: Sheet) -> Rows:
@@ -102,7 +102,7 @@ def _read(defaults: Defaults, proposal: Sheet, stakeholder: Sheet, schedule: She
         defaults.named_network or name, f"{name} {year}", year, Year(_group(period, _PERIOD, 1))
     )
     if report.network.casefold() != name.casefold():
-        yield Caution(
+        yield RowWarning(
             *title.fault(f"this is {name}'s report. It is recorded for {report.network}, as asked.")
         )
     yield from _determination(report, period)

@@ -4,12 +4,12 @@ from collections.abc import Iterator
 from decimal import Context, Decimal
 from typing import NamedTuple
 
-from ledger.errors import Caution
+from ledger.errors import RowWarning
 from ledger.reading.aer.sheet import Cell
 from ledger.reading.batch import Novelty, Row
 from ledger.years import Year
 
-Rows = Iterator[Row | Caution]
+Rows = Iterator[Row | RowWarning]
 WORKING = Context(prec=40)
 _RESULT_PLACES = {"$m": 6, "%": 6}  # the dollar, and one part in a hundred million
 # A cell is exact, so an input takes zeros to the cent: a bare 0 would mean "within $500,000".
@@ -79,8 +79,8 @@ class Report(NamedTuple):
             **columns,
         )
 
-    def result(self, cell: Cell, figure: str, year: Year, unit: str = "$m") -> Row | Caution:
+    def result(self, cell: Cell, figure: str, year: Year, unit: str = "$m") -> Row | RowWarning:
         if cell.number is None:
-            return Caution(*cell.fault(f"it holds no number, so {figure} is not reconciled."))
+            return RowWarning(*cell.fault(f"it holds no number, so {figure} is not reconciled."))
         text = _text(cell.number, unit, _RESULT_PLACES[unit], _RESULT_PLACES[unit])
         return self.event(cell, "published", year, figure=figure, value=text, unit=unit)

@@ -6,7 +6,7 @@ from decimal import Decimal
 from typing import NamedTuple
 
 from ledger.cells import units
-from ledger.errors import Caution, quoted
+from ledger.errors import RowWarning, quoted
 from ledger.reading.aer.rows import Report, Rows
 from ledger.reading.aer.sheet import Cell, Label, Sheet, unique
 
@@ -176,13 +176,13 @@ class _Schedule:
                 yield from found
             else:
                 place = self._class.down(self._blocks[_TOTAL][tariff])
-                yield Caution(
+                yield RowWarning(
                     *place.fault(
                         f"{name} is in no class that has a revenue, so its prices are not recorded."
                     )
                 )
         if unpriced:
-            yield Caution(
+            yield RowWarning(
                 self._title.sheet.origin,
                 None,
                 None,
@@ -225,7 +225,7 @@ class _Schedule:
         cells = self._cells(tariff, component)
         for cell in cells.values():
             if cell.text and cell.number is None:
-                yield Caution(
+                yield RowWarning(
                     *cell.fault(f"it holds {quoted(cell.text)}, so this charge is not recorded.")
                 )
                 return
@@ -235,7 +235,9 @@ class _Schedule:
         whole = prices.pop(_TOTAL)
         network = sum(price for account, price in prices.items() if account != "metering")
         if min(abs(whole - network), abs(whole - sum(prices.values()))) > _ADDS_UP_WITHIN:
-            yield Caution(*cells[_TOTAL].fault("this total is not the sum of the prices recorded."))
+            yield RowWarning(
+                *cells[_TOTAL].fault("this total is not the sum of the prices recorded.")
+            )
         for account, price in prices.items():
             yield self._report.price(
                 cells[account],

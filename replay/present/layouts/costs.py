@@ -8,9 +8,9 @@ from projections.account import Account
 from projections.costs import allocation, results
 from projections.facts import Facts
 from projections.figure import Figure
-from replay import display
-from replay.layouts.proposal import cost_bounds
-from replay.tables import Row, Table
+from replay.present import display
+from replay.present.layouts.proposal import cost_bounds
+from replay.present.tables import Row, Table
 
 
 def prices(facts: Facts, year: Year) -> Iterator[tuple[str, str, dict[Account, Figure]]]:

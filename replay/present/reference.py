@@ -2,11 +2,11 @@
 
 import csv
 from collections.abc import Iterator
+from importlib.resources import files
 from typing import NamedTuple
 
 from ledger.events.base import Event
 from ledger.reading.columns import IMPORTABLE, columns
-from replay.examples import FOLDER
 
 _COMMON = set(Event.model_fields)
 # The types that the example ledgers have no use for.
@@ -86,7 +86,7 @@ def examples() -> list[dict[str, str]]:
     common = {"network": "Made-up", "known_at": "2025-05-01", "source": "Made-up data"}
     found = {row["type"]: row | common for row in _FURTHER_EXAMPLES}
     for name in ("made-up", "made-up-tariffs", "made-up-options", "made-up-late"):
-        with (FOLDER / f"{name}.csv").open(encoding="utf-8") as file:
+        with (files("replay") / "examples" / f"{name}.csv").open(encoding="utf-8") as file:
             for row in csv.DictReader(file):
                 found.setdefault(
                     row["type"], {column: cell for column, cell in row.items() if cell}

@@ -1,10 +1,8 @@
 """Recording a batch: all of it or none, and only once."""
 
-import gc
 import getpass
 import json
-from collections.abc import Callable, Iterator, Mapping, Sequence
-from contextlib import contextmanager
+from collections.abc import Callable, Mapping, Sequence
 
 from ledger.errors import Conflict, Refused
 from ledger.events.audit import YearSealed
@@ -13,25 +11,13 @@ from ledger.reading.batch import Batch, Draft
 from ledger.store.application import Store
 from ledger.store.receipts import Retry
 from replay.answer import Answer
-from replay.recording import cautions, consistency, plan, preview
+from replay.present.tables import Table
+from replay.recording import consistency, plan, preview, warnings
 from replay.recording.plan import EVER, Plan
 from replay.shapes import ImportJson
-from replay.snapshot import Snapshot, Stream
-from replay.tables import Table
+from replay.timeline.snapshot import Snapshot, Stream
 
 _COLUMNS = ("recorded", "duplicates", "dry_run")
-
-
-@contextmanager
-def without_collection() -> Iterator[None]:
-    """A large import makes millions of objects and no cycles; looking for them doubles its time."""
-    was_on = gc.isenabled()
-    gc.disable()
-    try:
-        yield
-    finally:
-        if was_on:
-            gc.enable()
 
 
 def current_user() -> str:
@@ -50,7 +36,7 @@ def checked_plan(
     return made
 
 
-class Recorder:
+class Importer:
     def __init__(
         self, store: Store, stream_of: Callable[[str], Stream], progress: Progress
     ) -> None:
@@ -125,13 +111,13 @@ def _require_position(plans: Sequence[Plan], expected: Mapping[str, int] | None)
 def _outcome(
     batch: Batch, plans: Sequence[Plan], networks: Sequence[str], *, dry_run: bool
 ) -> ImportJson:
-    warnings, known = list(batch.cautions), list(networks)
+    told, known = list(batch.warnings), list(networks)
     for made in plans:
-        warnings += cautions.cautions(made, known)
+        told += warnings.warnings(made, known)
         known.append(made.before.network)
     for made in plans:
         if made.before.years(YearSealed.type):
-            warnings += [
+            told += [
                 f"This moves {year['network']} {year['year']}, which is sealed."
                 for year in preview.moves(made, sealed_only=True)
             ]
@@ -143,7 +129,7 @@ def _outcome(
             made.before.network: made.before.head.position + (0 if dry_run else len(made.new))
             for made in plans
         },
-        "warnings": warnings,
+        "warnings": told,
     }
 
 

@@ -99,15 +99,6 @@ def signed(value: Decimal | str, unit: str) -> str:
     return text if text.startswith("-") else f"+{text}"
 
 
-def exact(value: Decimal | None, unit: str = "") -> str | None:
-    """For JSON and CSV: unrounded, with no exponent and no negative nil."""
-    if value is None:
-        return None
-    if unit == DATE:
-        return as_day(value).isoformat()
-    return f"{value.normalize(EXACT):f}" if value else "0"
-
-
 def some(names: Sequence[str], most: int = 6) -> str:
     more = f"; and {len(names) - most:,} more" if len(names) > most else ""
     return "; ".join(names[:most]) + more
@@ -120,12 +111,12 @@ def subject(event: Event) -> str:
         about = f"of #{about}"
     elif event.type == "published":
         about = str(event.subject[0])
-    return " ".join(filter(None, (event.type, vars(event).get("year"), about)))
+    return " ".join(filter(None, (event.type, event.cells.get("year"), about)))
 
 
 def statement(event: Event) -> str:
     """What it says, with its digits as printed."""
-    cells = vars(event)
+    cells = event.cells
     if "value" in cells:
         unit = cells.get("unit", "")
         amount = f"{cells['value']:,f}{'' if unit in ('', '%') else ' '}{unit}"

@@ -27,7 +27,7 @@ from projections.facts import Facts
 from projections.figure import BASES, Figure, recorded
 from projections.proposal import headroom
 from projections.stage import BEST, FORECAST
-from replay.tables import Number, Row, Table
+from replay.present.tables import Number, Row, Table
 
 
 def _items(events: Iterable[NamedAmount | PassThroughDecided]) -> Iterator[Row]:

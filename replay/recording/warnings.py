@@ -28,7 +28,7 @@ from ledger.units import agree, charged_on, measure, things
 from ledger.years import Year
 from projections.account import METERING
 from projections.facts import fate, precedence
-from replay import display
+from replay.present import display
 from replay.recording.plan import Plan
 
 MOST = 20
@@ -50,7 +50,7 @@ _FRACTION_SIZED = Decimal("0.1")
 _TYPED_BY_HAND = 5_000
 
 
-def cautions(plan: Plan, networks: Sequence[str] = ()) -> list[str]:
+def warnings(plan: Plan, networks: Sequence[str] = ()) -> list[str]:
     kinds = (
         _near_namesake(plan, networks),
         _implausible(plan),

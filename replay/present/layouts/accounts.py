@@ -10,7 +10,7 @@ from projections.core.inputs import wacc
 from projections.core.rulebooks import ROLLING, TWO_YEAR
 from projections.facts import Facts
 from projections.stage import BEST, TARGET, Stage
-from replay.tables import Cell, Row, Table
+from replay.present.tables import Cell, Row, Table
 
 _FORGONE = "(B) Revenue deliberately forgone"
 TARGET_NOTE = (

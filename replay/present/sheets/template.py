@@ -8,8 +8,8 @@ from xlsxwriter.utility import xl_col_to_name
 from ledger.events.audit import EventRetracted, FigurePublished
 from ledger.events.base import Event
 from ledger.reading.columns import IMPORTABLE, columns
-from replay import reference
-from replay.sheets.book import INK, Book
+from replay.present import reference
+from replay.present.sheets.book import INK, Book
 
 _ROWS = 2000
 _FIRST = (

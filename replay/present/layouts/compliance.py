@@ -4,8 +4,8 @@ from collections.abc import Iterable
 from typing import get_args
 
 from projections.check import Check, Result
-from replay import display
-from replay.tables import Row, Table
+from replay.present import display
+from replay.present.tables import Row, Table
 
 _VERDICTS = {
     "fail": "Does not comply",

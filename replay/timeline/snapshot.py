@@ -69,13 +69,13 @@ class Snapshot:
         as_at: datetime | None = None,
         head: Head | None = None,
         what_if: Sequence[Event] = (),
-        cautions: Sequence[str] = (),
+        warnings: Sequence[str] = (),
     ) -> None:
         self.stream, self.network = stream, stream.network
         # The end of today takes in all that is known, and holds still for caches and ETags.
         self.as_at = as_at or end_of(clock.now().date())
         self.head = head or stream.head
-        self.what_if, self._cautions = what_if, cautions
+        self.what_if, self._warnings = what_if, warnings
         self.laid_over: dict[Shelf, list[Event]] = defaultdict(list)
         for event in what_if:
             self.laid_over[event.shelf].append(event)
@@ -83,7 +83,7 @@ class Snapshot:
 
     def at(self, as_at: datetime | None = None, head: Head | None = None) -> "Snapshot":
         return Snapshot(
-            self.stream, as_at or self.as_at, head or self.head, self.what_if, self._cautions
+            self.stream, as_at or self.as_at, head or self.head, self.what_if, self._warnings
         )
 
     @cached_property
@@ -140,14 +140,14 @@ class Snapshot:
             "position": self.head.position,
             "head": self.head.hash,
             "what_if": bool(self.what_if),
-            "warnings": [*self._caveats(), *self._cautions, *warnings],
+            "warnings": [*self._warnings_of_time(), *self._warnings, *warnings],
         }
 
     def header_for(self, year: Year, *warnings: str) -> Header:
         """For an answer that rests on the year's rules."""
         return self.header(*rulebook_warnings(self.facts, year), *warnings)
 
-    def _caveats(self) -> Iterator[str]:
+    def _warnings_of_time(self) -> Iterator[str]:
         if self.what_if:
             yield f"What-if: {len(self.what_if):,} unrecorded event(s) are laid over the ledger."
         if unseen := sum(event.known_at > self.as_at for event in self.what_if):

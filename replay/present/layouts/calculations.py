@@ -7,7 +7,7 @@ from projections.calculations import contributions, marginal_cost, payments
 from projections.facts import Facts
 from projections.figure import Figure
 from projections.stage import BEST, Stage
-from replay.tables import Row, Table
+from replay.present.tables import Row, Table
 
 Rule = Callable[[Facts, Year, str], Figure]
 

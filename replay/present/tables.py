@@ -6,8 +6,8 @@ from typing import Literal, NamedTuple
 from ledger.events.base import Event
 from projections.check import Check
 from projections.figure import Figure
-from replay import display
-from replay.display import Money
+from replay.present import display
+from replay.present.display import Money
 
 
 class Number(str):
@@ -34,7 +34,7 @@ Cell = Figure | Check | Event | Cited | Mention | str
 
 class Row(NamedTuple):
     cells: Sequence[Cell]
-    style: Literal["", "heading", "total", "part", "item"] = ""
+    style: Literal["plain", "heading", "total", "part", "item"] = "plain"
 
 
 class Table(NamedTuple):

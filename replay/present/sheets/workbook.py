@@ -7,17 +7,17 @@ from typing import Any
 from ledger.units import FRACTION, measure
 from ledger.years import Year
 from projections import contents
-from projections.check import Check
+from projections.check import Check, margins
 from projections.core.warnings import warnings
 from projections.figure import DATE, Figure
 from projections.operations import EXACT
-from replay import display, parts
-from replay.layouts import compliance
-from replay.questions.explain import in_words
-from replay.sheets.book import ENTRY, INK, RULE, TINT, Book
-from replay.sheets.workings import FIRST_ROW, Workings
-from replay.snapshot import Snapshot
-from replay.tables import Cell, Row, Table, figures_in
+from replay.present import display, reports
+from replay.present.formulas import in_words
+from replay.present.layouts import compliance
+from replay.present.sheets.book import ENTRY, INK, RULE, TINT, Book
+from replay.present.sheets.workings import FIRST_ROW, Workings
+from replay.present.tables import Cell, Row, Table, figures_in
+from replay.timeline.snapshot import Snapshot
 
 _DAY = "yyyy-mm-dd"
 _LONGEST_TEXT = 400
@@ -246,7 +246,7 @@ class _Writer:
                 self.book.text(sheet, at, 2, [unit, "nil assumed"], text)
                 continue
             event = source.event
-            status = vars(event).get("status", "") + ", confidential" * bool(event.confidential)
+            status = event.cells.get("status", "") + ", confidential" * bool(event.confidential)
             self.book.text(
                 sheet,
                 at,
@@ -269,15 +269,15 @@ class _Writer:
 
 def workbook(snapshot: Snapshot, year: Year) -> bytes:
     facts = snapshot.facts
-    sheets = {"Summary": parts.summary(facts, year)} | {
-        part.title: list(part.tables(facts, year))
-        for name, part in parts.PARTS.items()
-        if name != parts.CUSTOMERS
+    sheets = {"Summary": reports.summary(facts, year)} | {
+        report.title: list(report.tables(facts, year))
+        for report in reports.REPORTS.values()
+        if not report.is_of_customers
     }
     checks = contents.checks(facts, year)
     shown = figures_in(table for tables in sheets.values() for table in tables)
     writer = _Writer(
-        snapshot, year, [*contents.figures(facts, year).values(), *shown, *parts.margins(checks)]
+        snapshot, year, [*contents.figures(facts, year).values(), *shown, *margins(checks)]
     )
     notes = [_GUIDE, "Figures in italics rest on a forecast or an estimate."]
     writer.tables(

@@ -8,7 +8,7 @@ from projections.assignment.demand_cap import chargeable_demand, last_day, start
 from projections.assignment.records import in_year
 from projections.facts import Facts
 from projections.figure import recorded
-from replay.tables import Row, Table
+from replay.present.tables import Row, Table
 
 
 def tables(facts: Facts, year: Year) -> Iterator[Table]:

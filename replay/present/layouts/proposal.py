@@ -10,8 +10,8 @@ from projections.core.prices import trials
 from projections.facts import Facts
 from projections.figure import Figure, recorded
 from projections.proposal import bills, checks, headroom, price_caps, quotes, schedule
-from replay import display
-from replay.tables import Cell, Row, Table
+from replay.present import display
+from replay.present.tables import Cell, Row, Table
 
 _SCHEDULE_ACCOUNTS = DUOS, JURISDICTIONAL, DPPC
 

@@ -2,9 +2,9 @@
 
 from collections.abc import Iterator, Mapping
 
-from replay import display
+from replay.present import display
+from replay.present.tables import Mention, Number, Row
 from replay.shapes import ResultChange, ValueChange
-from replay.tables import Mention, Number, Row
 
 
 def change_rows(
@@ -19,3 +19,10 @@ def change_rows(
     for name, change in figures.items():
         values = (display.full(each, change["unit"]) for each in (change["from"], change["to"]))
         yield Row([Mention(name, year), *map(Number, values)])
+
+
+def is_headline(name: str) -> bool:
+    stem = name.partition("[")[0]
+    return stem in ("tar", "side.permissible", "side.change", "price_cap") or stem.endswith(
+        (".opening", ".closing")
+    )

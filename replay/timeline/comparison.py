@@ -10,13 +10,12 @@ from projections import contents, corrections
 from projections.catalogue import CHECKS, FIGURES
 from projections.check import Check
 from projections.figure import Figure
-from replay import display
-from replay.shapes import ResultChange, SealJson, ValueChange
-from replay.snapshot import Snapshot
+from replay.shapes import ResultChange, SealJson, ValueChange, exact
+from replay.timeline.snapshot import Snapshot
 
 
 def values(figures: Mapping[str, Figure]) -> dict[str, str | None]:
-    return {name: display.exact(figure.value) for name, figure in figures.items()}
+    return {name: exact(figure.value) for name, figure in figures.items()}
 
 
 def results(checks: Iterable[Check]) -> dict[str, str | None]:

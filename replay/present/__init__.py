@@ -1,0 +1,1 @@
+"""Figures and events as people see them: words, tables and workbooks."""

@@ -1,0 +1,33 @@
+"""The questions, each declared once. The command, the API and the pages take them from here."""
+
+from typing import NamedTuple
+
+from projections.catalogue import Role
+
+
+class Question(NamedTuple):
+    """`View` has a method of the same name, which answers it."""
+
+    name: str
+    purpose: str
+    seen_by: Role = "auditor"
+    # What the command's exit status says, beyond 0.
+    exits: str = ""
+
+
+SHOW = Question("show", "A year's TAR, side constraints and accounts.", "reports")
+CHECK = Question(
+    "check", "The compliance report.", "reports", "Exits 1 on a failure, and 3 if it cannot decide."
+)
+EXPLAIN = Question("explain", "How a figure is worked, down to its events and clauses.")
+HISTORY = Question("history", "Each value that a figure has had, and what moved it.")
+DIFF = Question("diff", "What moved between two dates or positions, and why.")
+RECONCILE = Question(
+    "reconcile", "Compare published figures with the ledger.", exits="Exits 1 if one differs."
+)
+LOG = Question("log", "The events, with those superseded, retracted or backdated marked.")
+FEED = Question("feed", "The events after a position, in order and with no gaps.")
+WORKBOOK = Question("workbook", "A year as an Excel workbook of live formulas.")
+CLASSIFY = Question(
+    "classify", "The customers whose class or tariff the year's rules do not allow."
+)

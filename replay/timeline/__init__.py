@@ -1,0 +1,1 @@
+"""A ledger at a moment, and going from one moment to another. Nothing here presents."""
