@@ -1,16 +1,18 @@
 """Which fact counts: the events that stand at a moment, and the figures worked from them."""
 
+from bisect import bisect_right
 from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
 from datetime import date, datetime
 from functools import wraps
+from operator import attrgetter
 from typing import Concatenate, NamedTuple, ParamSpec, Protocol, TypeVar, cast
 
-from ledger.events import EVENT_TYPES
 from ledger.events.audit import EventRetracted
 from ledger.events.base import NO_YEAR, Event, Shelf, Subject, Valued
 from ledger.events.revenue import PassThroughDecided
 from ledger.years import Year
 from projections.figure import Figure, recorded
+from projections.memory import Memory, State, Worked
 from projections.stage import BEST, FORECAST, Stage
 
 Kind = TypeVar("Kind", bound=Event)
@@ -18,6 +20,12 @@ Result = TypeVar("Result")
 Arguments = ParamSpec("Arguments")
 
 _FIRMNESS = {"forecast": 0, "estimate": 1, "actual": 2, "audited": 3, "approved": 3}
+_RETRACTIONS = EventRetracted.type, NO_YEAR
+# Which years a type has, and today's date, are tracked as if they were shelves.
+_ANY_YEAR = -1
+_TODAY = "today", _ANY_YEAR
+# A balance recurs through every earlier year. So many rules deep stays within Python's stack.
+_DEEPEST = 50
 
 
 def precedence(event: Event) -> tuple[int, datetime, int]:
@@ -58,56 +66,115 @@ class Calculation(NamedTuple):
     results: Callable[["Facts", Year, Stage], Mapping[Subject, Figure]]
 
 
+class _TooDeep(Exception):
+    """Unwinds a long chain of rules, so that its far end can be worked first."""
+
+    def __init__(self, far_end: Callable[[], object]) -> None:
+        self.far_end = far_end
+
+
+class _States(dict[Shelf, State]):
+    def __init__(self, read: Callable[[Shelf], State]) -> None:
+        self._read = read
+
+    def __missing__(self, shelf: Shelf) -> State:
+        return self.setdefault(shelf, self._read(shelf))
+
+
 class Facts:
-    def __init__(self, source: Source, today: date, calculations: Sequence[Calculation]) -> None:
-        self.today = today
-        self._source = source
-        self._calculations = calculations
-        self._worked: dict[Hashable, tuple[object, set[Shelf]]] = {}
-        self._reading: list[set[Shelf]] = [set()]
+    def __init__(
+        self, source: Source, today: date, calculations: Sequence[Calculation], memory: Memory
+    ) -> None:
+        self._source, self._today = source, today
+        self._calculations, self._memory = calculations, memory
+        self._states = _States(self._state)
+        self._worked: dict[Hashable, Worked] = {}
+        # The shelves read by each rule now being worked, innermost last.
+        self._reading: list[set[Shelf]] = [{_RETRACTIONS}]
+        self._earlier: dict[datetime, Facts] = {}
+
+    @property
+    def today(self) -> date:
+        self._reading[-1].add(_TODAY)
+        return self._today
 
     @property
     def shelves_read(self) -> set[Shelf]:
         """Only an event on one of these could change anything worked so far."""
-        return self._reading[0]
+        return {shelf for shelf in self._reading[0] if shelf[1] != _ANY_YEAR}
 
     def forget(self, shelves: set[Shelf]) -> None:
         """Drop what was worked from shelves that have since changed."""
+        changed = {*shelves, *self._states} if _RETRACTIONS in shelves else shelves
+        # No caller reports a change to a shelf that was only compared with the memory.
+        for shelf in changed | (self._states.keys() - self._reading[0]):
+            self._states.pop(shelf, None)
         self._worked = {
-            key: kept for key, kept in self._worked.items() if kept[1].isdisjoint(shelves)
+            key: kept for key, kept in self._worked.items() if kept.shelves.isdisjoint(changed)
         }
+        for earlier in self._earlier.values():
+            earlier.forget(shelves)
 
     def remember(self, key: Hashable, work: Callable[[], Result]) -> Result:
-        if key not in self._worked:
+        worked = self._worked.get(key)
+        if worked is None:
+            recalled = self._memory.recall(key, self._states.__getitem__)
+            worked = self._worked[key] = recalled or self._work(key, work)
+        self._reading[-1] |= worked.shelves
+        return cast(Result, worked.result)
+
+    def _work(self, key: Hashable, work: Callable[[], object]) -> Worked:
+        depth = len(self._reading)
+        if depth > _DEEPEST:
+            raise _TooDeep(lambda: self.remember(key, work))
+        while True:
             self._reading.append(set())
             try:
-                self._worked[key] = work(), self._reading[-1]
+                worked = Worked(work(), frozenset(self._reading[-1]))
+                return self._memory.keep(key, worked, self._states.__getitem__)
+            except _TooDeep as deep:
+                if depth > 1:
+                    raise
+                far_end = deep.far_end
             finally:
                 self._reading.pop()
-        result, shelves = self._worked[key]
-        self._reading[-1] |= shelves
-        return cast(Result, result)
+            far_end()
 
     def as_known_at(self, moment: datetime) -> "Facts":
-        """An earlier moment's facts. Their figures share names with ours, so take only values."""
-        return Facts(_Earlier(self, moment), moment.date(), self._calculations)
+        """The same ledger, without what became known after a moment."""
+        if isinstance(self._source, _Earlier):
+            later, ours = self._source
+            return self if moment >= ours else later.as_known_at(moment)
+        if moment not in self._earlier:
+            today = min(self._today, moment.date())
+            earlier = Facts(_Earlier(self, moment), today, self._calculations, self._memory)
+            earlier._reading, self._earlier[moment] = self._reading, earlier
+        return self._earlier[moment]
 
-    def _known(self, kind: type[Kind], year: int) -> Sequence[Kind]:
-        self._reading[-1].add((kind.type, year))
-        return cast(Sequence[Kind], self._source.shelf((kind.type, year)))
+    def _state(self, shelf: Shelf) -> State:
+        if shelf[1] == _ANY_YEAR:
+            value = self._today if shelf == _TODAY else tuple(self._source.years(shelf[0]))
+            return self._memory.state_of_value((shelf, value))
+        events = self._source.shelf(shelf)
+        withdrawn = self._states[_RETRACTIONS].live if events and shelf != _RETRACTIONS else ()
+        positions = {each.position for each in events} if withdrawn else set()
+        # Only its own retractions are part of a shelf's state, so that one reworks little.
+        ours = [each for each in withdrawn if each.cells["retracts"] in positions]
+        gone = {each.cells["retracts"] for each in ours}
+        live = [each for each in events if each.position not in gone] if gone else events
+        return self._memory.state(shelf, events, ours, live)
 
     def retractions(self) -> dict[int, EventRetracted]:
         """By the position retracted."""
         return self.remember(
             "retractions",
-            lambda: {each.retracts: each for each in self._known(EventRetracted, NO_YEAR)[::-1]},
+            lambda: {each.retracts: each for each in self.live(EventRetracted, NO_YEAR)[::-1]},
         )
 
     def live(self, kind: type[Kind], year: int) -> Sequence[Kind]:
         """The events that are known and not retracted, superseded or not."""
-        events = self._known(kind, year)
-        retracted = self.retractions() if events else {}
-        return [each for each in events if each.position not in retracted] if retracted else events
+        self._reading[-1].add(shelf := (kind.type, year))
+        return cast(Sequence[Kind], self._states[shelf].live)
 
     def standing(self, kind: type[Kind], year: int) -> Mapping[Subject, Kind]:
         """The one event that counts for each subject."""
@@ -132,6 +199,7 @@ class Facts:
     def years(self, kind: type[Event]) -> list[Year]:
         """The years worth asking about. Some may turn out to have nothing known."""
         kinds = [kind, *(each.reads for each in self._calculations if each.into is kind)]
+        self._reading[-1].update((each.type, _ANY_YEAR) for each in kinds)
         return sorted({year for each in kinds for year in self._source.years(each.type)})
 
     def at_stage(self, kind: type[Kind], year: Year, stage: Stage) -> Mapping[Subject, Kind]:
@@ -141,8 +209,8 @@ class Facts:
         """Recorded values with calculated ones. A recorded one wins unless it is weaker."""
         events = self.at_stage(kind, year, stage)
         found = {subject: recorded(event) for subject, event in events.items()}
-        spelt = {str(subject).casefold(): subject for subject in found}
         for calculation in (each for each in self._calculations if each.into is kind):
+            spelt = {str(subject).casefold(): subject for subject in events}
             for its_subject, figure in calculation.results(self, year, stage).items():
                 subject = spelt.get(str(its_subject).casefold(), its_subject)
                 if subject not in found or (stage is BEST and is_firmer(figure, found[subject])):
@@ -155,11 +223,11 @@ class _Earlier(NamedTuple):
     moment: datetime
 
     def shelf(self, shelf: Shelf) -> Sequence[Event]:
-        known = self.later._known(EVENT_TYPES[shelf[0]], shelf[1])
-        return [event for event in known if event.known_at <= self.moment]
+        known = self.later._source.shelf(shelf)
+        return known[: bisect_right(known, self.moment, key=attrgetter("known_at"))]
 
     def years(self, type_name: str) -> Sequence[Year]:
-        return self.later.years(EVENT_TYPES[type_name])
+        return self.later._source.years(type_name)
 
 
 def is_firmer(figure: Figure, rival: Figure) -> bool:

@@ -32,7 +32,13 @@ class Recorded(NamedTuple):
     column: str
     printed: Decimal
     unit: str
-    exact: bool
+
+    @property
+    def exact(self) -> bool:
+        """A column other than the event's value is taken as exact."""
+        cells = self.event.cells
+        is_exact = getattr(type(self.event), "exact", "unit" not in cells)
+        return (self.column != "value" or is_exact) and not cells.get("rounded")
 
 
 class Heading(NamedTuple):
@@ -131,22 +137,18 @@ NOT_APPLICABLE = Figure(None)
 
 
 def recorded(event: Event, column: str = "value", unit: str | None = None) -> Figure:
-    """An event's number in base units. A column other than its value is taken as exact."""
+    """An event's number in base units."""
     cells = event.cells
     printed = cells[column]
-    if isinstance(printed, date):
-        printed, unit = (printed - _DAY_ZERO).days, DATE
+    if type(printed) is not Decimal:
+        if isinstance(printed, date):
+            printed, unit = (printed - _DAY_ZERO).days, DATE
+        printed = Decimal(printed)
     unit = unit or cells["unit"]
-    exact = column != "value" or getattr(type(event), "exact", "unit" not in cells)
-    source = Recorded(event, column, Decimal(printed), unit, exact and not cells.get("rounded"))
     base, scale = measure(unit)
-    return Figure(
-        EXACT.multiply(printed, scale),
-        base,
-        basis=cells.get("status", "approved"),
-        confidential=bool(event.confidential),
-        recorded=source,
-    )
+    carried = (), cells.get("status", "approved"), bool(cells["confidential"])
+    source = Recorded(event, column, printed, unit)
+    return Figure(EXACT.multiply(printed, scale), base, None, (), *carried, None, source)
 
 
 def on_day(day: date) -> Figure:
@@ -158,7 +160,7 @@ def as_day(value: Decimal) -> date:
 
 
 def work(operation: Operation, *given: Operand) -> Figure:
-    operands = tuple(each if isinstance(each, Figure) else constant(each) for each in given)
+    operands = tuple([each if isinstance(each, Figure) else constant(each) for each in given])
     values, basis, confidential = [], None, False
     for operand in operands:
         if operand.value is not None:
@@ -251,6 +253,18 @@ def walk(roots: Iterable[Figure]) -> Iterator[Figure]:
             seen.add(figure)
             yield figure
             waiting.extend(figure.operands[::-1])
+
+
+def from_the_inputs_up(root: Figure) -> Iterator[Figure]:
+    """Every figure in the graph once, each after its operands."""
+    seen, path = {root}, [(root, iter(root.operands))]
+    while path:
+        operand = next((each for each in path[-1][1] if each not in seen), None)
+        if operand is None:
+            yield path.pop()[0]
+        else:
+            seen.add(operand)
+            path.append((operand, iter(operand.operands)))
 
 
 def events_behind(roots: Iterable[Figure]) -> list[Event]:

@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 from ledger.units import printed_places
 from projections import operations
-from projections.figure import Figure, Recorded
+from projections.figure import Figure, Recorded, from_the_inputs_up
 
 _NIL = Decimal(0)
 _ARITHMETIC_NOISE = Decimal("1e-24")
@@ -42,7 +42,7 @@ def rounding_range(figure: Figure) -> tuple[Decimal, Decimal] | None:
         return None
     with localcontext(operations.ARITHMETIC, prec=50):
         try:
-            spread = _spread(figure, {})
+            spread = _spread(figure)
         except ArithmeticError:
             return None
         low, high = spread.ends
@@ -53,9 +53,10 @@ def rounding_range(figure: Figure) -> tuple[Decimal, Decimal] | None:
     )
 
 
-def _spread(figure: Figure, done: dict[Figure, Spread]) -> Spread:
-    if figure not in done:
-        parts = [_spread(operand, done) for operand in figure.operands]
+def _spread(root: Figure) -> Spread:
+    done: dict[Figure, Spread] = {}
+    for figure in from_the_inputs_up(root):
+        parts = [done[operand] for operand in figure.operands]
         value = figure.value or _NIL
         if figure.recorded:
             done[figure] = _of_input(value, figure.recorded)
@@ -63,7 +64,7 @@ def _spread(figure: Figure, done: dict[Figure, Spread]) -> Spread:
             done[figure] = _RULES[figure.operation](*parts)
         else:
             done[figure] = Spread(value, {})
-    return done[figure]
+    return done[root]
 
 
 def _of_input(value: Decimal, source: Recorded) -> Spread:

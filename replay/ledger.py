@@ -53,7 +53,7 @@ class Ledger:
     def _stream(self, network: str) -> Stream:
         """The head is read for every question, so no answer is stale."""
         head, held = self.store.head(network), self._streams.get(network)
-        if held is None or held.head != head:
+        if held is None or held.head != head or held.memory.is_full:
             held = self._streams[network] = Stream(self.store, network, head)
         return held
 
@@ -124,17 +124,15 @@ class Ledger:
 
     def _laid_over(self, snapshot: Snapshot, files: Sequence[File]) -> Snapshot:
         batch = self._read(files, snapshot.network, min(snapshot.as_at, clock.now()))
-        ours = [
-            d for d in batch.drafts if d.event.network.casefold() == snapshot.network.casefold()
-        ]
+        ours = batch.drafts.of(snapshot.network.casefold())
         plan = checked_plan(snapshot, ours, batch, supposed=True)
         batch.refuse_if_faulty()
         if not ours:
             raise Refused(
                 f"The what-if file has no events for {snapshot.network}. Check its network."
             )
-        notes = batch.warnings + warnings(plan)
-        return Snapshot(snapshot.stream, snapshot.as_at, snapshot.head, plan.events, notes)
+        what_if = plan.what_if._replace(warnings=batch.warnings + warnings(plan))
+        return Snapshot(snapshot.stream, snapshot.as_at, snapshot.head, what_if)
 
     def view(
         self,

@@ -104,10 +104,10 @@ def knowing(events, as_at=None):
     batch = Batch()
     batch.extend(record_row("The test", number, each) for number, each in enumerate(events, 1))
     stream = Stream(Store("never-opened.db"), "Test", Head())
-    plan = checked_plan(Snapshot(stream), batch.drafts, batch)
+    plan = checked_plan(Snapshot(stream), batch.drafts.of("test"), batch)
     batch.refuse_if_faulty()
     moment = as_at and dates.as_at(as_at)
-    return View(Snapshot(stream, moment, what_if=plan.events), silent)
+    return View(Snapshot(stream, moment, what_if=plan.what_if), silent)
 
 
 def explained(events, name, start, as_at=None):

@@ -4,6 +4,9 @@ import gc
 import io
 import sys
 
+_OBJECTS_BETWEEN_COLLECTIONS = 500_000
+_RECURSION = 10_000
+
 
 def main() -> None:
     sys.stdout = sys.stdout or io.StringIO()  # it is None if it was closed
@@ -16,5 +19,11 @@ def main() -> None:
     from api.cli.app import run
 
     gc.freeze()
+    # Events and figures last as long as the command, so frequent collections would only cost time.
+    gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
     gc.enable()
-    sys.exit(run())
+    # An explanation nests through every earlier year, and JSON is written by recursion.
+    sys.setrecursionlimit(_RECURSION)
+    status = run()
+    gc.freeze()  # the process is ending, so there is nothing to gain from a last collection
+    sys.exit(status)

@@ -2,7 +2,6 @@
 
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
-from enum import Enum, auto
 from typing import NamedTuple, cast
 
 from ledger import limits
@@ -10,18 +9,11 @@ from ledger.cells import numbers, words
 from ledger.errors import Fault, Refused, RowWarning, nearest, quoted
 from ledger.events.base import Event
 from ledger.reading.columns import IMPORTABLE, Column, all_columns, columns
+from ledger.reading.drafts import Draft, Drafts, Novelty
 from ledger.units import PERIODS, is_price, things
 
 _choose_type = words.one_of(list(IMPORTABLE))
 _CACHE_SIZE = 50_000
-
-
-class Novelty(Enum):
-    """When a row is news. A document that restates earlier years should not repeat them."""
-
-    ALWAYS = auto()
-    IF_CHANGED = auto()  # unless the ledger then said the same
-    IF_ABSENT = auto()  # unless the ledger then said anything on its subject
 
 
 class Defaults(NamedTuple):
@@ -51,24 +43,13 @@ class Row(NamedTuple):
     novelty: Novelty = Novelty.ALWAYS
 
 
-class Draft(NamedTuple):
-    """An event that is not yet recorded, and where it came from."""
-
-    event: Event
-    origin: str
-    row: int | None
-    novelty: Novelty = Novelty.ALWAYS
-
-    def fault(self, column: str | None, message: str) -> Fault:
-        return Fault(self.origin, self.row, column, message)
-
-
 @dataclass
 class Batch:
     """What one import has read."""
 
     defaults: Defaults = field(default_factory=Defaults)
-    drafts: list[Draft] = field(default_factory=list)
+    # Grouped by network, in lower case.
+    drafts: Drafts[str] = field(default_factory=Drafts)
     faults: list[Fault] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
     # Large files repeat most cells, so each distinct text is read once.
@@ -85,8 +66,6 @@ class Batch:
                 self.warnings.append(str(row))
             else:
                 self.report(row)
-            if len(self.drafts) > limits.ROWS:
-                raise Refused(f"An import takes at most {limits.ROWS:,} events. Split it.")
 
     def report(self, fault: Fault) -> None:
         self.faults.append(fault)
@@ -107,7 +86,9 @@ class Batch:
         if event:
             problems.update(event.faults())
         if event and not problems:
-            self.drafts.append(Draft(event, row.origin, row.number, row.novelty))
+            draft = Draft(event, row.origin, row.number, row.novelty)
+            if self.drafts.add(draft, event.network.casefold()) >= limits.ROWS:
+                raise Refused(f"An import takes at most {limits.ROWS:,} events. Split it.")
         for column, message in problems.items():
             heading = row.value_heading if column == "value" else column
             self.report(Fault(row.origin, row.number, heading, message))

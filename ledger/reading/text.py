@@ -6,7 +6,7 @@ import io
 import json
 import re
 from collections import deque
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from datetime import date
 from decimal import Decimal
 from itertools import islice
@@ -21,6 +21,7 @@ from ledger.reading.columns import all_columns
 DELIMITERS = ",;\t|"
 # UTF-8 with a stray byte, or another script's code page. Reading on would garble names for good.
 _NOT_WINDOWS_1252 = re.compile(rb"[\xc2\xc3][\x80-\xbf]|\xe2[\x80-\x88][\x80-\xbf]|[\xa1-\xff]{4}")
+_LINE_END = re.compile(r"\r\n|[\r\n]")
 _POINT_IS_DECIMAL = re.compile(r"[0-9]\.[0-9]{1,2}(?![0-9])|[0-9]\.[0-9]{4}|,[0-9]{3}[,.]")
 
 
@@ -50,11 +51,24 @@ def delimited(origin: str, text: str) -> Iterator[Row | Fault]:
     if delimiter is None:
         yield grid.no_table(origin)
         return
-    source = io.StringIO(_without_padding(text, delimiter), newline="")
-    faults: list[Fault] = []
-    rows = grid.rows(origin, _lines(origin, source, delimiter, faults))
-    yield from _without_doubtful_commas(list(rows)) if delimiter == ";" else rows
-    yield from faults
+    text = _without_padding(text, delimiter)
+
+    def rows() -> Iterator[Row | Fault]:
+        faults: list[Fault] = []
+        yield from grid.rows(origin, _lines(origin, _split(text), delimiter, faults))
+        yield from faults
+
+    yield from _without_doubtful_commas(rows) if delimiter == ";" else rows()
+
+
+def _split(text: str) -> Iterator[str]:
+    """Lines with their endings, by the megabyte: a StringIO takes four bytes a character."""
+    start = 0
+    while start < len(text):
+        line_end = _LINE_END.search(text, start + limits.MEGABYTE)
+        end = line_end.end() if line_end else len(text)
+        yield from io.StringIO(text[start:end], newline="")
+        start = end
 
 
 def _without_padding(text: str, delimiter: str) -> str:
@@ -62,7 +76,7 @@ def _without_padding(text: str, delimiter: str) -> str:
     padded = re.compile(rf'" +(?=[{delimiter}\r\n]|\Z)')
     faults: list[Fault] = []
     if padded.search(text):
-        deque(_lines("", io.StringIO(text, newline=""), delimiter, faults), maxlen=0)
+        deque(_lines("", _split(text), delimiter, faults), maxlen=0)
     return padded.sub('"', text) if faults else text
 
 
@@ -91,11 +105,11 @@ def _lines(
         faults.append(Fault(origin, number + 1, None, message))
 
 
-def _without_doubtful_commas(rows: list[Row | Fault]) -> Iterator[Row | Fault]:
+def _without_doubtful_commas(rows: Callable[[], Iterator[Row | Fault]]) -> Iterator[Row | Fault]:
     """Semicolons often go with decimal commas, so 1,420 needs another value to settle it."""
-    values = (row.cells.get("value", "") for row in rows if isinstance(row, Row))
+    values = (row.cells.get("value", "") for row in rows() if isinstance(row, Row))
     settled = any(map(_POINT_IS_DECIMAL.search, values))
-    for row in rows:
+    for row in rows():
         value = row.cells.get("value", "") if isinstance(row, Row) else ""
         if isinstance(row, Row) and not settled and numbers.has_one_comma(value):
             yield Fault(row.origin, row.number, row.value_heading, numbers.decimal_comma(value))
@@ -123,7 +137,7 @@ def _no_repeats(pairs: list[tuple[str, object]]) -> dict[str, object]:
 
 
 def json_lines(origin: str, text: str) -> Iterator[Row | Fault]:
-    for number, line in enumerate(io.StringIO(text, newline=None), 1):
+    for number, line in enumerate(_split(text), 1):
         if line.strip():
             try:
                 yield record_row(origin, number, parse_json(line))

@@ -1,6 +1,6 @@
 """The eventsourcing application: a stream for each network, and the read models that follow."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator
 from itertools import islice
 from typing import NoReturn
 
@@ -15,14 +15,13 @@ from ledger.events.base import Event, Shelf
 from ledger.progress import Progress, counted
 from ledger.store import schema
 from ledger.store.chain import (
-    GENESIS,
+    BEFORE_THE_FIRST,
     NOT_CHAINED,
     EventMapper,
     Head,
     chained,
     damaged,
     follows,
-    stated_hash,
 )
 from ledger.store.database import Database
 from ledger.store.index import Index
@@ -67,22 +66,21 @@ class Store(Application[str]):
             yield from page
             after = page[-1].originator_version
 
-    def _checked(self, stored: StoredEvent, line_before: bytes) -> Event:
+    def _checked(self, network: str, at: int, topic: str, line: bytes, before: bytes) -> Event:
         """No figure is worked from an event that does not match its own hash."""
-        previous = stated_hash(line_before) if stored.originator_version > 1 else GENESIS
-        if not follows(previous, stored.state):
-            raise damaged(stored)
-        return self.mapper.to_domain_event(stored)
+        if not follows(before if at > 1 else BEFORE_THE_FIRST, line):
+            raise damaged(network, at)
+        return self.mapper.read(network, at, topic, line)
 
     def replay(self, network: str, after: int = 0, up_to: int | None = None) -> Iterator[Event]:
         line_before = b""
         for stored in self.stored(network, max(after - 1, 0), up_to):
-            if stored.originator_version > after:
-                yield self._checked(stored, line_before)
+            if (at := stored.originator_version) > after:
+                yield self._checked(network, at, stored.topic, stored.state, line_before)
             line_before = stored.state
 
     def shelf(self, network: str, shelf: Shelf, up_to: int) -> list[Event]:
-        found = [self._checked(*pair) for pair in self.index.shelf(network, shelf, up_to)]
+        found = [self._checked(network, *row) for row in self.index.shelf(network, shelf, up_to)]
         if not found or any(event.shelf != shelf for event in found):
             raise self._index_is_wrong()
         return found
@@ -107,14 +105,14 @@ class Store(Application[str]):
         self,
         connection: sa.Connection,
         head: Head,
-        events: Sequence[Event],
+        events: Iterable[Event],
         recorded_by: str,
         progress: Progress,
     ) -> None:
         """Chain one network's events, already numbered, on to the head that they follow."""
         now = clock.now()
         links = chained(events, head, max(now, head.recorded_at or now), recorded_by)
-        self.copy_in(connection, counted(zip(links, events, strict=True), "Recording", progress))
+        self.copy_in(connection, counted(links, "Recording", progress))
 
     def copy_in(
         self, connection: sa.Connection, pairs: Iterable[tuple[StoredEvent, Event]]

@@ -19,8 +19,9 @@ from ledger.events.base import Event
 GENESIS = "0" * 64
 NOT_CHAINED = "An event must be checked and chained. Record it with Ledger.record."
 _OPENING = b'{"hash":"%s",'
-_HASH_START = _OPENING.index(b"%")
-BODY_START = len(_OPENING % GENESIS.encode())
+_HASH = slice(_OPENING.index(b"%"), _OPENING.index(b"%") + len(GENESIS))
+BEFORE_THE_FIRST = _OPENING % GENESIS.encode()
+BODY_START = len(BEFORE_THE_FIRST)
 
 
 class Head(NamedTuple):
@@ -45,29 +46,26 @@ def topic(type_name: str, schema_version: int) -> str:
     return f"{type_name}/{schema_version}"
 
 
-def _link(previous: str, body: bytes) -> str:
-    return sha256(previous.encode() + body).hexdigest()
+def _link(previous: bytes, body: bytes) -> bytes:
+    return sha256(previous + body).hexdigest().encode()
 
 
-def stated_hash(state: bytes) -> str:
-    return state[_HASH_START : _HASH_START + len(GENESIS)].decode(errors="replace")
+def follows(line_before: bytes, line: bytes) -> bool:
+    """Only the start of the line before is needed. The first line follows `BEFORE_THE_FIRST`."""
+    return _link(line_before[_HASH], line[BODY_START:]) == line[_HASH]
 
 
-def follows(previous: str, state: bytes) -> bool:
-    return _link(previous, state[BODY_START:]) == stated_hash(state)
-
-
-def damaged(stored: StoredEvent) -> Unavailable:
+def damaged(network: str, position: int) -> Unavailable:
     return Unavailable(
-        f"Position {stored.originator_version} of {stored.originator_id} is damaged or was "
+        f"Position {position} of {network} is damaged or was "
         "altered. Run `regledger verify`, and restore a backup or a pack."
     )
 
 
 def chained(
     events: Iterable[Event], head: Head, recorded_at: datetime, recorded_by: str
-) -> Iterator[StoredEvent]:
-    previous = head.hash
+) -> Iterator[tuple[StoredEvent, Event]]:
+    previous = head.hash.encode()
     stamp = f'"recorded_at":"{recorded_at.isoformat()}","recorded_by":{json.dumps(recorded_by)}'
     # What follows the position is the same for every event of a type.
     shared = {
@@ -82,7 +80,7 @@ def chained(
         its_topic, columns = shared[event.type, event.stored_version]
         body = b'"position":%d,%b%b' % (position, columns, event.content()[1:])
         previous = _link(previous, body)
-        yield StoredEvent(event.network, position, its_topic, _OPENING % previous.encode() + body)
+        yield StoredEvent(event.network, position, its_topic, _OPENING % previous + body), event
 
 
 def _reader(model: type[Event], version: int) -> Callable[[bytes], Event]:
@@ -115,27 +113,31 @@ class EventMapper(Mapper[str]):
         raise Refused(NOT_CHAINED)
 
     def to_domain_event(self, stored_event: StoredEvent) -> Event:
-        read = self._readers.get(stored_event.topic)
+        network, position = str(stored_event.originator_id), stored_event.originator_version
+        return self.read(network, position, stored_event.topic, stored_event.state)
+
+    def read(self, network: str, position: int, its_topic: str, state: bytes) -> Event:
+        read = self._readers.get(its_topic)
         if read is None:
             raise Unavailable(
-                f"Position {stored_event.originator_version} of {stored_event.originator_id} is of "
-                "a type that this regledger does not know. Install a newer regledger."
+                f"Position {position} of {network} is of a type that this regledger does not "
+                "know. Install a newer regledger."
             )
         try:
-            return read(stored_event.state)
+            return read(state)
         except ValueError:
-            raise damaged(stored_event) from None
+            raise damaged(network, position) from None
 
 
 def verified(stored_events: Iterable[StoredEvent]) -> Iterator[Event]:
     """A network's events from position 1, each checked before it is yielded."""
-    mapper, head = EventMapper(), Head()
+    mapper, head, line_before = EventMapper(), Head(), BEFORE_THE_FIRST
     for position, stored in enumerate(stored_events, 1):
         if stored.originator_version != position:
             found = stored.originator_version
             raise BrokenChain(position, f"it is missing: position {found} stands in its place")
         body = stored.state[BODY_START:]
-        if not follows(head.hash, stored.state):
+        if not follows(line_before, stored.state):
             raise BrokenChain(position, "its hash does not match: it was altered or moved")
         try:
             event = mapper.to_domain_event(stored)
@@ -146,5 +148,5 @@ def verified(stored_events: Iterable[StoredEvent]) -> Iterator[Event]:
             raise BrokenChain(position, "it is filed under another network, position or type")
         if not event.recorded_at or event.recorded_at < (head.recorded_at or event.recorded_at):
             raise BrokenChain(position, "it was recorded before the event ahead of it")
-        head = Head.at(event)
+        head, line_before = Head.at(event), stored.state
         yield event

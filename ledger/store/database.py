@@ -111,7 +111,7 @@ class Database:
             if self.is_sqlite:
                 connection.exec_driver_sql("PRAGMA synchronous = EXTRA")
                 # Readers are shut out once a write spills from the cache to the file.
-                connection.exec_driver_sql("PRAGMA cache_size = -200000")
+                connection.exec_driver_sql("PRAGMA cache_size = -100000")
                 connection.exec_driver_sql("BEGIN IMMEDIATE")
             else:
                 connection.exec_driver_sql(f"SET LOCAL lock_timeout = '{LOCK_SECONDS}s'")

@@ -8,7 +8,7 @@ from itertools import groupby
 from operator import attrgetter
 
 import sqlalchemy as sa
-from eventsourcing.persistence import IntegrityError, StoredEvent, Tracking, TrackingRecorder
+from eventsourcing.persistence import IntegrityError, Tracking, TrackingRecorder
 
 from ledger.events.base import Event, Shelf
 from ledger.store.chain import BODY_START
@@ -104,8 +104,8 @@ class Index(TrackingRecorder):
         with self._database.reading() as connection:
             return list(connection.execute(query))
 
-    def shelf(self, network: str, shelf: Shelf, up_to: int) -> list[tuple[StoredEvent, bytes]]:
-        """Each event, with the start of the line before it in the chain."""
+    def shelf(self, network: str, shelf: Shelf, up_to: int) -> list[tuple[int, str, bytes, bytes]]:
+        """Each event's position, topic and line, with the start of the line before it."""
         before = events.alias()
         previous = sa.select(sa.func.substr(before.c.state, 1, BODY_START)).where(
             before.c.network == network, before.c.position == events.c.position - 1
@@ -117,10 +117,7 @@ class Index(TrackingRecorder):
         query = query.where(events.c.network == network, events.c.position.in_(placed))
         with self._database.reading() as connection:
             rows = connection.execute(query.order_by(events.c.position)).all()
-        return [
-            (StoredEvent(network, at, topic, as_bytes(state)), as_bytes(start))
-            for at, topic, state, start in rows
-        ]
+        return [(at, topic, as_bytes(line), as_bytes(start)) for at, topic, line, start in rows]
 
     def differences(self, rebuilt: Entries, up_to: int) -> Iterator[tuple[str, int | None]]:
         """Each read model that differs from a rebuild, with the first position concerned."""

@@ -14,7 +14,7 @@ from projections.account import DUOS, Account
 from projections.catalogue import Cited, figure, public
 from projections.core.determination import cite, is_first_year
 from projections.core.inputs import given
-from projections.core.prices import Line, charge, has_prices, lines, prior_charge, trials
+from projections.core.prices import Line, charges_on, has_prices, lines, prior_charge, trials
 from projections.facts import Facts, lacking, remembered
 from projections.figure import Figure, pooled, recorded, total, unknown
 from projections.stage import BEST, FORECAST, RECORDED_STAGES, Stage
@@ -64,7 +64,7 @@ def class_terms(
     if prices == "prior":
         charges = _prior_charges(facts, year, charged)
     else:
-        charges = [charge(facts, year, DUOS, line, stage) for line in charged]
+        charges = list(charges_on(facts, year, DUOS, charged, stage))
     # A site stated at one year's prices must be stated at the other's too.
     sites = dict.fromkeys(each.name for each in stated_here)
     return charges + [
@@ -129,7 +129,7 @@ def trial_revenue(facts: Facts, year: Year, stage: Stage, tariff: str) -> Figure
     charged = [line for line in lines(facts, year, DUOS) if line.tariff == tariff]
     absent = unknown(lacking(TrialRevenueReported, year, tariff))
     # Not pooled: a trial may have one customer, so a confidential price keeps it withheld.
-    return total((charge(facts, year, DUOS, line, stage) for line in charged), absent)
+    return total(charges_on(facts, year, DUOS, charged, stage), absent)
 
 
 def states_a_class(facts: Facts, year: Year) -> bool:
@@ -156,4 +156,4 @@ def priced_revenue(facts: Facts, year: Year, account: Account, stage: Stage) -> 
     if len(charged) > _WORTH_LISTING and not facts.at_stage(QuantityReported, year, stage):
         every = lacking(QuantityReported, year, "every priced component")
         return unknown(f"{every}, or {lacking(RevenueReported, year, account.name)}")
-    return pooled(charge(facts, year, account, line, stage) for line in charged)
+    return pooled(charges_on(facts, year, account, charged, stage))

@@ -1,10 +1,11 @@
 """A year's prices and quantities, and what one component is charged."""
 
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from decimal import Decimal
 from typing import NamedTuple
 
+from ledger.events.base import Subject
 from ledger.events.tariffs import (
     PriceSet,
     PriorChargeStated,
@@ -93,8 +94,8 @@ def lines(facts: Facts, year: Year, account: Account) -> list[Line]:
     """What the account prices, and the quantities for which its price looks to be left out."""
     own, every = price_list(facts, year, account), _by_account(facts, year).values()
     found = [Line(*which, prices[0].tariff_class) for which, prices in own.items()]
-    quantities = facts.standing(QuantityReported, year).values()
-    unpriced = [which for each in quantities if (which := (each.tariff, each.component)) not in own]
+    quantities = facts.standing(QuantityReported, year)
+    unpriced = [(each.tariff, each.component) for key, each in quantities.items() if key not in own]
     prices = facts.standing(PriceSet, year).values() if unpriced else ()
     classes = {price.tariff: price.tariff_class for price in prices}
     for which in unpriced:
@@ -138,30 +139,42 @@ def times(price: PriceSet | PriorChargeStated, quantity: Figure) -> Figure:
     return before_gst(price) * quantity
 
 
-def _quantity(facts: Facts, year: Year, which: Which, stage: Stage) -> Figure:
-    if event := facts.at_stage(QuantityReported, year, stage).get(which):
-        return recorded(event)
-    status = "forecast" if stage is FORECAST else None
-    return unknown(lacking(QuantityReported, year, *which, status))
+@remembered
+def _quantities(facts: Facts, year: Year, stage: Stage) -> dict[Subject, Figure]:
+    return facts.amounts(QuantityReported, year, stage)
 
 
-def charge(facts: Facts, year: Year, account: Account, line: Line, stage: Stage) -> Figure:
-    """This year's price × this year's quantity."""
-    which = line.tariff, line.component
-    quantity = _quantity(facts, year, which, stage)
-    if prices := price_list(facts, year, account).get(which):
-        charged = [times(price, quantity) for price in prices]
-        return total(charged + schemes_left_out(facts, year, account, which))
-    absent = lacking(PriceSet, year, account.name, *which)
-    if quantity.recorded:
-        absent += f", or retract #{quantity.recorded.event.position} if it is mistyped"
-    return unknown(absent) * quantity
+def _no_quantity(year: Year, which: Which, stage: Stage) -> Figure:
+    return unknown(
+        lacking(QuantityReported, year, *which, "forecast" if stage is FORECAST else None)
+    )
+
+
+def charges_on(
+    facts: Facts, year: Year, account: Account, charged: Iterable[Line], stage: Stage
+) -> Iterator[Figure]:
+    """This year's price × this year's quantity, for each line."""
+    quantities, listed = _quantities(facts, year, stage), price_list(facts, year, account)
+    for line in charged:
+        which = line[:2]
+        quantity = quantities.get(which) or _no_quantity(year, which, stage)
+        prices = listed.get(which, ())
+        if len(prices) == 1 and prices[0].name is None:
+            yield times(prices[0], quantity)
+        elif prices:
+            by_scheme = [times(price, quantity) for price in prices]
+            yield total(by_scheme + schemes_left_out(facts, year, account, which))
+        else:
+            absent = lacking(PriceSet, year, account.name, *which)
+            if quantity.recorded:
+                absent += f", or retract #{quantity.recorded.event.position} if it is mistyped"
+            yield unknown(absent) * quantity
 
 
 def prior_charge(facts: Facts, year: Year, line: Line) -> Figure:
     """What this year's forecast quantity would have paid in DUoS at last year's price."""
     which = tariff, component = line.tariff, line.component
-    quantity = _quantity(facts, year, which, FORECAST)
+    quantity = _quantities(facts, year, FORECAST).get(which) or _no_quantity(year, which, FORECAST)
     if stated := facts.standing(PriorChargeStated, year).get(which):
         return times(stated, quantity) if is_price(stated.unit) else recorded(stated)
     before, predecessor = price_list(facts, year - 1, DUOS), predecessors(facts, year).get(tariff)

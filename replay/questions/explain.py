@@ -35,7 +35,7 @@ def inputs_of(figure: Figure) -> list[Figure]:
     return list({name_and_year(term): term for term in told}.values())
 
 
-def _node(figure: Figure, done: set[Figure]) -> Node:
+def _node(figure: Figure) -> Node:
     name, year = name_and_year(figure)
     source, heading = source_of(figure), figure.heading
     node: Node = {
@@ -59,13 +59,24 @@ def _node(figure: Figure, done: set[Figure]) -> Node:
         node["reading"] = heading.reading
     if heading and heading.under:
         node["selected_by"] = heading.under.flat()
-    terms = inputs_of(figure)
-    if terms and figure in done:
-        node["repeated"] = True
-    else:
-        done.add(figure)
-        node["inputs"] = [_node(term, done) for term in terms]
     return node
+
+
+def _tree(root: Figure) -> Node:
+    """A figure that is used again is spelt out only the first time."""
+    top: list[Node] = []
+    done: set[Figure] = set()
+    waiting = [(root, top)]
+    while waiting:
+        figure, siblings = waiting.pop()
+        siblings.append(node := _node(figure))
+        terms = inputs_of(figure)
+        if terms and figure in done:
+            node["repeated"] = True
+        else:
+            done.add(figure)
+            waiting += [(term, node["inputs"]) for term in reversed(terms)]
+    return top[0]
 
 
 def _term_row(term: Figure) -> Row:
@@ -112,15 +123,17 @@ def _tables(root: Figure, depth: int | None) -> Iterator[Table]:
         yield Table("The events behind it", ["Event", "Known", "Source"], rows)
 
 
-def _flattened(node: Node, depth: int = 0) -> Iterator[Mapping[str, object]]:
-    yield {**node.get("event", {}), **node, "depth": depth}
-    for term in node["inputs"]:
-        yield from _flattened(term, depth + 1)
+def _flattened(tree: Node) -> Iterator[Mapping[str, object]]:
+    waiting = [(tree, 0)]
+    while waiting:
+        node, depth = waiting.pop()
+        yield {**node.get("event", {}), **node, "depth": depth}
+        waiting += [(term, depth + 1) for term in reversed(node["inputs"])]
 
 
 def explain(snapshot: Snapshot, name: str, year: Year, depth: int | None) -> Answer[ExplainJson]:
     figure = contents.require(snapshot.facts, year, name)
-    tree = _node(figure, set())
+    tree = _tree(figure)
     data: ExplainJson = {**snapshot.header_for(year), **tree}
     return Answer(
         data,

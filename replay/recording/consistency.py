@@ -20,7 +20,7 @@ def faults(plan: Plan) -> Iterator[Fault]:
 
 
 def _retractions(plan: Plan) -> Iterator[Fault]:
-    for draft in plan.new:
+    for draft in plan.of_type(EventRetracted):
         if isinstance(draft.event, EventRetracted):
             target = draft.event.retracts
             if not 0 < target < draft.event.position:

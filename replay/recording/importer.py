@@ -7,7 +7,8 @@ from collections.abc import Callable, Mapping, Sequence
 from ledger.errors import Conflict, Refused
 from ledger.events.audit import YearSealed
 from ledger.progress import Progress
-from ledger.reading.batch import Batch, Draft
+from ledger.reading.batch import Batch
+from ledger.reading.drafts import Draft
 from ledger.store.application import Store
 from ledger.store.receipts import Retry
 from replay.answer import Answer
@@ -46,12 +47,9 @@ class Importer:
         return self._store.index.networks() if self._store.database.exists() else []
 
     def _plans(self, batch: Batch) -> list[Plan]:
-        by_network: dict[str, list[Draft]] = {}
-        for draft in batch.drafts:
-            by_network.setdefault(draft.event.network.casefold(), []).append(draft)
         plans = [
             checked_plan(Snapshot(self._stream_of(drafts[0].event.network)), drafts, batch)
-            for drafts in by_network.values()
+            for drafts in map(batch.drafts.of, batch.drafts.groups)
         ]
         batch.refuse_if_faulty()
         if not plans:

@@ -8,11 +8,12 @@ from functools import cache, cached_property
 from ledger import clock
 from ledger.events.base import Event, Shelf
 from ledger.events.revenue import PassThroughDecided
-from ledger.reading.batch import Batch, Draft, Novelty
+from ledger.reading.batch import Batch
+from ledger.reading.drafts import Draft, Drafts, Novelty
 from ledger.store.index import name_columns
 from ledger.years import MARKET_TIME, brief
 from projections.figure import recorded
-from replay.timeline.snapshot import Snapshot
+from replay.timeline.snapshot import Snapshot, WhatIf
 
 EVER = datetime(9000, 1, 1, tzinfo=MARKET_TIME)
 
@@ -24,17 +25,25 @@ Claim = tuple[object, ...]
 @dataclass
 class Plan:
     before: Snapshot
-    new: list[Draft] = field(default_factory=list)
+    new: Drafts[Shelf]
     # Each with the event that it repeats.
     duplicates: list[tuple[Draft, Event]] = field(default_factory=list)
 
+    @property
+    def events(self) -> Sequence[Event]:
+        return self.new.events()
+
     @cached_property
-    def events(self) -> list[Event]:
-        return [draft.event for draft in self.new]
+    def what_if(self) -> WhatIf:
+        return WhatIf(self.events, {shelf: self.new.events(shelf) for shelf in self.new.groups})
 
     @cached_property
     def after(self) -> Snapshot:
-        return Snapshot(self.before.stream, EVER, self.before.head, self.events)
+        return Snapshot(self.before.stream, EVER, self.before.head, self.what_if)
+
+    def of_type(self, *kinds: type[Event]) -> Sequence[Draft]:
+        wanted = {kind.type for kind in kinds}
+        return self.new.of(*(shelf for shelf in self.new.groups if shelf[0] in wanted))
 
     def draft_of(self, event: Event) -> Draft | None:
         index = event.position - self.before.head.position - 1
@@ -44,7 +53,7 @@ class Plan:
 def _claim(event: Event) -> Claim:
     """Events with the same claim tie under the rules, so only their order could part them."""
     status = None if type(event) is PassThroughDecided else event.cells.get("status")
-    return event.known_at, status, *event.subject
+    return event.shelf, event.known_at, status, event.subject
 
 
 def _substance(event: Event) -> dict[str, object]:
@@ -78,13 +87,38 @@ class _Speller:
         return draft._replace(event=event.model_copy(update=changes)) if changes else draft
 
 
+class _FirstRows:
+    """The first row to make each claim. Only a hash of the claim is held, to spare memory."""
+
+    def __init__(self, plan: Plan) -> None:
+        self._plan = plan
+        # A place among the new drafts, or if below nil, among the duplicates.
+        self._places: dict[int, int] = {}
+
+    def _at(self, place: int) -> Draft:
+        return self._plan.new[place] if place >= 0 else self._plan.duplicates[~place][0]
+
+    def find(self, claim: Claim) -> tuple[int, Draft | None]:
+        """The claim's key, and its first row if it has had one."""
+        key = hash(claim)
+        while key in self._places:
+            if _claim((first := self._at(self._places[key])).event) == claim:
+                return key, first
+            key += 1
+        return key, None
+
+    def note(self, key: int, place: int) -> None:
+        self._places.setdefault(key, place)
+
+
 def make(before: Snapshot, drafts: Sequence[Draft], batch: Batch, *, supposed: bool) -> Plan:
     """Faults go to the batch. A supposed event is laid over even if it was once recorded."""
-    plan, now, last = Plan(before), clock.now(), before.head.position
+    plan, now, last = Plan(before, Drafts(len(drafts))), clock.now(), before.head.position
     known = before.stream.store.index.spellings(before.network, last) if last else ()
-    as_at = cache(before.at)
-    held: dict[Shelf, dict[Claim, list[Event]]] = {}
-    first_rows: dict[Shelf, dict[Claim, Draft]] = {}
+    as_at, first_rows = cache(before.at), _FirstRows(plan)
+    unread = set() if supposed else set(before.stream.shelves)
+    # The ledger's own events, and new ones after the first of their claim.
+    held: dict[Claim, list[Event]] = {}
     for draft in map(_Speller(before.network, known), drafts):
         event = draft.event
         if event.known_at > now:
@@ -92,28 +126,32 @@ def make(before: Snapshot, drafts: Sequence[Draft], batch: Batch, *, supposed: b
             batch.report(draft.fault("known_at", message))
             continue
         shelf, claim = event.shelf, _claim(event)
-        if shelf not in held:
-            held[shelf], first_rows[shelf] = {}, {}
-            for earlier in () if supposed else before.shelf(shelf):
-                held[shelf].setdefault(_claim(earlier), []).append(earlier)
-        first = first_rows[shelf].setdefault(claim, draft)
-        if first is not draft and _substance(first.event) != _substance(event):
-            batch.report(
-                draft.fault("value" if "value" in event.cells else None, _clash(first, draft))
-            )
+        if shelf in unread:
+            unread.remove(shelf)
+            for earlier in before.shelf(shelf):
+                held.setdefault(_claim(earlier), []).append(earlier)
+        key, first = first_rows.find(claim)
+        rivals = held.get(claim, []) if held else []
+        if first and _substance(first.event) != _substance(event):
+            column = "value" if "value" in event.cells else None
+            batch.report(draft.fault(column, _clash(first, draft)))
             continue
-        rivals = held[shelf].setdefault(claim, [])
-        if rivals and (same := [each for each in rivals if each.content() == event.content()]):
-            plan.duplicates.append((draft, same[0]))
-        elif draft.novelty is not Novelty.ALWAYS and (
-            told := _told_before(as_at(event.known_at), draft, batch)
-        ):
-            plan.duplicates.append((draft, told))
+        if first and first.event.position:
+            rivals = [*rivals, first.event]
+        repeated = (
+            next((e for e in rivals if e.content() == event.content()), None) if rivals else None
+        )
+        if repeated is None and draft.novelty is not Novelty.ALWAYS:
+            repeated = _told_before(as_at(event.known_at), draft, batch)
+        if repeated:
+            event.take_position(0)
+            first_rows.note(key, ~len(plan.duplicates))
+            plan.duplicates.append((draft, repeated))
         else:
-            last += 1
-            event.take_position(last)
-            rivals.append(event)
-            plan.new.append(draft)
+            event.take_position(last := last + 1)
+            first_rows.note(key, plan.new.add(draft, shelf))
+            if first:
+                held.setdefault(claim, []).append(event)
     return plan
 
 

@@ -17,7 +17,7 @@ LISTED = 200
 def moves(plan: Plan, *, sealed_only: bool = False) -> Iterator[YearMoves]:
     before, after = plan.before, plan.after
     # A year's WACC moves the closing balance of the year before it.
-    earliest = min((event.shelf[1] for event in plan.events), default=None)
+    earliest = min((year for _, year in plan.new.groups), default=None)
     for year in after.report_years() if earliest is not None else ():
         sealed = seal_of(before, year) is not None
         if (earliest == NO_YEAR or year + 1 >= (earliest or 0)) and (sealed or not sealed_only):
@@ -36,7 +36,8 @@ def _replaced(plan: Plan, event: Event) -> Event | None:
     if isinstance(event, EventRetracted):
         return plan.after.event(event.retracts)
     standing = plan.before.facts.standing(type(event), event.shelf[1]).get(event.subject)
-    return standing if standing and plan.after.facts.displaced_by(standing) is event else None
+    rival = standing and plan.after.facts.displaced_by(standing)
+    return standing if rival and rival.position == event.position else None
 
 
 def entries(plans: Sequence[Plan]) -> list[EventJson]:

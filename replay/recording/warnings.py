@@ -23,7 +23,7 @@ from ledger.events.revenue import (
     XFactorSet,
 )
 from ledger.events.tariffs import PriceSet, QuantityReported
-from ledger.reading.batch import Draft, Novelty
+from ledger.reading.drafts import Draft, Novelty
 from ledger.units import agree, charged_on, measure, things
 from ledger.years import Year
 from projections.account import METERING
@@ -72,7 +72,8 @@ def _near_namesake(plan: Plan, networks: Sequence[str]) -> Iterator[str]:
 
 
 def _implausible(plan: Plan) -> Iterator[str]:
-    for draft in plan.new:
+    prices = [PriceSet] if len(plan.new) <= _TYPED_BY_HAND else []
+    for draft in plan.of_type(*_USUAL, *_STEADY, CpiIndexPublished, *prices):
         event = draft.event
         if type(event) in _USUAL and isinstance(event, Valued) and event.unit == "%":
             low, high = _USUAL[type(event)]
@@ -87,7 +88,7 @@ def _implausible(plan: Plan) -> Iterator[str]:
         elif type(event) is CpiIndexPublished and event.known_at.isoformat()[:7] <= event.quarter:
             message = f"the index for {event.quarter} was not yet published then. Check both dates."
             yield str(draft.fault("known_at", message))
-        elif type(event) is PriceSet and len(plan.new) <= _TYPED_BY_HAND:
+        elif type(event) is PriceSet:
             yield from _unlike_last_year(plan, draft, event)
 
 
@@ -113,7 +114,9 @@ def _all_units_agree(plan: Plan, year: Year) -> bool:
     told = attrgetter("tariff", "component", "unit")
     units: set[tuple[str, str, str]] = set()
     for shelf in ((PriceSet.type, year), (QuantityReported.type, year)):
-        units.update(map(told, (*plan.before.shelf(shelf), *plan.after.laid_over.get(shelf, ()))))
+        units.update(
+            map(told, chain(plan.before.shelf(shelf), plan.after.laid_over.get(shelf, ())))
+        )
     measures = {(tariff, part, things(unit)) for tariff, part, unit in units}
     return len(measures) == len({each[:2] for each in measures})
 
@@ -144,7 +147,7 @@ def _ill_fitting(plan: Plan) -> Iterator[str]:
 
 def _renamed(plan: Plan) -> Iterator[str]:
     """Items with different names add up, so a row that was only renamed counts twice."""
-    for draft in plan.new if plan.before.head.position else ():
+    for draft in plan.new.of(*plan.before.stream.shelves):
         event = draft.event
         if isinstance(event, NamedAmount | PassThroughDecided | AccountEntry) and event.value:
             for other in plan.before.facts.standing(type(event), event.shelf[1]).values():
@@ -162,7 +165,7 @@ def _beside_a_report(plan: Plan) -> Iterator[str]:
     """A report gives whole amounts, so an item recorded under any other name adds to them."""
     stated = [
         draft
-        for draft in (*plan.new, *(each for each, _ in plan.duplicates))
+        for draft in chain(plan.of_type(*_ADDS_TO, StpisDecided), (d for d, _ in plan.duplicates))
         if draft.novelty is not Novelty.ALWAYS
     ]
     subjects = {(draft.event.shelf, draft.event.subject) for draft in stated}
@@ -198,9 +201,9 @@ def _jumps(plan: Plan, draft: Draft, event: Valued) -> Iterator[str]:
 def _outranked(plan: Plan) -> Iterator[str]:
     """A new event that loses to one already in the ledger changes nothing today."""
     held = plan.before.stream.shelves
-    for draft in plan.new if held else ():
+    for draft in plan.new.of(*held):
         # A report on an earlier year is expected to lose to a later one.
-        if draft.event.shelf in held and draft.novelty is Novelty.ALWAYS:
+        if draft.novelty is Novelty.ALWAYS:
             rival = plan.after.facts.displaced_by(draft.event)
             if rival and not plan.draft_of(rival) and fate(draft.event, rival) == "superseded":
                 why = (

@@ -1,12 +1,12 @@
 """A network's ledger cut at an as-at moment and a position, with any what-if events on top."""
 
-import sys
 from bisect import bisect_right
-from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from datetime import datetime
 from functools import cached_property
 from operator import attrgetter
+from types import MappingProxyType
+from typing import NamedTuple
 
 from ledger import clock
 from ledger.errors import Refused
@@ -18,11 +18,10 @@ from ledger.years import Year, brief, end_of
 from projections.contents import CALCULATIONS
 from projections.core.confirmation import rulebook_warnings
 from projections.facts import Facts
+from projections.memory import Memory
 from replay.shapes import Header
 
-in_known_order = attrgetter("order")
-# An account's balance recurs through every earlier year, and there may be a hundred of them.
-_RECURSION = 20_000
+in_known_order = attrgetter("known_at", "position")
 
 
 class Stream:
@@ -31,6 +30,7 @@ class Stream:
     def __init__(self, store: Store, network: str, head: Head) -> None:
         self.store, self.network, self.head = store, network, head
         self.shelves = store.index.shelves(network, head.position) if head.position else set()
+        self.memory = Memory()
         self._loaded: dict[Shelf, list[Event]] = {}
 
     def shelf(self, shelf: Shelf) -> Sequence[Event]:
@@ -62,41 +62,48 @@ class Stream:
         return bisect_right(positions, moment, key=lambda at: self.event(at).recorded_at or moment)
 
 
+class WhatIf(NamedTuple):
+    """Unrecorded events, numbered on from the head, and what reading them warned of."""
+
+    events: Sequence[Event] = ()
+    shelves: Mapping[Shelf, Sequence[Event]] = MappingProxyType({})
+    warnings: Sequence[str] = ()
+
+
+NOTHING_SUPPOSED = WhatIf()
+
+
 class Snapshot:
     def __init__(
         self,
         stream: Stream,
         as_at: datetime | None = None,
         head: Head | None = None,
-        what_if: Sequence[Event] = (),
-        warnings: Sequence[str] = (),
+        what_if: WhatIf = NOTHING_SUPPOSED,
     ) -> None:
         self.stream, self.network = stream, stream.network
         # The end of today takes in all that is known, and holds still for caches and ETags.
         self.as_at = as_at or end_of(clock.now().date())
         self.head = head or stream.head
-        self.what_if, self._warnings = what_if, warnings
-        self.laid_over: dict[Shelf, list[Event]] = defaultdict(list)
-        for event in what_if:
-            self.laid_over[event.shelf].append(event)
-        self._visible: dict[Shelf, list[Event]] = {}
+        self._supposed = what_if
+        self.what_if, self.laid_over, self._warnings = what_if
+        self._visible: dict[Shelf, Sequence[Event]] = {}
 
     def at(self, as_at: datetime | None = None, head: Head | None = None) -> "Snapshot":
-        return Snapshot(
-            self.stream, as_at or self.as_at, head or self.head, self.what_if, self._warnings
-        )
+        return Snapshot(self.stream, as_at or self.as_at, head or self.head, self._supposed)
 
     @cached_property
     def facts(self) -> Facts:
-        sys.setrecursionlimit(max(sys.getrecursionlimit(), _RECURSION))
-        return Facts(self, min(self.as_at, clock.now()).date(), CALCULATIONS)
+        return Facts(self, min(self.as_at, clock.now()).date(), CALCULATIONS, self.stream.memory)
 
     def shelf(self, shelf: Shelf) -> Sequence[Event]:
         if shelf not in self._visible:
             last = self.head.position
-            events = [each for each in self.stream.shelf(shelf) if each.position <= last]
+            events = self.stream.shelf(shelf)
+            if last < self.stream.head.position:
+                events = [each for each in events if each.position <= last]
             if shelf in self.laid_over:
-                events = sorted(events + self.laid_over[shelf], key=in_known_order)
+                events = sorted([*events, *self.laid_over[shelf]], key=in_known_order)
             known = bisect_right(events, self.as_at, key=attrgetter("known_at"))
             self._visible[shelf] = events[:known]
         return self._visible[shelf]

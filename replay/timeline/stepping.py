@@ -1,8 +1,10 @@
 """Going from one snapshot to another, an event at a time, in the order they became known."""
 
-import heapq
+from bisect import bisect_right
+from collections import deque
 from collections.abc import Iterator, Sequence
 from datetime import datetime
+from itertools import takewhile
 
 from ledger.events.base import Event, Shelf
 from ledger.events.tariffs import PriceSet, QuantityReported
@@ -13,6 +15,7 @@ from replay.timeline.snapshot import Snapshot, in_known_order
 
 # More prices and quantities than this, known at one moment, are applied as one step.
 BULK = 200
+_BULKY = PriceSet, QuantityReported
 
 Order = tuple[datetime, int]
 
@@ -27,49 +30,45 @@ class Stepper:
     def __init__(self, start: Snapshot, end: Snapshot) -> None:
         self._start, self._end = start, end
         self._reached: Order | None = None
-        self._waiting: list[tuple[Order, int, Event]] = []
+        self._waiting: deque[Event] = deque()
         self._opened: set[Shelf] = set()
-        self.facts = Facts(self, end.facts.today, CALCULATIONS)
+        self.facts = Facts(self, end.facts.today, CALCULATIONS, end.stream.memory)
 
     def years(self, type_name: str) -> Sequence[Year]:
         return sorted({*self._start.years(type_name), *self._end.years(type_name)})
 
-    def _is_behind(self, event: Event) -> bool:
-        return self._reached is not None and event.order <= self._reached
-
     def shelf(self, shelf: Shelf) -> Sequence[Event]:
         before, after = self._start.shelf(shelf), self._end.shelf(shelf)
-        if shelf not in self._opened:
+        return [*after[: self._passed(after)], *before[self._passed(before) :]]
+
+    def _passed(self, events: Sequence[Event]) -> int:
+        return bisect_right(events, self._reached, key=in_known_order) if self._reached else 0
+
+    def _open_shelves_read(self) -> None:
+        more: list[Event] = []
+        for shelf in self.facts.shelves_read - self._opened:
             self._opened.add(shelf)
+            before, after = self._start.shelf(shelf), self._end.shelf(shelf)
             shared = set(map(id, before)) & set(map(id, after))
-            for event in (*before, *after):
-                if id(event) not in shared and not self._is_behind(event):
-                    heapq.heappush(self._waiting, (event.order, id(event), event))
-        events = [*filter(self._is_behind, after), *(e for e in before if not self._is_behind(e))]
-        return sorted(events, key=in_known_order)
+            for events in (before, after):
+                more += [each for each in events[self._passed(events) :] if id(each) not in shared]
+        if more:
+            self._waiting = deque(sorted([*self._waiting, *more], key=in_known_order))
 
     @property
     def next_moment(self) -> datetime | None:
-        return self._waiting[0][2].known_at if self._waiting else None
+        self._open_shelves_read()
+        return self._waiting[0].known_at if self._waiting else None
 
     def _next_events(self) -> list[Event]:
-        run = [heapq.heappop(self._waiting)]
-        while (
-            len(self._waiting) + len(run) > BULK
-            and self.next_moment == run[0][2].known_at
-            and all(
-                isinstance(e, PriceSet | QuantityReported) for _, _, e in (run[0], self._waiting[0])
-            )
-        ):
-            run.append(heapq.heappop(self._waiting))
-        if len(run) <= BULK:
-            for entry in run[1:]:
-                heapq.heappush(self._waiting, entry)
-            del run[1:]
-        return [event for _, _, event in run]
+        moment = self._waiting[0].known_at
+        run = list(
+            takewhile(lambda each: type(each) in _BULKY and each.known_at == moment, self._waiting)
+        )
+        return [self._waiting.popleft() for _ in range(len(run) if len(run) > BULK else 1)]
 
     def steps(self) -> Iterator[list[Event]]:
-        while self._waiting:
+        while self.next_moment:
             events = self._next_events()
             self._reached = events[-1].order
             self.facts.forget({event.shelf for event in events})

@@ -152,6 +152,14 @@ def test_a_write_is_safe_to_retry(post, demo):
     assert demo.snapshot("Energex").head.position == position + 1
 
 
+def test_one_writers_key_means_nothing_to_another(post, client, demo):
+    post([WACC], "one")
+    other = Tokens(demo.store.database).create("Another", "recorder")
+    sent = {"Authorization": f"Bearer {other}", "Idempotency-Key": "one"}
+    reply = client.post(f"{ENERGEX}/events", json=[WACC | {"value": "7%"}], headers=sent)
+    assert (reply.status_code, reply.json()["recorded"]) == (200, 1)
+
+
 def test_a_write_is_all_or_nothing(post, demo):
     before = demo.snapshot("Energex").head
     faults = post([WACC, WACC | {"year": "2017"}, WACC | {"network": "Made-up"}]).json()["faults"]

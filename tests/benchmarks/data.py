@@ -3,8 +3,9 @@
 import csv
 import random
 from datetime import date, timedelta
+from itertools import product
 
-from tests.support import year
+from tests.support import ev, payment, period, price, quantity, write_csv, year
 
 COLUMNS = (
     "type,network,year,account,tariff_class,tariff,component,value,unit,status,known_at,source"
@@ -82,3 +83,37 @@ def write_customers(path, count):
                 )
             )
     return path
+
+
+REAL_YEARS = range(2015, 2025)
+_PARTS = (*COMPONENTS, *((name, "c/kWh", "MWh") for name in ("Peak", "Shoulder", "Off-peak")))
+
+
+def _real_year(start, tariffs, chance):
+    """A proposal in March, and the year's actual quantities in the October after it."""
+    proposed = {"known_at": f"{start}-03-31"}
+    yield ev("wacc", start, "5%", **proposed)
+    if start % 5 == 0:
+        yield period(start, start + 4, "aer-2020", **proposed)
+        yield ev("annual_revenue", start, f"{tariffs * 4} $m", **proposed)
+    else:
+        yield ev("cpi_change", start, "2%", **proposed)
+        yield ev("x_factor", start, "1%", **proposed)
+    for status, known_at in (("forecast", f"{start}-03-31"), ("audited", f"{start + 1}-10-31")):
+        told = {"status": status, "known_at": known_at}
+        for account in ("dppc", "jurisdictional"):
+            yield payment(start, f"{tariffs * 4 + chance.random():.3f} $m", account, **told)
+        for tariff, (part, per, counted) in product(range(tariffs), _PARTS):
+            which = {"component": part, "tariff": f"T{tariff}"}
+            yield quantity(start, f"{chance.randrange(5000, 9000)} {counted}", **which, **told)
+            for account in ("duos", "dppc", "jurisdictional") if status == "forecast" else ():
+                value, its_class = f"{chance.uniform(10, 18):.4f} {per}", f"Class {tariff % 5}"
+                yield price(
+                    start, value, account=account, tariff_class=its_class, **which, **proposed
+                )
+
+
+def write_real_size(path, tariffs):
+    """Ten years, in which revenue comes from prices x quantities."""
+    chance = random.Random(tariffs)
+    return write_csv(path, [e for start in REAL_YEARS for e in _real_year(start, tariffs, chance)])

@@ -111,3 +111,17 @@ def test_an_adjustment_in_another_unit_is_not_added():
     assert (
         figure([*events, service("adjustment", 2016, "500 $/year")], "price_cap[S]", 2016) is None
     )
+
+
+def test_a_periods_first_cap_is_escalated_only_if_it_has_an_x_factor():
+    events = [
+        period(2015, 2019),
+        period(2020, 2024, "aer-2020"),
+        service("cap", 2019, "$100.00"),
+        service("price", 2020, "$100.00"),
+        ev("cpi_change", 2020, "2%"),
+    ]
+    assert figure(events, "price_cap[S]", 2020) is None
+    assert figure([*events, service("x_factor", 2020, "-1%")], "price_cap[S]", 2020) == Decimal(
+        "103.02"
+    )

@@ -9,6 +9,7 @@ from pathlib import Path
 import pytest
 
 from ledger.progress import silent
+from ledger.store.chain import chained
 from ledger.years import Year
 from replay import Ledger
 from replay.evidence import checkpoint
@@ -53,6 +54,7 @@ def move(old, new):
         (["UPDATE regledger_events SET state = 7 WHERE position = 5"], 5),
         (["UPDATE regledger_placements SET year = 2017 WHERE position = 4"], 4),
         (["DELETE FROM regledger_shelves WHERE type = 'x_factor'"], 4),
+        (["INSERT INTO regledger_spellings VALUES ('Test', 'name', 'Storm', 2)"], None),
     ],
 )
 def test_verify_names_the_first_bad_position(signed, statements, position):
@@ -61,6 +63,21 @@ def test_verify_names_the_first_bad_position(signed, statements, position):
     assert problems()[0][0] == position
     assert regledger("pack", "-o", "pack.zip").status == 2
     assert not Path("pack.zip").exists()
+
+
+def test_a_whole_chain_filed_under_another_network_fails(signed):
+    tables = ("events", "placements", "shelves")
+    tamper("regledger.db", *(f"UPDATE regledger_{each} SET network = 'Other'" for each in tables))
+    assert problems()[0] == (1, "it is filed under another network, position or type")
+
+
+def test_a_well_chained_event_that_was_recorded_before_the_last_fails(signed, ledger):
+    head, late = ledger.store.head("Test"), ledger.snapshot().event(6)
+    columns = {"position": 7, "recorded_at": None, "recorded_by": None, "hash": None}
+    links = chained([late.model_copy(update=columns)], head, late.known_at, "forger")
+    with ledger.store.database.writing() as connection:
+        ledger.store.copy_in(connection, links)
+    assert problems() == [(7, "it was recorded before the event ahead of it")]
 
 
 def test_a_cut_tail_shows_only_against_a_checkpoint(signed):

@@ -10,7 +10,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from ledger import clock
-from ledger.years import MARKET_TIME
+from ledger.years import MARKET_TIME, Year
+from projections import contents
 from replay import Ledger
 from tests.support import (
     class_revenue,
@@ -176,6 +177,33 @@ def test_an_explanation_is_as_complete_warm_as_cold(events, as_at):
         ledger.view().history("tar", "2019-20")
         assert warm.explain("tar", "2019-20").json() == cold
         assert cold["inputs"]
+
+
+@given(news(), retracted, st.lists(days | st.integers(0, len(START) + 3), min_size=2, max_size=5))
+def test_what_one_question_worked_never_misleads_another(events, retractions, cuts):
+    with stored(START + events + retractions) as ledger:
+        for cut in cuts:
+            asked = {"position" if isinstance(cut, int) else "as_at": cut}
+            with Ledger(ledger.store.database.name) as cold:
+                assert judged(ledger.view(**asked)) == judged(cold.view(**asked))
+
+
+def test_a_year_that_nothing_has_touched_is_not_worked_again(ledger):
+    ledger.record(
+        [
+            *two_years(),
+            *(e for y in (2015, 2016) for e in (price(y, "1 $/kWh"), quantity(y, "5 kWh"))),
+            quantity(2016, "6 kWh", status="actual", known_at=day(5)),
+            ev("retraction", retracts="4", note="Wrong", known_at=day(5)),
+        ]
+    )
+    early, late = (ledger.snapshot(as_at=day(number)).facts for number in (0, 9))
+    untouched, touched = (
+        [contents.find(facts, Year(start), "duos.revenue") for facts in (early, late)]
+        for start in (2015, 2016)
+    )
+    assert untouched[0] is untouched[1]
+    assert [each.value for each in touched] == [5, 6]
 
 
 def test_the_split_between_causes_follows_the_order_they_became_known(ledger):

@@ -7,7 +7,8 @@ from decimal import Decimal, localcontext
 from ledger.reading.aer.accounts import TITLES, Account
 from ledger.reading.aer.rows import WORKING, Report, Rows
 from ledger.reading.aer.sheet import Cell, Label, Section, Sheet, Table, unique
-from ledger.reading.batch import Novelty, Row
+from ledger.reading.batch import Row
+from ledger.reading.drafts import Novelty
 from ledger.years import Year
 
 _TOTAL = Label("Total allowable revenue for …")

@@ -9,7 +9,8 @@ from ledger.reading.aer import accounts, build_up, classes
 from ledger.reading.aer.rows import Report, Rows
 from ledger.reading.aer.schedule import Schedules
 from ledger.reading.aer.sheet import Cell, Label, Sheet, Unrecognised
-from ledger.reading.batch import Defaults, Novelty, Row
+from ledger.reading.batch import Defaults, Row
+from ledger.reading.drafts import Novelty
 from ledger.years import Year
 
 SHEETS = "Proposal report", "Stakeholder report", "Tariff schedule"

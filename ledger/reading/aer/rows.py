@@ -6,7 +6,8 @@ from typing import NamedTuple
 
 from ledger.errors import RowWarning
 from ledger.reading.aer.sheet import Cell
-from ledger.reading.batch import Novelty, Row
+from ledger.reading.batch import Row
+from ledger.reading.drafts import Novelty
 from ledger.years import Year
 
 Rows = Iterator[Row | RowWarning]

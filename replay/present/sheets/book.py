@@ -2,6 +2,7 @@
 
 import io
 from collections.abc import Iterable, Sequence
+from functools import lru_cache
 from textwrap import wrap
 from typing import Any
 
@@ -11,6 +12,17 @@ INK, RULE, TINT, ENTRY = "#16324f", "#b8c2cc", "#eef2f6", "#fff9e0"
 _TALLEST_ROW = 400
 
 
+def _lines_needed(text: str, width: int) -> int:
+    if len(text) <= width and "\n" not in text:
+        return 1
+    return _lines_once_wrapped(text, width)
+
+
+@lru_cache(maxsize=1_000)  # most long texts are a source, which many rows share
+def _lines_once_wrapped(text: str, width: int) -> int:
+    return sum(len(wrap(line, width)) for line in text.splitlines())
+
+
 class Book:
     def __init__(self) -> None:
         self._file = io.BytesIO()
@@ -18,6 +30,7 @@ class Book:
         self._widths: dict[str, Sequence[int]] = {}
         self._lines: dict[tuple[str, int], int] = {}
         self._formats: dict[tuple[object, ...], Any] = {}
+        self.wrapped = self.format(text_wrap=True)
 
     def format(self, **properties: object) -> Any:
         key = tuple(sorted(properties.items()))
@@ -48,10 +61,12 @@ class Book:
         """Write along a row, always as strings, so that a user's =, + or @ is never a formula."""
         widths = self._widths.get(sheet.name, ())
         for at, text in enumerate(map(str, texts), column):
+            if not text and style is self.wrapped:
+                continue
             sheet.write_string(row, at, text, style)
             # Not every spreadsheet program makes a row fit its wrapped text.
             if style.text_wrap and at < len(widths):
-                lines = sum(len(wrap(line, widths[at] - 2)) for line in text.splitlines())
+                lines = _lines_needed(text, widths[at] - 2)
                 if lines > self._lines.get((sheet.name, row), 1):
                     self._lines[sheet.name, row] = lines
                     sheet.set_row(row, min(15 * lines, _TALLEST_ROW))

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from decimal import Decimal
+from functools import cache
 from typing import Any
 
 from ledger.units import FRACTION, measure
@@ -33,6 +34,11 @@ def _number_format(unit: str, money: display.Money) -> str:
     _, places, most, _ = display.style(unit, money)
     digits = "#,##0" + "." * bool(places) + "0" * places + "#" * (most - places) * bool(places)
     return digits + "%" * (unit == FRACTION)
+
+
+def _as_printed(printed: Decimal, unit: str) -> str:
+    places = -int(printed.as_tuple().exponent)
+    return _DAY if unit == DATE else "#,##0" + f".{'0' * places}####" * (places > 0)
 
 
 class _Writer:
@@ -181,7 +187,7 @@ class _Writer:
             "Clause, reading and gaps",
         ]
         sheet = self.sheet("Figures", [36, 9, 20, 11, 10, 60, 60], columns)
-        text = self.book.format(text_wrap=True)
+        text = self.book.wrapped
         for at, figure in enumerate(self.workings.figures, FIRST_ROW - 1):
             number = {FRACTION: "0.0000%", DATE: _DAY, "$": "#,##0.00"}.get(
                 figure.unit, "#,##0.000000"
@@ -221,50 +227,33 @@ class _Writer:
             "In base units",
         ]
         sheet = self.sheet("Inputs", [46, 15, 12, 12, 12, 46, 32, 9, 18], columns)
-        text = self.book.format(text_wrap=True)
+        text = self.book.wrapped
+        in_base_units = self.book.format(num_format="#,##0.00####")
+        day = self.book.format(num_format=_DAY, align="left")
+
+        @cache
+        def entry(number: str) -> Any:
+            look = {"bg_color": ENTRY, "font_color": "blue", "align": "right", "indent": 1}
+            return self.book.format(num_format=number, **look)
+
         for at, figure in enumerate(self.workings.inputs, FIRST_ROW - 1):
             source = figure.recorded
             printed, unit = (source.printed, source.unit) if source else (Decimal(0), figure.unit)
-            places = -int(printed.as_tuple().exponent)
-            number = (
-                _DAY
-                if unit == DATE
-                else "#,##0" + "." * (places > 0) + "0" * places + "#" * 4 * (places > 0)
-            )
-            entry = self.book.format(
-                num_format=number if source else "General",
-                bg_color=ENTRY,
-                font_color="blue",
-                align="right",
-                indent=1,
-            )
-            sheet.write_number(at, 1, float(printed), entry)
-            scaled = f"=B{at + 1}*{measure(unit).scale}"
-            self.value(sheet, at, 8, figure, scaled, self.book.format(num_format="#,##0.00####"))
+            number = _as_printed(printed, unit) if source else "General"
+            sheet.write_number(at, 1, float(printed), entry(number))
+            self.value(sheet, at, 8, figure, f"=B{at + 1}*{measure(unit).scale}", in_base_units)
             if source is None:
                 self.book.text(sheet, at, 0, [figure.assumed], text)
                 self.book.text(sheet, at, 2, [unit, "nil assumed"], text)
                 continue
             event = source.event
+            what = display.subject(event) + f" {source.column}" * (source.column != "value")
             status = event.cells.get("status", "") + ", confidential" * bool(event.confidential)
-            self.book.text(
-                sheet,
-                at,
-                0,
-                [display.subject(event) + f" {source.column}" * (source.column != "value")],
-                text,
-            )
+            cited = [event.source, event.note or "", event.position if event.hash else "what-if"]
+            self.book.text(sheet, at, 0, [what], text)
             self.book.text(sheet, at, 2, [unit, status.strip(", ")], text)
-            sheet.write_datetime(
-                at, 4, event.known_at.date(), self.book.format(num_format=_DAY, align="left")
-            )
-            self.book.text(
-                sheet,
-                at,
-                5,
-                [event.source, event.note or "", event.position if event.hash else "what-if"],
-                text,
-            )
+            sheet.write_datetime(at, 4, event.known_at.date(), day)
+            self.book.text(sheet, at, 5, cited, text)
 
 
 def workbook(snapshot: Snapshot, year: Year) -> bytes:
