@@ -14,6 +14,8 @@ class Account:
     # Network charges add up to NUoS and to total_revenue.
     is_network_charge: bool = True
     cap_clause: str = ""  # where the Rules cap it, and not the determination
+    # Every network has always had these charges, whereas a scheme may have only just begun.
+    is_perennial: bool = False
 
     def __format__(self, spec: str) -> str:
         return self.name
@@ -31,8 +33,8 @@ class Account:
         }[self.entitled_to]
 
 
-DUOS = Account("duos", "DUoS", "tar", "always")
-DPPC = Account("dppc", "DPPC", "payments", "usual", cap_clause="NER 6.18.7(b)")
+DUOS = Account("duos", "DUoS", "tar", "always", is_perennial=True)
+DPPC = Account("dppc", "DPPC", "payments", "usual", cap_clause="NER 6.18.7(b)", is_perennial=True)
 JURISDICTIONAL = Account(
     "jurisdictional", "Jurisdictional scheme", "payments", "usual", cap_clause="NER 6.18.7A(b)"
 )

@@ -22,6 +22,8 @@ class Check(NamedTuple):
     detail: str = ""
     missing: tuple[str, ...] = ()
     restricted: bool = False  # only an auditor may see it
+    grounds: tuple[Figure, ...] = ()  # what else bears on it, besides its margin
+    is_overtaken: bool = False  # it is as priced, and what is known now would judge otherwise
 
     def named(self, heading: Heading) -> "Check":
         """Only the catalogue names checks."""

@@ -6,6 +6,8 @@ This is also where the optional calculations reach the core rules, which never i
 # isort: off
 import projections.core.tar
 import projections.core.checks
+import projections.core.openings
+import projections.core.pass_throughs
 import projections.core.side
 import projections.core.trials
 import projections.proposal.checks

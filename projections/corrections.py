@@ -9,15 +9,22 @@ from collections.abc import Callable
 from fnmatch import fnmatchcase
 from typing import Literal, NamedTuple
 
-from ledger.events.revenue import RevenueReported
+from ledger.events.revenue import (
+    DeterminationMade,
+    OpeningBalanceSet,
+    PassThroughDecided,
+    RevenueReported,
+    TrueUpApproved,
+)
 from ledger.events.tariffs import QuantityReported
 from ledger.years import Year
 from projections import contents, ner
-from projections.account import ACCOUNTS
-from projections.core import side
+from projections.account import ACCOUNTS, Account
+from projections.catalogue import CHECKS
+from projections.core import accounts, allowance, side, tar
 from projections.core.checks import HALF_A_CENT
 from projections.core.determination import determination
-from projections.core.flows import charges
+from projections.core.flows import begun_by, charges, is_lagged
 from projections.core.priced import priced_revenue
 from projections.facts import Facts
 from projections.stage import FORECAST
@@ -65,10 +72,80 @@ def _states_more_than_its_classes(facts: Facts, year: Year, _: str) -> bool:
     )
 
 
+def _by_then(cause: Callable[[Facts, Year], object]) -> Applies:
+    """For a fault whose effect runs on into later years."""
+
+    def applies(facts: Facts, year: Year, _: str) -> bool:
+        first = min((*facts.years(DeterminationMade), *facts.years(OpeningBalanceSet), year - 2))
+        return any(cause(facts, Year(each)) for each in range(first, year + 1))
+
+    return applies
+
+
+def _is_priced_otherwise(facts: Facts, year: Year) -> bool:
+    true_ups = (accounts.true_up(facts, year, account) for account in ACCOUNTS)
+    return any(each.operands[0].as_at for each in true_ups)
+
+
+def _had_other_terms_last_year(facts: Facts, year: Year, _: str) -> bool:
+    parts = tar.factor_i, tar.factor_b, allowance.pass_throughs, allowance.annual_revenue
+    return any(tar.as_priced(facts, year - 1, part).as_at for part in parts)
+
+
+def _is_judged_as_priced(facts: Facts, year: Year, name: str) -> bool:
+    verdict = CHECKS.find(facts, year, name)
+    return bool(verdict and verdict.is_overtaken) or bool(tar.news_since_pricing(facts, year))
+
+
+def _has_a_forecast_balance(facts: Facts, year: Year) -> bool:
+    return bool(facts.forecasts(OpeningBalanceSet, year) or facts.forecasts(TrueUpApproved, year))
+
+
+def _took_a_gap_as_nil(facts: Facts, year: Year) -> bool:
+    def follows_a_gap(account: Account) -> bool:
+        return not begun_by(facts, year - 2, account) and bool(
+            is_lagged(facts, year - 2, account) or accounts.missing_year(facts, year, account)
+        )
+
+    return any(map(follows_a_gap, ACCOUNTS))
+
+
+def _outlasts_a_variation(facts: Facts, year: Year) -> bool:
+    in_force = facts.standing(PassThroughDecided, year)
+    return any(
+        each.order > in_force[each.subject].order for each in facts.live(PassThroughDecided, year)
+    )
+
+
+def _is_varied(facts: Facts, year: Year) -> bool:
+    decided = determination(facts, year)
+    return decided is not None and decided.event is not decided.original
+
+
+def _is_an_opening_within_rounding(facts: Facts, year: Year, name: str) -> bool:
+    verdict = CHECKS.find(facts, year, name)
+    return verdict is not None and verdict.result == "pass"
+
+
+def _is_nil_beside_a_true_up(facts: Facts, year: Year, _: str) -> bool:
+    openings = facts.standing(OpeningBalanceSet, year)
+    return any(
+        each in openings and not openings[each].value
+        for each in facts.standing(TrueUpApproved, year)
+    )
+
+
 _FROM_THE_LIMIT = (
     *("side.permissible", "side.headroom", "side.headroom_share"),
     *("scaling", "scaling.limit", "scaling.shortfall", "scaling.price"),
 )
+_FROM_THE_TRUE_UP = (
+    *("tar", "total_revenue", "factor.b", "*.true_up", "*.allowed", "*.residue", "*under_over"),
+    *("*interest", "*closing", "*.opening", "*.opening_difference", "scaling.to_tar"),
+    *_FROM_THE_LIMIT,
+)
+_FROM_TARS_PARTS = (*_FROM_THE_TRUE_UP, "*.entitlement", "trial.share")
+_ON_REVENUE = ("revenue_cap", "closing_balance", "opening_balance", "side_constraint")
 
 CORRECTIONS = (
     Correction(
@@ -125,6 +202,78 @@ CORRECTIONS = (
         "The ban on export charges does not apply to a year that began after its repeal.",
         checks=("export_charges",),
         applies=lambda facts, year, _: ner.in_force(ner.NO_EXPORT_CHARGES, year).is_repealed,
+    ),
+    Correction(
+        "1.1.0",
+        "A true-up with no approved value stays as it was when its year was priced. Later actuals "
+        "reworked it.",
+        _FROM_THE_TRUE_UP,
+        _ON_REVENUE,
+        _by_then(_is_priced_otherwise),
+    ),
+    Correction(
+        "1.1.0",
+        "The side constraint takes last year's I, B and C as they were priced.",
+        _FROM_THE_LIMIT,
+        ("side_constraint",),
+        _had_other_terms_last_year,
+    ),
+    Correction(
+        "1.1.0",
+        "The checks on a proposal judge what was known when its year was priced.",
+        checks=(*_ON_REVENUE, "audited_revenue", "cost_bounds", "export_charges", "customer_limit"),
+        applies=_is_judged_as_priced,
+    ),
+    Correction(
+        "1.1.0",
+        "A forecast opening_balance gives way to a computed one, and a forecast true_up no longer "
+        "gives way to an assumed nil.",
+        _FROM_THE_TRUE_UP,
+        _ON_REVENUE,
+        _by_then(_has_a_forecast_balance),
+    ),
+    Correction(
+        "1.1.0",
+        "A missing year of a two-year account, a missing leg of a change of method, and missing "
+        "lagged payments are unknown. They were taken as nil.",
+        _FROM_TARS_PARTS,
+        _ON_REVENUE,
+        _by_then(_took_a_gap_as_nil),
+    ),
+    Correction(
+        "1.1.0",
+        "An approved pass-through outlasts an application to vary it, and the rejection of that "
+        "application.",
+        (*_FROM_TARS_PARTS, "pass_throughs"),
+        _ON_REVENUE,
+        _by_then(_outlasts_a_variation),
+    ),
+    Correction(
+        "1.1.0",
+        "A determination that is varied from a given year keeps its period. That year was taken as "
+        "a first year, with no side constraint.",
+        (*_FROM_TARS_PARTS, "annual_revenue", "stpis", "factor.*", "side.*", "price_cap*"),
+        (*_ON_REVENUE, "lodged", "price_cap", "contingent_project"),
+        _by_then(_is_varied),
+    ),
+    Correction(
+        "1.1.0",
+        "Under aer-2015 a STPIS amount counts in the side constraint, as its share of revenue.",
+        _FROM_THE_LIMIT,
+        ("side_constraint",),
+        lambda facts, year, _: side.counts_an_amount_as_s(facts, year),
+    ),
+    Correction(
+        "1.1.0",
+        "A recorded opening balance is allowed the rounding of the computed one's inputs.",
+        checks=("opening_balance",),
+        applies=_is_an_opening_within_rounding,
+    ),
+    Correction(
+        "1.1.0",
+        "Under the two-year method, a nil opening_balance beside a true-up fails its check.",
+        checks=("opening_balance",),
+        applies=_is_nil_beside_a_true_up,
     ),
 )
 

@@ -5,7 +5,7 @@ from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
 from datetime import date, datetime
 from functools import wraps
 from operator import attrgetter
-from typing import Concatenate, NamedTuple, ParamSpec, Protocol, TypeVar, cast
+from typing import Any, Concatenate, NamedTuple, ParamSpec, Protocol, TypeVar, cast
 
 from ledger.events.audit import EventRetracted
 from ledger.events.base import NO_YEAR, Event, Shelf, Subject, Valued
@@ -28,8 +28,12 @@ _TODAY = "today", _ANY_YEAR
 _DEEPEST = 50
 
 
+def firmness(status: str | None) -> int:
+    return _FIRMNESS[status or "forecast"]
+
+
 def precedence(event: Event) -> tuple[int, datetime, int]:
-    """Of events about one thing, the highest counts. A pass-through follows its latest decision."""
+    """Of events about one thing, the highest counts."""
     status = None if type(event) is PassThroughDecided else event.cells.get("status")
     return _FIRMNESS[status or "approved"], event.known_at, event.position
 
@@ -42,6 +46,26 @@ def winners(events: Iterable[Kind]) -> dict[Subject, Kind]:
         if rival is None or precedence(event) > precedence(rival):
             best[subject] = event
     return best
+
+
+def decisions_in_force(
+    decisions: Iterable[PassThroughDecided],
+) -> dict[Subject, PassThroughDecided]:
+    """An approval outlasts an application to vary it, and the rejection of that application."""
+    in_force: dict[Subject, PassThroughDecided] = {}
+    applied_for: set[Subject] = set()
+    for decision in decisions:
+        subject = decision.subject
+        is_approved = subject in in_force and in_force[subject].status == "approved"
+        is_of_a_variation = decision.status == "applied" or (
+            decision.status == "rejected" and subject in applied_for
+        )
+        if not (is_approved and is_of_a_variation):
+            in_force[subject] = decision
+        applied_for.discard(subject)
+        if decision.status == "applied":
+            applied_for.add(subject)
+    return in_force
 
 
 def fate(event: Event, displaced_by: Event) -> str:
@@ -178,13 +202,20 @@ class Facts:
 
     def standing(self, kind: type[Kind], year: int) -> Mapping[Subject, Kind]:
         """The one event that counts for each subject."""
-        return self.remember((kind, year), lambda: winners(self.live(kind, year)))
+        choose: Callable[[Any], Mapping[Subject, Any]] = (
+            decisions_in_force if kind is PassThroughDecided else winners
+        )
+        return self.remember((kind, year), lambda: choose(self.live(kind, year)))
 
     def displaced_by(self, event: Event) -> Event | None:
         """The retraction or the rival that keeps an event from counting."""
         if retraction := self.retractions().get(event.position):
             return retraction
         winner = self.standing(type(event), event.shelf[1]).get(event.subject)
+        if winner and type(event) is PassThroughDecided and event.order > winner.order:
+            # A variation stands beside the approval, until a later decision on it.
+            decisions = self.live(PassThroughDecided, event.shelf[1])
+            winner = [each for each in decisions if each.subject == event.subject][-1]
         return winner if winner and winner.position != event.position else None
 
     def forecasts(self, kind: type[Kind], year: int) -> Mapping[Subject, Kind]:
@@ -231,7 +262,7 @@ class _Earlier(NamedTuple):
 
 
 def is_firmer(figure: Figure, rival: Figure) -> bool:
-    return _FIRMNESS[figure.basis or "forecast"] > _FIRMNESS[rival.basis or "forecast"]
+    return firmness(figure.basis) > firmness(rival.basis)
 
 
 def remembered(

@@ -6,9 +6,10 @@ formula all come from this one graph.
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator
+from collections import deque
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
-from datetime import date, timedelta
+from datetime import date, datetime, timedelta
 from decimal import Decimal
 from typing import NamedTuple
 
@@ -67,6 +68,7 @@ class Figure:
     heading: Heading | None = None
     recorded: Recorded | None = None
     assumed: str = ""  # what was absent, and so taken as nil
+    as_at: datetime | None = None  # its operands are as they were known then
 
     def named(self, heading: Heading, unit: str) -> Figure:
         """Only the catalogue names figures."""
@@ -200,6 +202,13 @@ def pooled(terms: Iterable[Figure], if_none: Figure | None = None) -> Figure:
     return replace(whole, confidential=False) if sum(bool(t.value) for t in listed) > 1 else whole
 
 
+def as_known(then: Figure, moment: datetime, now: Figure | None) -> Figure:
+    """A figure of an earlier moment, for use among today's. If today's is the same, that serves."""
+    if now and (now.value, now.basis) == (then.value, then.basis):
+        return now
+    return replace(work(operations.AS_KNOWN, then), unit=then.unit, as_at=moment)
+
+
 def needing(figure: Figure, *missing: str) -> Figure:
     """Unknown for want of `missing`, while still naming whatever else the figure lacks."""
     return work(operations.ADD, unknown(*missing), figure)
@@ -253,6 +262,23 @@ def walk(roots: Iterable[Figure]) -> Iterator[Figure]:
             seen.add(figure)
             yield figure
             waiting.extend(figure.operands[::-1])
+
+
+def earlier_moments(roots: Iterable[Figure]) -> dict[Figure, datetime]:
+    """The figures that are reached only as they were once known, and when that was."""
+    moments: dict[Figure, datetime | None] = {}
+    entrances: deque[tuple[Sequence[Figure], datetime | None]] = deque([(list(roots), None)])
+    while entrances:
+        start, moment = entrances.popleft()
+        waiting = list(start)
+        while waiting:
+            if (figure := waiting.pop()) not in moments:
+                moments[figure] = moment
+                if figure.as_at:
+                    entrances.append((figure.operands, figure.as_at))
+                else:
+                    waiting.extend(figure.operands)
+    return {figure: moment for figure, moment in moments.items() if moment and figure.heading}
 
 
 def from_the_inputs_up(root: Figure) -> Iterator[Figure]:

@@ -44,3 +44,5 @@ ROUND_DOWN = Operation(
 # A nil amount earns nil interest at any rate, so the rate need not be known.
 STAYS_NIL = Operation(lambda nil: nil, "nil, as {} is nil", 'IF({}=0,0,"unknown")')
 SAME = Operation(lambda value: value, "{}", "{}")
+# Marks where a figure is taken as it was known at an earlier moment.
+AS_KNOWN = Operation(lambda value: value, "{}", "{}", ADDITION)

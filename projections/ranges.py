@@ -16,6 +16,9 @@ from projections.figure import Figure, Recorded, from_the_inputs_up
 _NIL = Decimal(0)
 _ARITHMETIC_NOISE = Decimal("1e-24")
 
+# How far an input may be from what is recorded.
+Doubt = Callable[[Recorded], Decimal]
+
 
 class Spread(NamedTuple):
     centre: Decimal
@@ -36,13 +39,25 @@ def half_digit(printed: Decimal, unit: str) -> Decimal:
     return Decimal((0, (5,), -printed_places(printed, unit) - 1))
 
 
-def rounding_range(figure: Figure) -> tuple[Decimal, Decimal] | None:
+def as_printed(source: Recorded) -> Decimal:
+    return _NIL if source.exact else half_digit(source.printed, source.unit)
+
+
+def as_typed(source: Recorded) -> Decimal:
+    """No one rounds so coarsely as to 2%, $30m or $100. To allow for it would hide real gaps."""
+    is_coarse = source.unit in ("%", "$m") or (source.unit == "$" and abs(source.printed) <= 1000)
+    return (
+        _NIL if is_coarse and int(source.printed.as_tuple().exponent) >= 0 else as_printed(source)
+    )
+
+
+def rounding_range(figure: Figure, doubt: Doubt = as_printed) -> tuple[Decimal, Decimal] | None:
     """The lowest and highest value, or None where it is unknown or has no bound."""
     if figure.value is None:
         return None
     with localcontext(operations.ARITHMETIC, prec=50):
         try:
-            spread = _spread(figure)
+            spread = _spread(figure, doubt)
         except ArithmeticError:
             return None
         low, high = spread.ends
@@ -53,23 +68,19 @@ def rounding_range(figure: Figure) -> tuple[Decimal, Decimal] | None:
     )
 
 
-def _spread(root: Figure) -> Spread:
+def _spread(root: Figure, doubt: Doubt) -> Spread:
     done: dict[Figure, Spread] = {}
     for figure in from_the_inputs_up(root):
         parts = [done[operand] for operand in figure.operands]
         value = figure.value or _NIL
         if figure.recorded:
-            done[figure] = _of_input(value, figure.recorded)
+            slope = doubt(figure.recorded)
+            done[figure] = Spread(value, {figure.recorded.event.position: slope} if slope else {})
         elif figure.operation and any(part.radius for part in parts):
             done[figure] = _RULES[figure.operation](*parts)
         else:
             done[figure] = Spread(value, {})
     return done[root]
-
-
-def _of_input(value: Decimal, source: Recorded) -> Spread:
-    slopes = {source.event.position: half_digit(source.printed, source.unit)}
-    return Spread(value, {} if source.exact else slopes)
 
 
 def _linear(centre: Decimal, rest: Decimal, *weighted: tuple[Decimal | int, Spread]) -> Spread:
@@ -126,6 +137,7 @@ _RULES: dict[operations.Operation, Callable[..., Spread]] = {
     # Exponents are counts of years or days, and so exact.
     operations.POWER: lambda base, exponent: _power(base, exponent.centre),
     operations.SAME: lambda part: part,
+    operations.AS_KNOWN: lambda part: part,
     operations.STAYS_NIL: lambda part: _add(part, part),
     operations.LEAST: _rising(operations.LEAST),
     operations.GREATEST: _rising(operations.GREATEST),

@@ -19,8 +19,8 @@ from replay.answer import Answer
 from replay.evidence.seal import seal_for
 from replay.present.tables import Row, Table
 from replay.questions.year import whole_year
-from replay.recording.importer import Importer, checked_plan, current_user
-from replay.recording.warnings import warnings
+from replay.recording.importer import Importer, current_user
+from replay.recording.supposing import laid_over
 from replay.timeline.snapshot import Snapshot, Stream
 from replay.view import View, When, argument, year_of
 
@@ -120,19 +120,10 @@ class Ledger:
             )
             position = held if position is None else min(position, held)
         snapshot = Snapshot(stream, moment, None if position is None else stream.head_at(position))
-        return self._laid_over(snapshot, what_if) if what_if else snapshot
-
-    def _laid_over(self, snapshot: Snapshot, files: Sequence[File]) -> Snapshot:
-        batch = self._read(files, snapshot.network, min(snapshot.as_at, clock.now()))
-        ours = batch.drafts.of(snapshot.network.casefold())
-        plan = checked_plan(snapshot, ours, batch, supposed=True)
-        batch.refuse_if_faulty()
-        if not ours:
-            raise Refused(
-                f"The what-if file has no events for {snapshot.network}. Check its network."
-            )
-        what_if = plan.what_if._replace(warnings=batch.warnings + warnings(plan))
-        return Snapshot(snapshot.stream, snapshot.as_at, snapshot.head, what_if)
+        if not what_if:
+            return snapshot
+        undated = min(snapshot.as_at, clock.now())
+        return laid_over(snapshot, self._read(what_if, snapshot.network, undated))
 
     def view(
         self,

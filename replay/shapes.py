@@ -76,11 +76,19 @@ class SealJson(TypedDict):
     corrected_checks: dict[str, str]
 
 
+class PricedJson(TypedDict):
+    """When the year is priced, and the positions of the events that have moved its TAR since."""
+
+    at: str
+    since: list[int]
+
+
 class YearJson(Header):
     year: str
     figures: dict[str, FigureJson]
     checks: dict[str, CheckJson]
     sealed: SealJson | None
+    priced: PricedJson
 
 
 class Node(TypedDict):
@@ -97,6 +105,8 @@ class Node(TypedDict):
     reading: NotRequired[str]
     event: NotRequired[EventJson]
     selected_by: NotRequired[EventJson]
+    as_known_at: NotRequired[str]  # it is taken as it was then, when a year was priced
+    not_used: NotRequired[EventJson]  # a recorded value that the formula beats, and why
     assumed_nil: NotRequired[bool]
     repeated: NotRequired[bool]  # its inputs stand where it first appears
 

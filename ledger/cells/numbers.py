@@ -114,3 +114,8 @@ def dollars(text: str) -> Decimal:
     if symbol != "$" or value < 0:
         raise ValueError(f"{quoted(text)} is not an amount of money. Write it like $30m or $450.")
     return value * measure("$m").scale if text.endswith("m") else value
+
+
+def in_the_rows_unit(text: str) -> Decimal:
+    """A second amount beside a value, which may carry the same $ or % sign."""
+    return number(text).value

@@ -6,10 +6,12 @@ from typing import Annotated, ClassVar, Literal
 from ledger.cells import dates, words
 from ledger.events.base import (
     Account,
+    Amount,
     Decided,
     Dollars,
     Event,
     Faults,
+    Flag,
     Measured,
     Name,
     Rate,
@@ -109,8 +111,36 @@ class WaccSet(RateSet):
             yield "value", "a WACC must be above -100%. Check the value."
 
 
+class RealWaccSet(WaccSet):
+    """The real vanilla WACC, which with the year's CPI change gives the nominal one."""
+
+    type = "real_wacc"
+
+
+class TarApproved(Valued):
+    """Total allowable revenue as the regulator approved it, to hold the ledger's own to."""
+
+    type = "approved_tar"
+    unit: Money
+
+
+class StpisEarned(Valued):
+    """A STPIS outcome, by the year earned. It applies two years on, and a banked part three."""
+
+    type = "stpis_outcome"
+    unit: Literal[PerCent, Money]
+    status: Decided = "approved"
+    banked: Amount | None = None
+
+    def faults(self) -> Faults:
+        if self.banked and not (0 < self.banked <= self.value or self.value <= self.banked < 0):
+            yield "banked", f"it is no part of {self.value}. Give it in the value's unit and sign."
+        if self.unit == "%" and self.value <= -100:
+            yield "value", "an outcome must be above -100%. Check the value."
+
+
 class StpisDecided(Valued):
-    """The STPIS outcome applied in the year: a factor S in %, or an amount."""
+    """STPIS as applied in the year: a factor S in %, or an amount."""
 
     type = "stpis"
     unit: Literal[PerCent, Money]
@@ -152,13 +182,18 @@ class AdjustmentDecided(NamedAmount):
 
 
 class PassThroughDecided(CapInput):
-    """A pass-through or one-off amount, part of C while its latest decision is approved."""
+    """One year's part of a pass-through, or a one-off amount. It is in C while approved."""
 
     type = "pass_through"
     about = ("account", "name")
     name: Name
     unit: Money
     status: Literal["applied", "approved", "rejected"] = "approved"
+    total: Amount | None = None
+
+    @property
+    def stored_version(self) -> int:
+        return 2 if self.account or self.total is not None else 1
 
 
 class AccountEntry(Valued):
@@ -221,6 +256,16 @@ class OpeningBalanceSet(Balance):
     """An opening balance that replaces the computed one. Positive is owed to customers."""
 
     type = "opening_balance"
+    schema_version = 2
+    explained: Flag = None
+
+    @property
+    def stored_version(self) -> int:
+        return 2 if self.explained else 1
+
+    def faults(self) -> Faults:
+        if self.explained and not self.note:
+            yield "note", "it is empty. Say what explains the gap from the computed balance."
 
 
 class ContingentProjectProposed(NamedAmount):

@@ -1,6 +1,6 @@
 """The unders and overs accounts. A positive balance is an over-recovery, owed to customers."""
 
-from ledger.events.revenue import OpeningBalanceSet, TrueUpApproved
+from ledger.events.revenue import OpeningBalanceSet, RevenueReported, TarApproved, TrueUpApproved
 from ledger.years import Year
 from projections.account import ACCOUNTS, DUOS, Account
 from projections.catalogue import Cited, Listing, figure
@@ -9,22 +9,35 @@ from projections.core.determination import cite, determination, method, no_deter
 from projections.core.flows import (
     OF_EACH_ACCOUNT,
     begun_by,
-    entitlement,
+    entitlement_from_parts,
     forgone,
     in_use,
     is_reported,
     revenue,
-    stage_of_entitlement,
     two_years_growth,
 )
-from projections.core.inputs import approved_or, given, is_rolling, wacc
+from projections.core.inputs import given, is_rolling
+from projections.core.pricing import LATE_READING, priced_at, when_priced
 from projections.core.rulebooks import ROLLING, TWO_YEAR
+from projections.core.wacc import wacc
 from projections.facts import Facts, lacking, remembered
-from projections.figure import Figure, greatest, grown, least, needing, nil, sqrt, total, unknown
+from projections.figure import (
+    Figure,
+    as_known,
+    greatest,
+    grown,
+    least,
+    needing,
+    nil,
+    recorded,
+    sqrt,
+    total,
+    unknown,
+)
 from projections.stage import BEST, TARGET, Stage
 
 IMPLIED_READING = (
-    "Nothing is brought forward, so the approved true-up is taken to settle an earlier balance "
+    "Nothing is brought forward, so the recorded true-up is taken to settle an earlier balance "
     "exactly."
 )
 CHANGE_READING = (
@@ -39,6 +52,11 @@ TOLERANCE_READING = (
     "The true-up is held within the tolerance, as a share of annual revenue. "
     "The rest stays in the account, with interest, for later years."
 )
+PRICED_READING = (
+    "It stays as it was when the year was priced. Later news goes to the balance, and to "
+    "later years."
+)
+APPROVED_TAR_READING = "TAR's parts do not give it, so the approved TAR stands for them."
 
 
 def stage_shown(facts: Facts, year: Year, account: Account) -> Stage:
@@ -81,6 +99,14 @@ def lacks_a_formula(facts: Facts, year: Year, account: Account) -> bool:
     return (now == TWO_YEAR and last == ROLLING) or (before == ROLLING and TWO_YEAR in (now, last))
 
 
+def missing_year(facts: Facts, year: Year, account: Account) -> Figure | None:
+    """Under the two-year method, last year's entries without those of the year that falls due."""
+    if method(facts, year - 2) != TWO_YEAR or not begun_by(facts, year - 1, account):
+        return None
+    either = (RevenueReported, year - 2), (OpeningBalanceSet, year)
+    return unknown(", or ".join(lacking(*each, account.name) for each in either))
+
+
 @remembered
 def brought_forward(facts: Facts, year: Year, account: Account) -> Figure | None:
     """The opening balance that earlier years give, or None where they give nothing."""
@@ -98,25 +124,34 @@ def brought_forward(facts: Facts, year: Year, account: Account) -> Figure | None
         return closing(facts, year - 1, account, BEST)
     last = grown(unsettled(facts, year - 1, account, BEST), _half_year(facts, year - 1))
     if not begun_by(facts, year - 2, account):
-        return last
+        absent = missing_year(facts, year, account)
+        return needing(last, *absent.missing) if absent else last
     growth = _half_year(facts, year - 2) * (1 + wacc(facts, year - 1))
     return grown(unsettled(facts, year - 2, account, BEST), growth) + last
 
 
 @figure("{account}.opening", "{account.label} opening balance", when=is_reported, like=_BY_ACCOUNT)
 def opening(facts: Facts, year: Year, account: Account) -> Cited:
-    balance, reading = given(facts, OpeningBalanceSet, year, account.name), ""
-    if balance.value is None:
-        approved = given(facts, TrueUpApproved, year, account.name)
-        if earlier := brought_forward(facts, year, account):
-            balance = earlier
-            changed = (method(facts, year - 1), method(facts, year)) == (TWO_YEAR, ROLLING)
-            reading = CHANGE_READING if changed else ""
-        elif approved.basis == "approved":
-            balance, reading = _settled_by(facts, year, approved), IMPLIED_READING
-        else:
-            balance = nil(f"a {account} balance brought forward to {year}")
+    stated, reading = given(facts, OpeningBalanceSet, year, account.name), ""
+    earlier = None if stated.basis == "approved" else brought_forward(facts, year, account)
+    if earlier and (earlier.value is not None or stated.value is None):
+        balance = earlier
+        changed = (method(facts, year - 1), method(facts, year)) == (TWO_YEAR, ROLLING)
+        reading = CHANGE_READING if changed else ""
+    elif stated.value is not None:
+        balance = stated
+    elif (entry := given(facts, TrueUpApproved, year, account.name)).value is not None:
+        balance, reading = _settled_by(facts, year, entry), IMPLIED_READING
+    else:
+        assumed = nil(f"a {account} balance brought forward to {year}")
+        balance = (account.is_perennial and missing_year(facts, year, account)) or assumed
     return cite(balance, facts, year, account, reading)
+
+
+def has_a_balance(facts: Facts, year: Year, account: Account) -> bool:
+    """Whether the opening is recorded or brought forward, and not just assumed or implied."""
+    is_stated = (account.name,) in facts.standing(OpeningBalanceSet, year)
+    return is_stated or brought_forward(facts, year, account) is not None
 
 
 @figure(
@@ -127,7 +162,7 @@ def opening(facts: Facts, year: Year, account: Account) -> Cited:
 def opening_difference(facts: Facts, year: Year, account: Account) -> Cited | None:
     """Where a recorded opening balance replaces a computed one."""
     stated = given(facts, OpeningBalanceSet, year, account.name)
-    if stated.value is None or lacks_a_formula(facts, year, account):
+    if stated.basis != "approved" or lacks_a_formula(facts, year, account):
         return None
     computed = brought_forward(facts, year, account)
     return cite(stated - computed, facts, year, account) if computed else None
@@ -159,22 +194,92 @@ def due_true_up(facts: Facts, year: Year, account: Account) -> Figure:
     return greatest(-limit, least(full, limit)) if limit else full
 
 
+def _unapproved_true_up(facts: Facts, year: Year, account: Account) -> Figure:
+    """The formula beats a forecast, but only where it has a balance to work from."""
+    due = due_true_up(facts, year, account)
+    forecast = facts.forecasts(TrueUpApproved, year).get((account.name,))
+    is_worked = due.value is not None and has_a_balance(facts, year, account)
+    return recorded(forecast) if forecast and not is_worked else due
+
+
+@remembered
+def true_up_when_priced(facts: Facts, year: Year, account: Account) -> Figure | None:
+    """With no approval, what went into the prices. None where the ledger cannot tell."""
+    then = when_priced(facts, year)
+    amount = _unapproved_true_up(then, year, account)
+    if amount.recorded:
+        is_told = amount.recorded.event.position not in facts.retractions()
+    else:
+        is_told = amount.value is not None and has_a_balance(then, year, account)
+    if not is_told:
+        return None
+    return as_known(amount, priced_at(facts, year), _unapproved_true_up(facts, year, account))
+
+
+def true_up_is_late(facts: Facts, year: Year, account: Account) -> bool:
+    """Whether it is worked from a balance that was not known when the year was priced."""
+    return (
+        given(facts, TrueUpApproved, year, account.name).basis != "approved"
+        and true_up_when_priced(facts, year, account) is None
+        and has_a_balance(facts, year, account)
+        and due_true_up(facts, year, account).value is not None
+    )
+
+
 @figure("{account}.true_up", "{account.label} true-up", when=is_reported, like=_BY_ACCOUNT)
 def true_up(facts: Facts, year: Year, account: Account) -> Cited:
     entry = given(facts, TrueUpApproved, year, account.name)
-    amount = approved_or(entry, lambda: due_true_up(facts, year, account))
-    reading = TOLERANCE_READING if amount is not entry and tolerance(facts, year, account) else ""
-    return cite(amount, facts, year, account, reading)
+    if entry.basis == "approved":
+        return cite(entry, facts, year, account)
+    amount = true_up_when_priced(facts, year, account) or _unapproved_true_up(facts, year, account)
+    readings = (
+        PRICED_READING if amount.as_at else "",
+        LATE_READING if true_up_is_late(facts, year, account) else "",
+        TOLERANCE_READING if not amount.recorded and tolerance(facts, year, account) else "",
+    )
+    return cite(amount, facts, year, account, " ".join(filter(None, readings)))
+
+
+def _approved_tar(facts: Facts, year: Year, account: Account, parts: Figure) -> Figure | None:
+    """Where it must stand for its parts."""
+    event = facts.standing(TarApproved, year).get(()) if account is DUOS else None
+    return recorded(event) if event and parts.value is None else None
+
+
+@figure("{account}.{stage}entitlement", "{account.entitlement_label}", like=OF_EACH_ACCOUNT)
+def _entitlement(facts: Facts, year: Year, account: Account, stage: Stage) -> Cited:
+    parts = entitlement_from_parts(facts, year, account, stage)
+    if approved := _approved_tar(facts, year, account, parts.figure):
+        amount = approved - true_up(facts, year, account)
+        return cite(amount, facts, year, account, APPROVED_TAR_READING)
+    return parts
+
+
+def _stage_of_entitlement(account: Account, stage: Stage) -> Stage:
+    """Only payments are forecast. A revenue cap is the same at every stage."""
+    return stage if account.entitled_to == "payments" else BEST
+
+
+def entitlement(facts: Facts, year: Year, account: Account, stage: Stage) -> Figure:
+    return _entitlement(facts, year, account, _stage_of_entitlement(account, stage))
+
+
+def tar_from_parts(facts: Facts, year: Year) -> Figure:
+    return entitlement_from_parts(facts, year, DUOS, BEST).figure + true_up(facts, year, DUOS)
 
 
 @figure("{account}.{stage}allowed", "{account.label} allowed revenue", like=OF_EACH_ACCOUNT)
 def _allowed(facts: Facts, year: Year, account: Account, stage: Stage) -> Cited:
+    if account is DUOS and (
+        approved := _approved_tar(facts, year, account, tar_from_parts(facts, year))
+    ):
+        return cite(approved, facts, year, account, APPROVED_TAR_READING)
     amount = entitlement(facts, year, account, stage) + true_up(facts, year, account)
     return cite(amount, facts, year, account)
 
 
 def allowed(facts: Facts, year: Year, account: Account, stage: Stage) -> Figure:
-    return _allowed(facts, year, account, stage_of_entitlement(account, stage))
+    return _allowed(facts, year, account, _stage_of_entitlement(account, stage))
 
 
 @figure(

@@ -8,12 +8,12 @@ from ledger.events.revenue import (
     PassThroughDecided,
     StpisDecided,
 )
-from ledger.units import FRACTION
 from ledger.years import Year
 from projections.catalogue import Cited, figure, public
 from projections.core.determination import cite, determination
 from projections.core.inflation import cpi_change
-from projections.core.inputs import approved_or, given, x_factor
+from projections.core.inputs import approved_or, given, is_escalated, x_factor
+from projections.core.stpis import amounts, has_factor, s_factor
 from projections.facts import Facts, lacking
 from projections.figure import Figure, needing, nil, recorded, total, unknown
 
@@ -25,54 +25,41 @@ def escalated(facts: Facts, year: Year, amount: Figure, x: Figure) -> Figure:
     return amount * (1 + cpi_change(facts, year)) * (1 - x)
 
 
+def from_last_year(facts: Facts, year: Year) -> Figure:
+    """Annual revenue by the formula. A period's first year has none."""
+    decided = determination(facts, year)
+    if decided is None:
+        return unknown(lacking(DeterminationMade, year))
+    if year == decided.first_year:
+        return unknown(lacking(AnnualRevenueSet, year))
+    base = annual_revenue(facts, year - 1)
+    if decided.rulebook.stpis_in == "AR":
+        base = base * (1 + s_factor(facts, year - 1))
+    return escalated(facts, year, base, x_factor(facts, year))
+
+
+def stpis_in(facts: Facts, year: Year) -> str:
+    decided = determination(facts, year)
+    return decided.rulebook.stpis_in if decided else "I"
+
+
 @figure("annual_revenue", "Annual revenue before STPIS", **public("show"))
 def annual_revenue(facts: Facts, year: Year) -> Cited:
-    decided = determination(facts, year)
     entry = given(facts, AnnualRevenueSet, year, None)
-    reading = ""
-
-    def from_last_year() -> Figure:
-        nonlocal reading
-        if decided is None:
-            return unknown(lacking(DeterminationMade, year))
-        if year == decided.first_year:
-            return entry
-        base = annual_revenue(facts, year - 1)
-        if decided.rulebook.stpis_in == "AR":
-            base = base * (1 + s_factor(facts, year - 1))
-            reading = STPIS_READING if stpis_is_an_amount(facts, year - 1) else ""
-        return escalated(facts, year, base, x_factor(facts, year))
-
-    revenue = approved_or(entry, from_last_year)
+    revenue = approved_or(entry, lambda: from_last_year(facts, year))
+    is_carried = (
+        revenue is not entry and is_escalated(facts, year) and stpis_in(facts, year) == "AR"
+    )
+    reading = STPIS_READING if is_carried and amounts(facts, year - 1) else ""
     return cite(revenue, facts, year, "tar", reading)
 
 
-def stpis_is_an_amount(facts: Facts, year: Year) -> bool:
-    outcome = facts.standing(StpisDecided, year).get(())
-    return outcome is not None and outcome.unit != "%"
-
-
-def _stpis_is_a_factor(facts: Facts, year: Year) -> bool:
-    return bool(facts.standing(StpisDecided, year)) and not stpis_is_an_amount(facts, year)
-
-
-@figure("s_factor", "S factor", FRACTION, when=_stpis_is_a_factor, **public("show"))
-def s_factor(facts: Facts, year: Year) -> Figure:
-    if _stpis_is_a_factor(facts, year):
-        return given(facts, StpisDecided, year)
-    return nil(lacking(StpisDecided, year, "as a factor"), FRACTION)
-
-
-@figure("stpis", "STPIS", **public("show"))
+@figure("stpis", "STPIS", **public("show", "recovery"))
 def stpis(facts: Facts, year: Year) -> Cited:
-    outcome = facts.standing(StpisDecided, year).get(())
-    if outcome is None:
-        amount = nil(lacking(StpisDecided, year))
-    elif outcome.unit == "%":
-        amount = annual_revenue(facts, year) * s_factor(facts, year)
-    else:
-        amount = recorded(outcome)
-    return cite(amount, facts, year, "tar")
+    parts = amounts(facts, year)
+    if has_factor(facts, year):
+        parts = [annual_revenue(facts, year) * s_factor(facts, year), *parts]
+    return cite(total(parts, nil(lacking(StpisDecided, year))), facts, year, "tar")
 
 
 @figure("incentives", "Incentive amounts", **public("show"))

@@ -5,24 +5,42 @@ from decimal import Decimal
 from ledger.events.base import Valued
 from ledger.events.revenue import (
     ChargesUnpaid,
-    OpeningBalanceSet,
     PaymentReported,
     RevenueForgone,
     RevenueReported,
     TrueUpApproved,
 )
 from ledger.events.tariffs import QuantityReported
-from ledger.years import Year, brief
+from ledger.years import Year
 from projections.account import ACCOUNTS, DUOS, Account
 from projections.catalogue import Cited, Listing, check, figure, public
 from projections.check import TO_THE_CENT, Check, Requirement
 from projections.core import accounts
 from projections.core.determination import clause_on, determination, no_determination
-from projections.core.flows import begun_by, forgone, in_use, items, reported_accounts, revenue
+from projections.core.flows import (
+    begun_by,
+    forgone,
+    in_use,
+    items,
+    payments,
+    reported_accounts,
+    revenue,
+)
+from projections.core.inputs import given
+from projections.core.judging import proposal_check
+from projections.core.pricing import priced_at, when_priced
+from projections.core.tar import tar, tar_as_priced
 from projections.facts import Facts, lacking
-from projections.figure import Figure, constant, events_behind, greatest, magnitude, recorded, total
+from projections.figure import (
+    Figure,
+    as_known,
+    magnitude,
+    recorded,
+    total,
+    unknown,
+)
 from projections.operations import EXACT
-from projections.ranges import half_digit
+from projections.ranges import as_typed, half_digit, rounding_range
 from projections.stage import BEST, FORECAST
 
 HALF_A_CENT = Decimal("0.005")
@@ -31,6 +49,7 @@ CLOSING_READING = (
     "(1% unless set) of allowed revenue, before interest. What became known of the balance "
     "after its true-up was approved is not held against the proposal."
 )
+_PASSED_ON = [account for account in ACCOUNTS if account.entitled_to == "payments"]
 _OF_ACCOUNTS_IN_USE: Listing = {
     "each": lambda facts, year: ACCOUNTS,
     "when": in_use,
@@ -39,23 +58,39 @@ _OF_ACCOUNTS_IN_USE: Listing = {
 }
 
 
+def _allowed(facts: Facts, year: Year, account: Account) -> Figure:
+    """A forecast that was loaded late is still held to the TAR on which the year was priced."""
+    if account is DUOS and begun_by(when_priced(facts, year), year, DUOS):
+        priced = tar_as_priced(facts, year)
+        if priced.value != tar(facts, year).value:
+            return priced
+    return accounts.allowed(facts, year, account, FORECAST)
+
+
+def _is_within_rounding(room: Figure, collected: Figure) -> bool:
+    """Only a slight breach is looked into, since the range of a whole price list is slow."""
+    is_slight = room.value and collected.value and -collected.value.scaleb(-4) < room.value < 0
+    return bool(is_slight and (span := rounding_range(room, as_typed)) and span[1] >= 0)
+
+
 def _within_cap(facts: Facts, year: Year, account: Account, clause: str) -> Check:
     rule = Requirement(clause)
     if not in_use(facts, year, account):
         return rule.does_not_apply("Nothing is recorded for this account.")
-    room = accounts.allowed(facts, year, account, FORECAST) - revenue(
-        facts, year, account, FORECAST
-    )
+    room = _allowed(facts, year, account) - revenue(facts, year, account, FORECAST)
     mend = "Lower prices until forecast revenue falls by the margin."
-    return rule.by_margin(room, "$", mend, places=TO_THE_CENT)
+    if _is_within_rounding(room, revenue(facts, year, account, FORECAST)):
+        mend += " The rounding of the recorded amounts could explain it: try them with more digits."
+    verdict = rule.by_margin(room, "$", mend, places=TO_THE_CENT)
+    return verdict._replace(grounds=(accounts.allowed(facts, year, account, FORECAST),))
 
 
-@check("revenue_cap", "DUoS revenue is within TAR", **public("show"))
+@proposal_check("revenue_cap", "DUoS revenue is within TAR", **public("show"))
 def within_tar(facts: Facts, year: Year) -> Check:
     return _within_cap(facts, year, DUOS, clause_on(facts, year, "tar"))
 
 
-@check(
+@proposal_check(
     "revenue_cap[{account}]",
     "{account.label} revenue is within the amount allowed",
     each=lambda facts, year: [each for each in reported_accounts(facts, year) if each is not DUOS],
@@ -71,12 +106,14 @@ def within_allowed(facts: Facts, year: Year, account: Account) -> Check:
 def forecast_balance(facts: Facts, year: Year, account: Account) -> Figure:
     """The same under both methods. What a tolerance defers on purpose is left out."""
     collected = revenue(facts, year, account, FORECAST) + forgone(facts, year, account, FORECAST)
-    due = true_up_then_due(facts, year, account) or accounts.due_true_up(facts, year, account)
-    unsettled = accounts.true_up(facts, year, account) - due
-    return collected - accounts.allowed(facts, year, account, FORECAST) + unsettled
+    left = collected - _allowed(facts, year, account)
+    due = due_beside_an_approval(facts, year, account)
+    if due is None:
+        return left
+    return left + (accounts.true_up(facts, year, account) - due)
 
 
-@check(
+@proposal_check(
     "closing_balance[{account}]",
     "{account.label} balance is forecast to close near nil",
     reading=CLOSING_READING,
@@ -86,10 +123,7 @@ def closes_near_nil(facts: Facts, year: Year, account: Account) -> Check:
     rule, decided = Requirement(clause_on(facts, year, account)), determination(facts, year)
     if decided is None:
         return rule.undecided(*no_determination(year).missing)
-    allowed, left = (
-        accounts.allowed(facts, year, account, FORECAST),
-        forecast_balance(facts, year, account),
-    )
+    allowed, left = _allowed(facts, year, account), forecast_balance(facts, year, account)
     room = decided.number("closing_margin") * magnitude(allowed) - magnitude(left)
     mend = "Move prices until forecast revenue is the allowed revenue, or check the true-up."
     way = "over" if (left.value or 0) > 0 else "under"
@@ -105,21 +139,29 @@ def closes_near_nil(facts: Facts, year: Year, account: Account) -> Check:
 )
 def true_up_then_due(facts: Facts, year: Year, account: Account) -> Cited | None:
     """None unless it differs from what is due on all that is now known."""
-    due = accounts.due_true_up(facts, year, account)
     approval = facts.standing(TrueUpApproved, year).get((account.name,))
     if approval is None or approval.status != "approved":
         return None
-    if all(event.known_at <= approval.known_at for event in events_behind([due])):
-        return None
-    earlier = facts.as_known_at(approval.known_at)
-    then = accounts.due_true_up(earlier, year, account)
-    if then.value in (None, due.value) or accounts.brought_forward(earlier, year, account) is None:
-        return None
-    fixed = Figure(then.value, basis=then.basis, confidential=then.confidential)
-    return Cited(fixed, reading=f"It is as known at {brief(approval.known_at)}. {CLOSING_READING}")
+    now = accounts.due_true_up(facts, year, account)
+    for moment in sorted({approval.known_at, priced_at(facts, year)}):
+        earlier = facts.as_known_at(moment)
+        then = accounts.due_true_up(earlier, year, account)
+        if then.value is not None and accounts.has_a_balance(earlier, year, account):
+            is_same = then.value == now.value
+            return None if is_same else Cited(as_known(then, moment, now), reading=CLOSING_READING)
+    return None
 
 
-@check(
+def due_beside_an_approval(facts: Facts, year: Year, account: Account) -> Figure | None:
+    """What the formula gives for a recorded true-up. None where the true-up is the formula's."""
+    entry = given(facts, TrueUpApproved, year, account.name)
+    if entry.basis == "approved":
+        return true_up_then_due(facts, year, account) or accounts.due_true_up(facts, year, account)
+    due = accounts.due_true_up(facts, year, account)
+    return due if entry.value is not None and due.value is None else None
+
+
+@proposal_check(
     "audited_revenue[{account}]",
     "{account.label} revenue of two years before is audited",
     like=_OF_ACCOUNTS_IN_USE,
@@ -136,34 +178,31 @@ def audited_revenue(facts: Facts, year: Year, account: Account) -> Check:
             return rule.undecided(lacking(RevenueReported, year - 2, account.name, "audited"))
         reported[None] = priced
     unpaid = items(facts, ChargesUnpaid, year - 2, account)
-    basis = total([*reported.values(), *unpaid.values()]).basis
-    if basis == "audited":
-        return rule.passes()
-    return rule.fails(f"Its status is {basis}. Record the audited amount.")
+    return _is_audited(rule, total([*reported.values(), *unpaid.values()]))
 
 
-def _with_a_recorded_opening(facts: Facts, year: Year) -> list[Account]:
-    return [each for each in ACCOUNTS if (each.name,) in facts.standing(OpeningBalanceSet, year)]
+def _is_audited(rule: Requirement, amount: Figure) -> Check:
+    mend = f"Its status is {amount.basis}. Record the audited amount, dated when it became known."
+    verdict = rule.passes() if amount.basis == "audited" else rule.fails(mend)
+    return verdict._replace(grounds=(amount,))
 
 
-@check(
-    "opening_balance[{account}]",
-    "The recorded {account.label} opening is the computed one, to its printed digits",
-    each=_with_a_recorded_opening,
-    **public("show"),
+@proposal_check(
+    "audited_payments[{account}]",
+    "{account.label} payments of two years before are audited",
+    like=_OF_ACCOUNTS_IN_USE | {"each": lambda facts, year: _PASSED_ON},
 )
-def opening_balance(facts: Facts, year: Year, account: Account) -> Check:
-    event = facts.standing(OpeningBalanceSet, year)[account.name,]
-    rule, difference = (
-        Requirement(clause_on(facts, year, account)),
-        accounts.opening_difference(facts, year, account),
-    )
-    if difference is None:
-        return rule.does_not_apply("No balance is brought forward to compare it with.")
-    room = greatest(constant(half_digit(event.value, event.unit)), HALF_A_CENT) - magnitude(
-        difference
-    )
-    return rule.by_margin(room, "$", "The recorded balance is used. Explain it, or retract it.")
+def audited_payments(facts: Facts, year: Year, account: Account) -> Check:
+    label = f"{account.label} payments for {year - 2} are audited"
+    rule = Requirement(clause_on(facts, year, account), label=label)
+    if not begun_by(facts, year - 2, account):
+        return rule.does_not_apply(f"The account had not begun in {year - 2}.")
+    paid = total(payments(facts, year - 2, account, BEST).values(), unknown())
+    if paid.value is None:
+        return rule.undecided(
+            *paid.missing or [lacking(PaymentReported, year - 2, account.name, "audited")]
+        )
+    return _is_audited(rule, paid)
 
 
 @check("audited_figures", "No newer figure contradicts an audited one", **public("show"))

@@ -1,6 +1,7 @@
 """The determination in force in a year: its rulebook, with its own overrides."""
 
 from decimal import Decimal
+from itertools import zip_longest
 from typing import Literal, NamedTuple
 
 from ledger.events.revenue import DeterminationMade
@@ -18,6 +19,8 @@ Topic = Literal["tar", "side", "price_cap", "quote"] | Account
 
 class Determination(NamedTuple):
     event: DeterminationMade
+    # The one that began the period. It is the same event, unless that is a variation.
+    original: DeterminationMade
 
     @property
     def rulebook(self) -> Rulebook:
@@ -25,12 +28,12 @@ class Determination(NamedTuple):
 
     @property
     def first_year(self) -> Year:
-        return Year.of(self.event.year)
+        return Year.of(self.original.year)
 
     @property
     def period(self) -> str:
         """As the regulator writes it, such as 2021-26."""
-        return f"{self.event.year[:4]}-{self.event.last_year[-2:]}"
+        return f"{self.original.year[:4]}-{self.original.last_year[-2:]}"
 
     @property
     def method(self) -> str:
@@ -49,6 +52,23 @@ class Determination(NamedTuple):
         return constant(EXACT.multiply(Decimal(str(self.setting(parameter))), scale), base)
 
 
+def lies_within(later: DeterminationMade, period: DeterminationMade) -> bool:
+    return period.year < later.year and later.last_year <= period.last_year
+
+
+def varied_by(facts: Facts, event: DeterminationMade) -> DeterminationMade | None:
+    """The determination within whose years this one was made, even if since cut short for it."""
+    for first in facts.years(DeterminationMade):
+        made = facts.live(DeterminationMade, first)
+        for period, successor in zip_longest(made, made[1:]):
+            stood_till_then = successor is None or successor.known_at >= event.known_at
+            if lies_within(event, period) and (
+                stood_till_then or period.last_year == event.last_year
+            ):
+                return period
+    return None
+
+
 @remembered
 def determination(facts: Facts, year: Year) -> Determination | None:
     covering = [
@@ -58,7 +78,12 @@ def determination(facts: Facts, year: Year) -> Determination | None:
         for event in facts.standing(DeterminationMade, first).values()
         if year <= Year.of(event.last_year)
     ]
-    return Determination(max(covering, key=lambda event: event.order)) if covering else None
+    if not covering:
+        return None
+    in_force = original = covering[-1]
+    while earlier := varied_by(facts, original):
+        original = earlier
+    return Determination(in_force, original)
 
 
 def method(facts: Facts, year: Year) -> str | None:

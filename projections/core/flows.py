@@ -15,10 +15,10 @@ from projections.catalogue import Cited, Listing, figure
 from projections.core import own_cap
 from projections.core.allowance import tar_less_true_up
 from projections.core.determination import cite, determination
-from projections.core.inputs import wacc
 from projections.core.priced import priced_revenue, states_a_class
 from projections.core.prices import has_prices
 from projections.core.rulebooks import ERGON_PROPOSAL
+from projections.core.wacc import wacc
 from projections.facts import Facts, is_firmer, lacking, precedence, remembered
 from projections.figure import Figure, greatest, nil, recorded, total, unknown
 from projections.stage import BEST, FORECAST, RECORDED_STAGES, Stage
@@ -210,7 +210,7 @@ def two_years_growth(facts: Facts, year: Year) -> Figure:
 
 def _payments_due(facts: Facts, year: Year, account: Account, stage: Stage) -> Cited:
     due = [] if is_lagged(facts, year, account) else [_paid(facts, year, account, stage)]
-    if is_lagged(facts, year - 2, account) and begun_by(facts, year - 2, account):
+    if is_lagged(facts, year - 2, account):
         due.append(_paid(facts, year - 2, account, BEST) * two_years_growth(facts, year - 2))
     amount = total(due, nil(lacking(PaymentReported, year - 2, account.name, "recovered late")))
     cited = cite(amount, facts, year, account)
@@ -221,22 +221,10 @@ def _payments_due(facts: Facts, year: Year, account: Account, stage: Stage) -> C
     return cited
 
 
-@figure("{account}.{stage}entitlement", "{account.entitlement_label}", like=OF_EACH_ACCOUNT)
-def _entitlement(facts: Facts, year: Year, account: Account, stage: Stage) -> Cited:
+def entitlement_from_parts(facts: Facts, year: Year, account: Account, stage: Stage) -> Cited:
     if account.entitled_to == "payments":
         return _payments_due(facts, year, account, stage)
     if account.entitled_to == "tar":
         return cite(tar_less_true_up(facts, year), facts, year, account)
-    amount = own_cap.annual_revenue(facts, year, account) + own_cap.pass_throughs(
-        facts, year, account
-    )
-    return cite(amount, facts, year, account)
-
-
-def stage_of_entitlement(account: Account, stage: Stage) -> Stage:
-    """Only payments are forecast. A revenue cap is the same at every stage."""
-    return stage if account.entitled_to == "payments" else BEST
-
-
-def entitlement(facts: Facts, year: Year, account: Account, stage: Stage) -> Figure:
-    return _entitlement(facts, year, account, stage_of_entitlement(account, stage))
+    parts = own_cap.annual_revenue, own_cap.pass_throughs
+    return cite(total(part(facts, year, account) for part in parts), facts, year, account)

@@ -22,20 +22,22 @@ BASE_READING = (
 
 @figure("cpi_change", "CPI change", FRACTION, **public("show"))
 def cpi_change(facts: Facts, year: Year) -> Cited:
-    earlier, later = _quarter(facts, year, year - 2), _quarter(facts, year, year - 1)
-    bases = _bases_holding(facts, earlier, later)
+    change = approved_or(given(facts, CpiChangeSet, year), lambda: from_indices(facts, year))
+    has_a_choice = len(_bases_holding(facts, *_quarters(facts, year))) > 1
+    return cite(change, facts, year, "tar", BASE_READING if has_a_choice else "")
 
-    def from_indices() -> Figure:
-        if not bases:
-            return _lacking_indices(facts, earlier, later)
-        indices = facts.standing(CpiIndexPublished, NO_YEAR)
-        old, new = (
-            recorded(indices[quarter, bases[0]], unit="index") for quarter in (earlier, later)
-        )
-        return new / old - 1
 
-    change = approved_or(given(facts, CpiChangeSet, year), from_indices)
-    return cite(change, facts, year, "tar", BASE_READING if len(bases) > 1 else "")
+def from_indices(facts: Facts, year: Year) -> Figure:
+    quarters = _quarters(facts, year)
+    if not (bases := _bases_holding(facts, *quarters)):
+        return _lacking_indices(facts, *quarters)
+    indices = facts.standing(CpiIndexPublished, NO_YEAR)
+    old, new = (recorded(indices[quarter, bases[0]], unit="index") for quarter in quarters)
+    return new / old - 1
+
+
+def _quarters(facts: Facts, year: Year) -> tuple[str, str]:
+    return _quarter(facts, year, year - 2), _quarter(facts, year, year - 1)
 
 
 def _quarter(facts: Facts, pricing_year: Year, within: Year) -> str:

@@ -3,7 +3,7 @@
 from collections.abc import Callable
 
 from ledger.events.base import Valued
-from ledger.events.revenue import WaccSet, XFactorSet
+from ledger.events.revenue import XFactorSet
 from ledger.units import FRACTION
 from ledger.years import Year
 from projections.catalogue import figure, public
@@ -39,8 +39,3 @@ def x_factor(facts: Facts, year: Year) -> Figure:
 def is_rolling(facts: Facts, year: Year) -> bool:
     """A year with no determination is laid out as a rolling one."""
     return method(facts, year) != TWO_YEAR
-
-
-@figure("wacc", "Nominal WACC", FRACTION, when=is_rolling, **public("show"))
-def wacc(facts: Facts, year: Year) -> Figure:
-    return given(facts, WaccSet, year)

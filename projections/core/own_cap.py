@@ -8,8 +8,8 @@ from projections.catalogue import Cited, figure, public
 from projections.core.allowance import approved_pass_throughs, escalated
 from projections.core.determination import cite, determination, no_determination
 from projections.core.inputs import approved_or, given, is_escalated
-from projections.facts import Facts
-from projections.figure import Figure
+from projections.facts import Facts, lacking
+from projections.figure import Figure, unknown
 
 CAPPED = [account for account in ACCOUNTS if account.entitled_to == "its own cap"]
 
@@ -47,16 +47,17 @@ def x_factor(facts: Facts, year: Year, account: Account) -> Figure:
 )
 def annual_revenue(facts: Facts, year: Year, account: Account) -> Cited:
     entry = given(facts, AnnualRevenueSet, year, account.name)
+    revenue = approved_or(entry, lambda: from_last_year(facts, year, account))
+    return cite(revenue, facts, year, account)
 
-    def from_last_year() -> Figure:
-        if determination(facts, year) is None:
-            return no_determination(year)
-        if not is_escalated(facts, year):
-            return entry
-        base = annual_revenue(facts, year - 1, account)
-        return escalated(facts, year, base, x_factor(facts, year, account))
 
-    return cite(approved_or(entry, from_last_year), facts, year, account)
+def from_last_year(facts: Facts, year: Year, account: Account) -> Figure:
+    if determination(facts, year) is None:
+        return no_determination(year)
+    if not is_escalated(facts, year):
+        return unknown(lacking(AnnualRevenueSet, year, account.name))
+    base = annual_revenue(facts, year - 1, account)
+    return escalated(facts, year, base, x_factor(facts, year, account))
 
 
 @figure(

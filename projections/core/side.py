@@ -6,7 +6,7 @@ from ledger.events.tariffs import ClassRevenueForecast, PriceSet
 from ledger.units import FRACTION
 from ledger.years import Year
 from projections.account import DUOS
-from projections.catalogue import Cited, check, figure, public
+from projections.catalogue import Cited, figure, public
 from projections.check import Check, Requirement
 from projections.core.accounts import opening, true_up
 from projections.core.allowance import (
@@ -15,8 +15,8 @@ from projections.core.allowance import (
     escalated,
     incentives,
     pass_throughs,
-    s_factor,
     stpis,
+    stpis_in,
 )
 from projections.core.determination import (
     Determination,
@@ -26,6 +26,7 @@ from projections.core.determination import (
     no_determination,
 )
 from projections.core.inputs import x_factor
+from projections.core.judging import proposal_check
 from projections.core.priced import (
     class_terms,
     is_constrained,
@@ -33,7 +34,8 @@ from projections.core.priced import (
     proposed_revenue,
     tariff_classes,
 )
-from projections.core.tar import factor_b, factor_i, tar
+from projections.core.stpis import amounts, s_factor
+from projections.core.tar import as_priced, factor_b, factor_i, tar_as_priced
 from projections.facts import Facts, lacking
 from projections.figure import (
     NOT_APPLICABLE,
@@ -49,6 +51,7 @@ from projections.figure import (
 from projections.stage import FORECAST
 
 TWICE_READING = "With both S and I as terms, this rulebook counts a STPIS factor in each."
+AMOUNT_READING = "A STPIS amount counts as the factor S that it is of annual revenue."
 QUANTITY_ADJUSTED_READING = (
     "No source here prints the quantity-adjusted form. Check it against your determination."
 )
@@ -135,7 +138,18 @@ def _changing_terms(facts: Facts, year: Year) -> list[str]:
 
 @figure("side.increment[{letter}]", "Change in {letter} on last year", each=_changing_terms)
 def increment(facts: Facts, year: Year, letter: str) -> Figure:
-    return _TERMS[letter](facts, year) - _TERMS[letter](facts, year - 1)
+    return _TERMS[letter](facts, year) - as_priced(facts, year - 1, _TERMS[letter])
+
+
+def counts_an_amount_as_s(facts: Facts, year: Year) -> bool:
+    """Where STPIS is in I, an amount is counted there."""
+    return stpis_in(facts, year) == "AR" and bool(amounts(facts, year))
+
+
+def _s_term(facts: Facts, year: Year) -> Figure:
+    if counts_an_amount_as_s(facts, year):
+        return stpis(facts, year) / annual_revenue(facts, year)
+    return s_factor(facts, year)
 
 
 def _limit(facts: Facts, year: Year, decided: Determination, prior: Figure | None) -> Figure:
@@ -144,11 +158,11 @@ def _limit(facts: Facts, year: Year, decided: Determination, prior: Figure | Non
     growth = escalated(facts, year, margin, least(x_factor(facts, year), 0))
     changes = [increment(facts, year, letter) for letter in _changing_terms(facts, year)]
     if _is_quantity_adjusted(decided):
-        growth_allowed = (growth - 1) * annual_revenue(facts, year - 1)
-        allowed = total([growth_allowed, *changes, tar(facts, year - 1)])
+        growth_allowed = (growth - 1) * as_priced(facts, year - 1, annual_revenue)
+        allowed = total([growth_allowed, *changes, tar_as_priced(facts, year - 1)])
         return allowed / prior - 1 if prior else constant(-1)
     if "S" in _letters(decided):
-        growth *= 1 + s_factor(facts, year)
+        growth *= 1 + _s_term(facts, year)
     return growth + share_of(total(changes), prior) - 1 if changes and prior else growth - 1
 
 
@@ -165,6 +179,8 @@ def permissible(facts: Facts, year: Year) -> Cited:
             reading = QUANTITY_ADJUSTED_READING
         elif {"S", "I"} <= set(_letters(decided)) and decided.rulebook.stpis_in == "I":
             reading = TWICE_READING
+        elif "S" in _letters(decided) and counts_an_amount_as_s(facts, year):
+            reading = AMOUNT_READING
     return cite(limit, facts, year, "side", reading)
 
 
@@ -200,7 +216,7 @@ def _judged(facts: Facts, year: Year, rise: Figure) -> Check:
     return rule.by_margin(room, FRACTION, _MEND)
 
 
-@check(
+@proposal_check(
     "side_constraint[{tariff_class}]",
     "{tariff_class} is within its side constraint",
     each=tariff_classes,
@@ -210,7 +226,7 @@ def side_constraint(facts: Facts, year: Year, tariff_class: str) -> Check:
     return _judged(facts, year, change(facts, year, tariff_class))
 
 
-@check(
+@proposal_check(
     "side_constraint",
     "Each class is within its side constraint",
     when=lambda facts, year: not tariff_classes(facts, year),
@@ -228,7 +244,11 @@ def nils_assumed_for_last_year(facts: Facts, year: Year) -> Iterator[str]:
     if decided and decided.rulebook.stpis_in == "I":
         parts.append(("I", stpis))
     for letter, part in parts:
-        if letter in letters and part(facts, year).value and part(facts, year - 1).is_assumed:
+        if (
+            letter in letters
+            and part(facts, year).value
+            and as_priced(facts, year - 1, part).is_assumed
+        ):
             yield part(facts, year).name
     settles = "B" in letters and true_up(facts, year, DUOS).value
     if settles and opening(facts, year - 1, DUOS).is_assumed:

@@ -1,13 +1,18 @@
 """Total allowable revenue, and the AR, I, B and C into which a rulebook groups its parts."""
 
+from collections.abc import Callable
+
+from ledger.events.base import Event
 from ledger.years import Year
 from projections.account import DUOS, NETWORK_CHARGES
 from projections.catalogue import Cited, figure, public
-from projections.core.accounts import allowed, true_up
-from projections.core.allowance import adjustments, annual_revenue, incentives, stpis
-from projections.core.determination import cite, determination
-from projections.facts import Facts
-from projections.figure import Figure, total
+from projections.core.accounts import allowed, tar_from_parts, true_up
+from projections.core.allowance import adjustments, annual_revenue, incentives, stpis, stpis_in
+from projections.core.determination import cite
+from projections.core.flows import begun_by
+from projections.core.pricing import LATE_READING, known_since, priced_at, when_priced
+from projections.facts import Facts, remembered
+from projections.figure import Figure, as_known, events_behind, total
 from projections.stage import BEST
 
 
@@ -16,14 +21,55 @@ def tar(facts: Facts, year: Year) -> Cited:
     return cite(allowed(facts, year, DUOS, BEST), facts, year, "tar")
 
 
+def _history_came_late(facts: Facts, year: Year) -> bool:
+    """The account had not begun when the year was priced, yet earlier years are now recorded."""
+    return not begun_by(when_priced(facts, year), year, DUOS) and begun_by(facts, year - 1, DUOS)
+
+
+def is_held_as_priced(facts: Facts, year: Year) -> bool:
+    """Whether the ledger's dates give the TAR on which the year was priced."""
+    is_known = tar(when_priced(facts, year), year).value is not None
+    return is_known and not _history_came_late(facts, year)
+
+
+def has_parts_as_priced(facts: Facts, year: Year) -> bool:
+    then = when_priced(facts, year)
+    return is_held_as_priced(facts, year) and tar_from_parts(then, year).value is not None
+
+
+def as_priced(facts: Facts, year: Year, part: Callable[[Facts, Year], Figure]) -> Figure:
+    """A part of TAR as it went into the prices, or as now known where the ledger cannot tell."""
+    if not has_parts_as_priced(facts, year):
+        return part(facts, year)
+    return as_known(part(when_priced(facts, year), year), priced_at(facts, year), part(facts, year))
+
+
+@figure("tar_as_priced", "Total allowable revenue as priced", **public("show"))
+def tar_as_priced(facts: Facts, year: Year) -> Cited:
+    now = tar(facts, year)
+    if not is_held_as_priced(facts, year):
+        return cite(now, facts, year, "tar", LATE_READING if now.value is not None else "")
+    then = tar(when_priced(facts, year), year)
+    return cite(as_known(then, priced_at(facts, year), now), facts, year, "tar")
+
+
+@remembered
+def news_since_pricing(facts: Facts, year: Year) -> list[Event]:
+    """The events between TAR as priced and TAR as now known, in the order they became known."""
+    priced, now = tar_as_priced(facts, year), tar(facts, year)
+    if priced.value == now.value:
+        return []
+    still = {event.position for event in events_behind([now])}
+    dropped = (each for each in events_behind([priced]) if each.position not in still)
+    news = [*known_since(facts, year, [now]), *filter(None, map(facts.displaced_by, dropped))]
+    moment = priced_at(facts, year)
+    late = {each.position: each for each in news if each.known_at > moment}
+    return sorted(late.values(), key=lambda event: event.order)
+
+
 @figure("total_revenue", "Total revenue requirement", **public("show"))
 def total_revenue(facts: Facts, year: Year) -> Figure:
     return total(allowed(facts, year, account, BEST) for account in NETWORK_CHARGES)
-
-
-def stpis_in(facts: Facts, year: Year) -> str:
-    decided = determination(facts, year)
-    return decided.rulebook.stpis_in if decided else "I"
 
 
 @figure("factor.ar", "Annual revenue (AR)", **public("show"))

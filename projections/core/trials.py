@@ -5,9 +5,10 @@ from decimal import Decimal
 from ledger.units import FRACTION
 from ledger.years import Year
 from projections.account import DUOS
-from projections.catalogue import check, figure, public
+from projections.catalogue import figure, public
 from projections.check import Check, Requirement
-from projections.core.flows import entitlement
+from projections.core.accounts import entitlement
+from projections.core.judging import proposal_check
 from projections.core.priced import TRIAL_CLAUSE, trial_revenue
 from projections.core.prices import trials
 from projections.facts import Facts
@@ -45,7 +46,7 @@ def share_of_all(facts: Facts, year: Year) -> Figure:
     return total(share(facts, year, tariff) for tariff in trials(facts, year))
 
 
-@check(
+@proposal_check(
     "trial[{tariff}]",
     "The trial {tariff} raises at most 1% of revenue",
     clause=TRIAL_CLAUSE,
@@ -57,7 +58,7 @@ def trial_is_small(facts: Facts, year: Year, tariff: str) -> Check:
     return Requirement().by_margin(EACH_LIMIT - share(facts, year, tariff), FRACTION, mend)
 
 
-@check(
+@proposal_check(
     "trials",
     "All trials together raise at most 5% of revenue",
     clause=TRIAL_CLAUSE,

@@ -11,29 +11,30 @@ from ledger.events.tariffs import (
     QuantityReported,
     TrialRevenueReported,
 )
-from ledger.years import Year
+from ledger.years import Year, brief
 from projections.account import ACCOUNTS, DUOS, Account
-from projections.core import accounts, flows, side
+from projections.core import accounts, flows, pass_throughs, side, stpis, tar
 from projections.core.priced import class_lines, priced_revenue, tariff_classes
 from projections.core.prices import lines, predecessors
+from projections.core.pricing import priced_at, proposed_since_pricing
 from projections.facts import Facts, is_firmer
 from projections.figure import magnitude, recorded
 from projections.ranges import half_digit
 from projections.stage import BEST, FORECAST
+from projections.wording import mentioned
 
 _CENT = Decimal("0.01")
 _CLOSE_ENOUGH = Decimal("0.001")
 
 
-def warnings(facts: Facts, year: Year) -> Iterator[str]:
+def about_the_rules(facts: Facts, year: Year) -> Iterator[str]:
     if assumed := list(side.nils_assumed_for_last_year(facts, year)):
         yield (
             f"The permissible change takes {year - 1}'s {' and '.join(assumed)} as nil, because "
             "none is recorded. If there was one, record it: it can move the limit a lot."
         )
-    for decision in facts.standing(PassThroughDecided, year).values():
-        if decision.status == "applied":
-            yield f"The pass-through at #{decision.position} is only applied for, so is not in TAR."
+    yield from _about_pricing(facts, year)
+    yield from _about_incentives_and_pass_throughs(facts, year)
     for account in ACCOUNTS:
         difference = accounts.opening_difference(facts, year, account)
         if difference and (magnitude(difference).value or 0) >= _CENT:
@@ -52,6 +53,46 @@ def warnings(facts: Facts, year: Year) -> Iterator[str]:
     for each in (year - 1, year):
         if each == year or ("duos", None) not in facts.standing(RevenueReported, each):
             yield from _vanished_classes(facts, each)
+
+
+def _about_pricing(facts: Facts, year: Year) -> Iterator[str]:
+    day = brief(priced_at(facts, year))
+    now, priced = tar.tar(facts, year), tar.tar_as_priced(facts, year)
+    if now.value is not None and not tar.is_held_as_priced(facts, year):
+        yield (
+            f"{year} was priced on {day}, but some of TAR's inputs are dated later. So what is "
+            "known now stands for what was known then."
+        )
+        return
+    if now.value != priced.value:
+        yield f"TAR has moved since {year} was priced on {day}. Its checks keep to TAR as priced."
+    if late := [each.label for each in ACCOUNTS if accounts.true_up_is_late(facts, year, each)]:
+        yield (
+            f"The {' and '.join(late)} balance was not known when {year} was priced on {day}. So "
+            "its true-up is worked from what is known now."
+        )
+    if now.value is not None and (proposed := proposed_since_pricing(facts, year)):
+        yield (
+            f"Known only after {year} was priced on {day}: {mentioned(proposed)}. A check that "
+            "could be decided then does not judge them. To have them judged, date them by that day."
+        )
+
+
+def _about_incentives_and_pass_throughs(facts: Facts, year: Year) -> Iterator[str]:
+    is_worked = stpis.has_factor(facts, year) and not stpis.applied_as_recorded(facts, year)
+    if is_worked and not stpis.earned(facts, year - stpis.APPLIES_AFTER):
+        yield (
+            f"No stpis_outcome is recorded for {year - stpis.APPLIES_AFTER}, so the S factor takes "
+            "it as nil."
+        )
+    for decision in facts.standing(PassThroughDecided, year).values():
+        if decision.status == "applied" or decision.total is not None:
+            share = pass_throughs.share(facts, year, pass_throughs.name_of(decision)).value
+            if share is not None and share <= pass_throughs.MATERIAL_ABOVE:
+                yield (
+                    f"The pass-through at #{decision.position} is not material: it is no more "
+                    "than 1% of annual revenue."
+                )
 
 
 def _forecasts_disagree(facts: Facts, year: Year, account: Account) -> bool:

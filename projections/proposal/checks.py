@@ -12,6 +12,7 @@ from projections.core.allowance import annual_revenue
 from projections.core.determination import determination, no_determination
 from projections.core.inflation import cpi_change
 from projections.core.inputs import given
+from projections.core.judging import proposal_check
 from projections.core.priced import proposed_revenue, tariff_classes
 from projections.core.prices import has_prices, is_export, price_list
 from projections.core.rulebooks import ERGON_PRINCIPLES, ERGON_PROPOSAL
@@ -72,7 +73,7 @@ def expected_revenue(facts: Facts, year: Year, tariff_class: str) -> Figure:
     return proposed_revenue(facts, year, tariff_class)
 
 
-@check(
+@proposal_check(
     "cost_bounds[{tariff_class}]",
     "{tariff_class} revenue lies between its avoidable and stand-alone cost",
     each=bounded_classes,
@@ -92,7 +93,9 @@ def cost_bounds(facts: Facts, year: Year, tariff_class: str) -> Check:
     return rule.by_margin(room, "$", f"{mend} this class's DUoS prices.")
 
 
-@check("export_charges", "No DUoS is charged on exported energy", when=is_loaded, **public("show"))
+@proposal_check(
+    "export_charges", "No DUoS is charged on exported energy", when=is_loaded, **public("show")
+)
 def no_export_charge(facts: Facts, year: Year) -> Check:
     version = ner.in_force(ner.NO_EXPORT_CHARGES, year)
     rule = Requirement(version.clause, version.reading)
@@ -164,7 +167,7 @@ def _customer_rooms(facts: Facts, year: Year) -> dict[str, Figure]:
     return {name: limit - (proposed / prior - 1) for name, (proposed, prior) in pairs.items()}
 
 
-@check(
+@proposal_check(
     "customer_limit[{name}]",
     "{name} is within the limit for a single customer",
     clause=_CUSTOMER_CLAUSE,

@@ -1,4 +1,4 @@
-"""The example ledgers: two real years, the regulator's worked tables, and a made-up network."""
+"""The examples: three real networks, the regulator's worked tables, and a made-up network."""
 
 from pathlib import Path
 
@@ -13,6 +13,7 @@ ENERGEX = "energex.csv", "energex-tariffs.csv", "energex-assignment.csv", "energ
 IMPORTS = (
     JEMENA,
     ENERGEX,
+    ("ergon.csv",),
     ("aer-example-2015.csv", "aer-example-2020.csv"),
     ("made-up.csv", "made-up-tariffs.csv", "made-up-options.csv"),
     ("made-up-late.csv",),

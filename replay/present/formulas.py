@@ -1,8 +1,15 @@
 """A figure's formula in words, as an explanation and a workbook print it."""
 
+from collections.abc import Mapping
+from datetime import datetime
+
+from ledger.years import brief
 from projections import formula
 from projections.figure import Figure, Recorded
 from replay.shapes import exact
+
+# When each figure was so known, for those that are not as known now.
+Moments = Mapping[Figure, datetime]
 
 
 def source_of(figure: Figure) -> Figure:
@@ -26,8 +33,8 @@ def name_and_year(figure: Figure) -> tuple[str, str | None]:
     return figure.assumed or "; ".join(figure.missing), None
 
 
-def in_words(figure: Figure) -> str:
-    """A named figure's formula. A term from another year carries that year."""
+def in_words(figure: Figure, moments: Moments) -> str:
+    """A named figure's formula. A term from another year or moment carries that."""
     year = str(figure.heading.year) if figure.heading else None
 
     def refer(term: Figure) -> str | None:
@@ -35,7 +42,10 @@ def in_words(figure: Figure) -> str:
             return None
         if term.heading or term.recorded:
             name, its_year = name_and_year(term)
-            return name if its_year in (year, None) else f"{name}({its_year})"
+            when = [its_year] if its_year and its_year != year else []
+            if term in moments and moments[term] != moments.get(figure):
+                when.append(f"as at {brief(moments[term])}")
+            return f"{name}({' '.join(when)})" if when else name
         if term.value is None:
             return "?" if term.applies else "does not apply"
         return "nil" if term.assumed else exact(term.value, term.unit)

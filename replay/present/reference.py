@@ -56,6 +56,9 @@ _FURTHER_EXAMPLES = (
         "value": "132",
         "unit": "$000",
     },
+    {"type": "real_wacc", "year": "2024-25", "value": "2.41", "unit": "%"},
+    {"type": "approved_tar", "year": "2024-25", "value": "512.34", "unit": "$m"},
+    {"type": "stpis_outcome", "year": "2022-23", "value": "2.50", "unit": "%", "banked": "1.00"},
     {"type": "published", "year": "2016-17", "figure": "tar", "value": "411.72", "unit": "$m"},
     {"type": "demand_cap_end", "nmi": "MADEUP0001", "date": "2025-05-01"},
 )

@@ -8,7 +8,16 @@ from projections.catalogue import Role
 from projections.core.flows import reported_accounts
 from projections.facts import Facts
 from projections.proposal.price_caps import services
-from replay.present.layouts import accounts, calculations, costs, customers, proposal, revenue
+from replay.present.layouts import (
+    accounts,
+    calculations,
+    costs,
+    customers,
+    priced,
+    proposal,
+    recovery,
+    revenue,
+)
 from replay.present.tables import Table
 
 
@@ -56,6 +65,13 @@ REPORTS = {
         services,
         seen_by="reports",
     ),
+    "recovery": Report(
+        "Recovery",
+        "Each pass-through and STPIS outcome, from decision to recovery.",
+        recovery.tables,
+        ("pass_through", "stpis_outcome"),
+        recovery.has_any,
+    ),
     # These name customers, or give away the quantities from which a confidential price follows.
     "costs": Report(
         "Cost of supply",
@@ -82,7 +98,9 @@ REPORTS = {
 def summary(facts: Facts, year: Year) -> list[Table]:
     return [
         revenue.build_up(facts, year),
+        *priced.tar_tables(facts, year),
         revenue.side_constraint(facts, year),
+        *priced.side_tables(facts, year),
         *revenue.trials(facts, year),
         *(accounts.account_table(facts, year, each) for each in reported_accounts(facts, year)),
     ]

@@ -1,4 +1,4 @@
-"""Each value that a figure has had, when, and the events that moved it."""
+"""Each value and basis that a figure has had, when, and the events that moved it."""
 
 from collections.abc import Iterator
 from decimal import Decimal
@@ -19,6 +19,10 @@ from replay.timeline.stepping import Stepper
 _COLUMNS = ("known_at", "position", "value", "basis", "type", "source")
 
 
+def _state(figure: Figure) -> tuple[Decimal | None, str | None]:
+    return figure.value, figure.basis
+
+
 def _moves(snapshot: Snapshot, name: str, year: Year) -> Iterator[tuple[Figure, list[Event]]]:
     """The figure before any event, then at each moment that changed it, as an as-at answer."""
     stepper = Stepper(Snapshot(snapshot.stream, snapshot.as_at, Head()), snapshot)
@@ -27,11 +31,11 @@ def _moves(snapshot: Snapshot, name: str, year: Year) -> Iterator[tuple[Figure, 
     movers: list[Event] = []
     for events in stepper.steps():
         figure = contents.find(stepper.facts, year, name) or unknown()
-        if figure.value != latest.value:
+        if _state(figure) != _state(latest):
             movers.append(events[-1])
         latest = figure
         if stepper.next_moment != events[-1].known_at:
-            if latest.value != settled.value:
+            if _state(latest) != _state(settled):
                 yield latest, movers
             settled, movers = latest, []
 
@@ -62,20 +66,24 @@ def history(snapshot: Snapshot, name: str, year: Year) -> Answer[HistoryJson]:
         before: Decimal | None = None
         for figure, movers in moves:
             value = display.full(figure.value, now.unit)
-            if before is not None and figure.value is not None:
-                value += f"\n{display.signed(EXACT.subtract(figure.value, before), now.unit)}"
+            if before is not None and figure.value not in (None, before):
+                value += f"\n{display.signed(EXACT.subtract(figure.value or 0, before), now.unit)}"
             before = figure.value
-            lead = [brief(movers[0].known_at), Number(value)]
+            lead = [brief(movers[0].known_at), Number(value), figure.basis or ""]
             for event in movers:
                 rows.append(Row([*lead, Cited(event)]))
-                lead = ["", ""]
+                lead = ["", "", ""]
         at_first = (
             "nil, by assumption" if initial.is_assumed else display.full(initial.value, now.unit)
         )
         note = (
             f"Before these, it was {at_first}." if rows else f"It has been {at_first} throughout."
         )
-        return [Table(f"History of {now.name}", ["Known", "Value", "Moved by"], rows, note=note)]
+        return [
+            Table(
+                f"History of {now.name}", ["Known", "Value", "Basis", "Moved by"], rows, note=note
+            )
+        ]
 
     return Answer(
         data,

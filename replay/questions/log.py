@@ -10,6 +10,7 @@ from ledger.events import EVENT_TYPES
 from ledger.events.base import Event
 from ledger.years import Year, brief
 from projections.facts import Facts, fate
+from projections.unused import why_unused
 from replay.answer import Answer
 from replay.present.tables import Cited, Row, Table
 from replay.shapes import EventJson, FeedJson, LogJson
@@ -62,7 +63,8 @@ def _with_backdating(snapshot: Snapshot) -> Iterator[tuple[Event, bool]]:
     held: datetime | None = None
     latest: datetime | None = None
     recording = None
-    stored = snapshot.stream.store.replay(snapshot.network, up_to=snapshot.head.position)
+    last = snapshot.head.position
+    stored = snapshot.stream.store.replay(snapshot.network, up_to=last) if last else ()
     for event in chain(stored, snapshot.what_if):
         if event.recorded_at != recording:
             held, recording = latest, event.recorded_at
@@ -74,6 +76,8 @@ def _entry(facts: Facts, event: Event, *, backdated: bool) -> EventJson:
     entry: EventJson = {**event.flat(), "state": "standing", "backdated": backdated}
     if rival := facts.displaced_by(event):
         entry |= {"state": fate(event, rival), f"{fate(event, rival)}_by": rival.position}
+    elif why := why_unused(facts, event):
+        entry["not_used"] = why
     return entry
 
 
@@ -81,6 +85,7 @@ def _row(event: Event, entry: EventJson) -> Row:
     state = entry["state"]
     marks = [
         f"{state} by #{entry.get(f'{state}_by')}" * (state != "standing"),
+        f"not used, because {entry.get('not_used')}" * ("not_used" in entry),
         "backdated" * bool(entry["backdated"]),
         "confidential" * bool(event.confidential),
     ]

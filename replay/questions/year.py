@@ -3,18 +3,22 @@
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 
 from ledger.events.audit import YearSealed
+from ledger.events.base import Event
 from ledger.years import Year, brief
 from projections import contents
 from projections.check import Check
-from projections.core.warnings import warnings as rule_warnings
+from projections.core.pricing import priced_at
+from projections.core.tar import news_since_pricing
 from projections.facts import fate
 from projections.figure import Figure
 from projections.proposal.checks import is_loaded
+from projections.warnings import warnings as rule_warnings
+from projections.wording import mentioned
 from replay.answer import FAILED, FINE, UNDECIDED, Answer
 from replay.present import reports
 from replay.present.layouts import compliance
 from replay.present.layouts.changes import change_rows
-from replay.present.tables import Row, Table, figures_in
+from replay.present.tables import Cell, Row, Table, figures_in
 from replay.shapes import CheckJson, FigureJson, SealJson, YearJson, exact
 from replay.timeline.comparison import against_seal, seal_of
 from replay.timeline.snapshot import Snapshot
@@ -101,6 +105,7 @@ def _answer(
             if not (each.heading and each.heading.restricted)
         }
         checks = [check for check in checks if not check.restricted]
+    since = [event.position for event in news_since_pricing(snapshot.facts, year)]
     data: YearJson = {
         **snapshot.header_for(year, *warnings),
         "year": str(year),
@@ -112,6 +117,10 @@ def _answer(
             for check in compliance.worst_first(checks)
         },
         "sealed": sealed,
+        "priced": {
+            "at": priced_at(snapshot.facts, year).isoformat(),
+            "since": since,
+        },
     }
 
     def records() -> Iterator[Mapping[str, object]]:
@@ -131,12 +140,15 @@ def _answer(
     )
 
 
+def _veiled(cell: Cell) -> Cell:
+    if isinstance(cell, Event):
+        return mentioned([cell])
+    return "withheld" if isinstance(cell, Figure) and cell.is_for_auditors else cell
+
+
 def _discreetly(tables: list[Table]) -> list[Table]:
     def veiled(row: Row) -> Row:
-        cells = [
-            "withheld" if isinstance(c, Figure) and c.is_for_auditors else c for c in row.cells
-        ]
-        return row._replace(cells=cells)
+        return row._replace(cells=list(map(_veiled, row.cells)))
 
     return [table._replace(rows=list(map(veiled, table.rows))) for table in tables]
 

@@ -8,6 +8,7 @@ from ledger.events.audit import EventRetracted
 from ledger.events.base import NO_YEAR
 from ledger.events.revenue import DeterminationMade
 from ledger.years import brief
+from projections.core.determination import lies_within
 from replay.recording.plan import Plan
 
 
@@ -34,7 +35,7 @@ def _retractions(plan: Plan) -> Iterator[Fault]:
 
 
 def _overlaps(plan: Plan) -> Iterator[Fault]:
-    """No year may be under two determinations at any as-at date."""
+    """No year may be under two determinations at any as-at date, unless one varies the other."""
     years = plan.after.years(DeterminationMade.type)
     made = [event for year in years for event in plan.after.shelf((DeterminationMade.type, year))]
     positions = {event.position for event in made}
@@ -49,11 +50,13 @@ def _overlaps(plan: Plan) -> Iterator[Fault]:
             draft = plan.draft_of(max((early, late), key=lambda e: e.position)) or plan.draft_of(
                 culprit
             )
-            if late.year <= early.last_year and draft and pair not in reported:
+            is_overlap = late.year <= early.last_year and not lies_within(late, early)
+            if is_overlap and draft and pair not in reported:
                 reported.add(pair)
                 yield draft.fault(
                     "year",
                     f"as at {brief(cause.known_at)}, the determinations for {early.year} to "
                     f"{early.last_year} and {late.year} to {late.last_year} would overlap. Record "
-                    "the earlier one again with a new last_year, or retract one from that date.",
+                    "the earlier one again with a new last_year, or retract one from that date. A "
+                    "variation must end within the period that it varies.",
                 )

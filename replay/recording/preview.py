@@ -4,6 +4,7 @@ from collections.abc import Iterator, Sequence
 
 from ledger.events.audit import EventRetracted
 from ledger.events.base import NO_YEAR, Event
+from ledger.events.revenue import PassThroughDecided
 from ledger.years import brief
 from replay.present.layouts.changes import change_rows, is_headline
 from replay.present.tables import Row, Table
@@ -18,9 +19,13 @@ def moves(plan: Plan, *, sealed_only: bool = False) -> Iterator[YearMoves]:
     before, after = plan.before, plan.after
     # A year's WACC moves the closing balance of the year before it.
     earliest = min((year for _, year in plan.new.groups), default=None)
+    # A pass-through's years are checked together.
+    reaches_back = bool(plan.of_type(PassThroughDecided))
     for year in after.report_years() if earliest is not None else ():
         sealed = seal_of(before, year) is not None
-        if (earliest == NO_YEAR or year + 1 >= (earliest or 0)) and (sealed or not sealed_only):
+        if (earliest == NO_YEAR or year + 1 >= (earliest or 0) or reaches_back) and (
+            sealed or not sealed_only
+        ):
             figures, checks = between(before, after, year)
             if figures or checks:
                 yield {

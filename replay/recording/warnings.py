@@ -17,8 +17,11 @@ from ledger.events.revenue import (
     NamedAmount,
     PassThroughDecided,
     PaymentReported,
+    RealWaccSet,
     RevenueReported,
     StpisDecided,
+    StpisEarned,
+    TarApproved,
     WaccSet,
     XFactorSet,
 )
@@ -29,17 +32,20 @@ from ledger.years import Year
 from projections.account import METERING
 from projections.facts import fate, precedence
 from replay.present import display
+from replay.recording.effects import effects
 from replay.recording.plan import Plan
 
 MOST = 20
 # In per cent. Energex's X factor was 40.05% in 2015-16.
 _USUAL: dict[type[Valued], tuple[int, int]] = {
     WaccSet: (1, 20),
+    RealWaccSet: (0, 12),
+    StpisEarned: (-15, 15),
     CpiChangeSet: (-5, 20),
     XFactorSet: (-50, 50),
     StpisDecided: (-15, 15),
 }
-_STEADY = AnnualRevenueSet, RevenueReported, PaymentReported
+_STEADY = TarApproved, AnnualRevenueSet, RevenueReported, PaymentReported
 _ADDS_TO: dict[type[Event], tuple[type[Valued], ...]] = {
     IncentiveDecided: (IncentiveDecided, StpisDecided),
     **{kind: (kind,) for kind in (AdjustmentDecided, PassThroughDecided, RevenueReported)},
@@ -54,6 +60,7 @@ def warnings(plan: Plan, networks: Sequence[str] = ()) -> list[str]:
     kinds = (
         _near_namesake(plan, networks),
         _implausible(plan),
+        effects(plan),
         _ill_fitting(plan),
         _renamed(plan),
         _beside_a_report(plan),

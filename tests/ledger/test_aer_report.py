@@ -80,11 +80,14 @@ def test_importing_it_again_changes_nothing(ledger, again):
 @pytest.mark.parametrize("order", [(2024, 2025), (2025, 2024)])
 def test_next_years_report_adds_to_the_same_history(ledger, order):
     for now in order:
-        assert imported(ledger, aer_report.report(now), f"{now}-05-17")["warnings"] == []
+        told = imported(ledger, aer_report.report(now), f"{now}-05-17")["warnings"]
+    # Newest first, a total for 2023-24's metering is recorded that the older report splits.
+    apart = ["recorded[metering.annual_revenue]"] * (order[0] > order[1])
+    assert [text.split()[5].rstrip(".") for text in told] == apart
     view = ledger.view()
     assert_worked(view, 2025)
     assert_worked(ledger.view(as_at="2024-06-30"), 2024)
-    assert failures(view, "2025-26") == []
+    assert (failures(view, "2024-25"), failures(view, "2025-26")) == (apart, [])
     assert set(results(view)) == {"agrees"}
     assert [
         step["basis"] for step in view.history("dppc.entitlement", "2023-24").json()["steps"]

@@ -4,7 +4,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from tests.support import ev, explained, figure, knowing, near, payment, period, revenue
+from tests.support import ev, explained, figure, knowing, near, payment, period, revenue, year
 
 
 def dppc(years, rate="21%"):
@@ -141,4 +141,47 @@ def test_value_is_conserved(years, two_year_years, steady):
         still_open = before / discount[-1] + last / discount[-1] / (1 + waccs[YEARS])
     else:
         still_open = last / discount[-1]
+    assert still_open == near(overpaid, "1e-12")
+
+
+@given(
+    st.lists(
+        st.tuples(cents, cents, st.none() | cents, st.none() | cents),
+        min_size=YEARS,
+        max_size=YEARS,
+    ),
+    st.sampled_from(["two-year", "rolling"]),
+    st.sampled_from(["0", "2"]),
+)
+def test_money_is_conserved_with_lagged_schemes_and_recorded_openings(years, method, lag):
+    """All that was collected and paid is in the balance, a payment still to fall due, or a gap."""
+    growth = Decimal("1.21")
+    events = [period(2010, 2020, account_method=method, scheme_lag=lag)]
+    events += [ev("wacc", 2010 + n, "21%") for n in range(YEARS + 1)]
+    overpaid = Decimal(0)
+    for n, (collected, paid, restated, stated) in enumerate(years):
+        start, ours = 2010 + n, {"account": "jurisdictional", "known_at": f"{2011 + n}-03-01"}
+        events += [revenue(start, f"${collected}", **ours), payment(start, f"${paid}", **ours)]
+        if restated is not None:
+            events.append(revenue(start, f"${restated}", "jurisdictional", known_at="2020-01-01"))
+        if stated is not None:
+            events.append(ev("opening_balance", start, f"${stated}", **ours))
+        is_due = lag == "0" or n + 2 < YEARS
+        overpaid += ((collected if restated is None else restated) - paid * is_due) / growth**n
+    view = knowing(events)
+    shown = [view.show(year(2010 + n)).json()["figures"] for n in range(YEARS)]
+
+    def value(n, name):
+        return Decimal(shown[n][f"jurisdictional.{name}"]["value"])
+
+    # A rolling year's flows come at its middle, half a year after its opening.
+    to_the_flows = Decimal("1.1") if method == "rolling" else 1
+    for n, (*_, stated) in enumerate(years):
+        if stated is not None:
+            is_compared = "jurisdictional.opening_difference" in shown[n]
+            gap = value(n, "opening_difference") if is_compared else stated
+            overpaid += gap * to_the_flows / growth**n
+    still_open = value(YEARS - 1, "closing") * to_the_flows / growth**YEARS
+    if method == "two-year":
+        still_open = still_open / growth + value(YEARS - 2, "closing") / growth**YEARS
     assert still_open == near(overpaid, "1e-12")

@@ -10,7 +10,7 @@ from projections import contents
 from projections.account import ACCOUNTS
 from projections.catalogue import CHECKS, FIGURES, Entry, Register
 from projections.check import margins
-from projections.figure import constant, walk
+from projections.figure import constant, earlier_moments, walk
 from replay import View
 from replay.present import reports
 from replay.present.tables import figures_in
@@ -67,9 +67,12 @@ def test_every_figure_shown_or_used_is_found_by_its_name(demo, network, start):
     ]
     shown = [each for each in figures_in(tables) if each.heading and each.heading.year == year]
     assert [each.name for each in shown if each not in listed] == []
-    for figure in walk([*listed, *margins(contents.checks(facts, year))]):
+    roots = [*listed, *margins(contents.checks(facts, year))]
+    moments = earlier_moments(roots)
+    for figure in walk(roots):
         if figure.heading:
-            assert contents.find(facts, figure.heading.year, figure.name).value == figure.value, (
+            then = facts.as_known_at(moments[figure]) if figure in moments else facts
+            assert contents.find(then, figure.heading.year, figure.name).value == figure.value, (
                 figure.name
             )
 

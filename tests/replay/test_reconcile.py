@@ -1,6 +1,6 @@
 import pytest
 
-from tests.support import ev, regledger, two_years
+from tests.support import EXAMPLES, ev, regledger, two_years
 
 
 def test_it_finds_the_printed_errors_and_nothing_else(demo):
@@ -38,3 +38,15 @@ def test_each_result_as_at_the_day_of_publication(ledger, figure, value, known_a
     printed = ev("published", 2016, value, figure=figure, known_at=known_at)
     ledger.record([*two_years(), printed, ev("x_factor", 2016, "9%", known_at="2011-01-01")])
     assert ledger.view().reconcile().json()["results"][0]["result"] == result
+
+
+def test_ergons_three_proposals_differ_only_where_their_own_tables_are_wrong(demo):
+    demo.import_files([EXAMPLES / "ergon-published.csv"])
+    results = demo.view("Ergon").reconcile().json()["results"]
+    first_causes = [r for r in results if r["result"] == "differs" and not r["rests_on"]]
+    assert {(r["figure"], r["year"]) for r in first_causes} == {
+        ("dppc.closing", "2014-15"),
+        ("jurisdictional.under_over", "2017-18"),
+    }
+    assert {r["figure"] for r in results if r["result"] == "unknown"} == {"side.permissible"}
+    assert len(results) == 92

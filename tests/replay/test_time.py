@@ -4,6 +4,7 @@ import tempfile
 from contextlib import contextmanager
 from datetime import date, datetime, timedelta
 from decimal import Decimal, localcontext
+from operator import itemgetter
 from pathlib import Path
 
 from hypothesis import given
@@ -52,7 +53,8 @@ KINDS = [
 
 
 def day(number):
-    return (date(2011, 1, 1) + timedelta(number)).isoformat()
+    """Spread over the years, so that news comes both before and after each is priced."""
+    return (date(2015, 1, 1) + timedelta(31 * number)).isoformat()
 
 
 @st.composite
@@ -145,12 +147,13 @@ def test_causes_add_up_to_the_change(events, retractions, start, end):
 def test_a_history_is_the_as_at_answers_that_differ(events, retractions, name):
     with stored(START + events + retractions) as ledger:
         steps = ledger.view().history(name, "2019-20").json()["steps"]
-        expected, last = [], judged(ledger.view(position=0))[0][name]["value"]
+        told = itemgetter("value", "basis")
+        expected, last = [], told(judged(ledger.view(position=0))[0][name])
         for when in sorted({each["known_at"] for each in START + events + retractions}):
-            value = judged(ledger.view(as_at=when))[0][name]["value"]
+            value = told(judged(ledger.view(as_at=when))[0][name])
             expected += [(when, value)] * (value != last)
             last = value
-    assert [(step["known_at"][:10], step["value"]) for step in steps] == expected
+    assert [(step["known_at"][:10], told(step)) for step in steps] == expected
 
 
 @given(news(), news())

@@ -4,10 +4,10 @@ from collections.abc import Callable, Iterator, Sequence
 
 from ledger.years import Year
 from projections.account import Account
-from projections.core import accounts, allowance, flows, own_cap, tar
+from projections.core import accounts, allowance, comparisons, flows, own_cap, tar
 from projections.core.determination import method
-from projections.core.inputs import wacc
 from projections.core.rulebooks import ROLLING, TWO_YEAR
+from projections.core.wacc import wacc
 from projections.facts import Facts
 from projections.stage import BEST, TARGET, Stage
 from replay.present.tables import Cell, Row, Table
@@ -90,18 +90,28 @@ class _Columns:
 
     def table(self, rows: list[Row], note: str = "") -> Table:
         title = f"{self.account.label} unders and overs account ($'000)"
-        differences = self.of("Opening: recorded less computed", _opening_difference)
-        rows += [differences] * any(differences.cells[1:])
+        differences = (
+            self.of("Opening: recorded less computed", _opening_difference),
+            self.of("True-up: approved less due", _true_up_difference),
+        )
+        rows += [each for each in differences if any(each.cells[1:])]
         notes = " ".join(filter(None, (note, TARGET_NOTE * self.on_target)))
         return Table(title, ["", *map(self.heading, self.years)], rows, note=notes)
 
 
 def _entitlement(facts: Facts, year: Year, account: Account) -> Cell:
-    return flows.entitlement(facts, year, account, BEST)
+    return accounts.entitlement(facts, year, account, BEST)
 
 
 def _opening_difference(facts: Facts, year: Year, account: Account) -> Cell:
     return accounts.opening_difference(facts, year, account) or ""
+
+
+def _true_up_difference(facts: Facts, year: Year, account: Account) -> Cell:
+    name = f"{account}.true_up"
+    compared = comparisons.comparisons(facts, year).get(name)
+    differs = compared and (compared.pair.room_in_its_digits.value or 0) < 0
+    return comparisons.difference(facts, year, name) if differs else ""
 
 
 def _total(row: Row) -> Row:

@@ -7,11 +7,13 @@ from ledger.events.revenue import (
     IncentiveDecided,
     NamedAmount,
     PassThroughDecided,
+    TarApproved,
 )
 from ledger.years import Year
 from projections.account import ACCOUNTS, DUOS, NETWORK_CHARGES
 from projections.core import accounts, allowance, prices, side, tar
 from projections.core import trials as trial_rules
+from projections.core.comparisons import comparisons, difference
 from projections.core.determination import determination
 from projections.core.flows import is_reported
 from projections.core.inflation import cpi_change
@@ -23,6 +25,7 @@ from projections.core.priced import (
     tariff_classes,
     trial_revenue,
 )
+from projections.core.stpis import s_factor
 from projections.facts import Facts
 from projections.figure import BASES, Figure, recorded
 from projections.proposal import headroom
@@ -51,21 +54,25 @@ def tar_parts(facts: Facts, year: Year) -> list[tuple[str, Figure]]:
 
 def build_up(facts: Facts, year: Year) -> Table:
     decided = determination(facts, year)
-    rows = []
+    rows, approvals = [], facts.standing(TarApproved, year).values()
     if decided and year != decided.first_year:
         rows += [
             Row([f"Annual revenue, {year - 1}", allowance.annual_revenue(facts, year - 1)], "part"),
             Row(["CPI change", cpi_change(facts, year)], "part"),
             Row(["X factor", x_factor(facts, year)], "part"),
         ]
-        carried = allowance.s_factor(facts, year - 1)
-        if tar.stpis_in(facts, year) == "AR" and carried.value:
+        carried = s_factor(facts, year - 1)
+        if allowance.stpis_in(facts, year) == "AR" and carried.value:
             rows.insert(1, Row([f"S factor, {year - 1}", carried], "part"))
     stpis = [Row(["STPIS", allowance.stpis(facts, year)], "item")]
-    if not (factor := allowance.s_factor(facts, year)).is_assumed:
+    if not (factor := s_factor(facts, year)).is_assumed:
         rows.append(Row(["S factor", factor], "part"))
+    if "stpis" in comparisons(facts, year):
+        rows.append(
+            Row(["STPIS: approved less outcomes", difference(facts, year, "stpis")], "part")
+        )
     rows.append(Row(["Annual revenue (AR)", tar.factor_ar(facts, year)]))
-    if in_ar := tar.stpis_in(facts, year) == "AR":
+    if in_ar := allowance.stpis_in(facts, year) == "AR":
         rows += [Row(["Before STPIS", allowance.annual_revenue(facts, year)], "item"), *stpis]
     rows += [
         Row(["Incentive schemes (I)", tar.factor_i(facts, year)]),
@@ -77,6 +84,7 @@ def build_up(facts: Facts, year: Year) -> Table:
         Row(["Pass-throughs (C)", allowance.pass_throughs(facts, year)]),
         *_items(allowance.pass_through_decisions(facts, year, None)),
         Row(["Total allowable revenue (TAR)", tar.tar(facts, year)], "total"),
+        *(Row(["As the regulator approved it", recorded(each)], "item") for each in approvals),
         *(
             Row([each.label, accounts.allowed(facts, year, each, BEST)])
             for each in NETWORK_CHARGES
@@ -91,7 +99,9 @@ def build_up(facts: Facts, year: Year) -> Table:
     ]
     note = ""
     if decided:
-        period = f"{decided.first_year} to {decided.event.last_year}"
+        period = f"{decided.first_year} to {decided.original.last_year}"
+        if decided.event is not decided.original:
+            period += f", as varied from {decided.event.year}"
         note = f"Rulebook {decided.event.rulebook}, {period}, with {decided.method} accounts."
     return Table("Total allowable revenue ($'000)", ["", str(year)], rows, note=note)
 

@@ -6,18 +6,18 @@ from functools import cache
 from typing import Any
 
 from ledger.units import FRACTION, measure
-from ledger.years import Year
+from ledger.years import Year, brief
 from projections import contents
 from projections.check import Check, margins
-from projections.core.warnings import warnings
-from projections.figure import DATE, Figure
+from projections.figure import DATE, Figure, earlier_moments
 from projections.operations import EXACT
+from projections.warnings import warnings
 from replay.present import display, reports
 from replay.present.formulas import in_words
 from replay.present.layouts import compliance
 from replay.present.sheets.book import ENTRY, INK, RULE, TINT, Book
 from replay.present.sheets.workings import FIRST_ROW, Workings
-from replay.present.tables import Cell, Row, Table, figures_in
+from replay.present.tables import Cell, Row, Table, figures_in, text_of
 from replay.timeline.snapshot import Snapshot
 
 _DAY = "yyyy-mm-dd"
@@ -44,6 +44,7 @@ def _as_printed(printed: Decimal, unit: str) -> str:
 class _Writer:
     def __init__(self, snapshot: Snapshot, year: Year, roots: Sequence[Figure]) -> None:
         self.book, self.workings = Book(), Workings(roots)
+        self.moments = earlier_moments(roots)
         # Dated by the ledger, so that the same question gives the same bytes.
         made = snapshot.head.recorded_at or snapshot.as_at
         self.book.workbook.set_properties({"created": made.replace(tzinfo=None)})
@@ -93,7 +94,8 @@ class _Writer:
         elif isinstance(cell, Check):
             self.result(sheet, row, column, cell, self.book.format(**look, align="right"))
         else:
-            self.book.text(sheet, row, column, [cell], self.book.format(**look, text_wrap=True))
+            style = self.book.format(**look, text_wrap=True)
+            self.book.text(sheet, row, column, [text_of(cell, table)], style)
 
     def result(self, sheet: Any, row: int, column: int, check: Check, style: Any) -> None:
         shown = display.RESULTS[check.result]
@@ -209,8 +211,10 @@ class _Writer:
             notes = "\n".join(
                 filter(None, (clause, f"Our reading: {reading}" * bool(reading), gaps))
             )
-            words = in_words(figure)
+            words = in_words(figure, self.moments)
             words = words if len(words) <= _LONGEST_TEXT else f"{words[:_LONGEST_TEXT]} …"
+            if figure in self.moments:
+                name += f", as at {brief(self.moments[figure])}"
             self.book.text(sheet, at, 0, [name, str(year)], text)
             self.book.text(sheet, at, 3, [figure.unit, figure.basis or "", words, notes], text)
 

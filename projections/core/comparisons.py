@@ -1,0 +1,228 @@
+"""Where a recorded value beats a formula that can be worked, the two are compared."""
+
+from collections.abc import Iterator
+from decimal import Decimal
+from typing import NamedTuple, cast
+
+from ledger.events.revenue import (
+    AnnualRevenueSet,
+    CpiChangeSet,
+    StpisDecided,
+    TarApproved,
+    TrueUpApproved,
+    WaccSet,
+)
+from ledger.units import FRACTION
+from ledger.years import Year
+from projections.account import ACCOUNTS, DUOS
+from projections.catalogue import Cited, check, figure, public
+from projections.check import Check, Requirement
+from projections.core import accounts, allowance, inflation, own_cap, stpis, wacc
+from projections.core.checks import HALF_A_CENT, due_beside_an_approval
+from projections.core.determination import Topic, clause_on
+from projections.core.inputs import given
+from projections.core.pricing import known_since
+from projections.core.tar import has_parts_as_priced, tar, tar_as_priced
+from projections.facts import Facts, remembered
+from projections.figure import Figure, Recorded, constant, magnitude, total
+from projections.operations import ARITHMETIC
+from projections.ranges import as_typed, half_digit, rounding_range
+from projections.wording import amount, mentioned
+
+ROUNDING_READING = (
+    "A gap is allowed as far as the rounding of the recorded value and of the formula's inputs "
+    "could explain it. A round input, such as 2%, $30m or $100, is taken as exact."
+)
+_OR_RETRACT = "If it is wrong, retract it."
+
+
+class Pair(NamedTuple):
+    """A recorded value, and what the formula gives in its place."""
+
+    stated: Figure
+    worked: Figure
+
+    @property
+    def source(self) -> Recorded:
+        return cast(Recorded, self.stated.recorded)
+
+    @property
+    def last_digit(self) -> Decimal:
+        half = half_digit(self.source.printed, self.source.unit)
+        return max(half, HALF_A_CENT) if self.stated.unit == "$" else half
+
+    @property
+    def room_in_its_digits(self) -> Figure:
+        return constant(self.last_digit, self.stated.unit) - magnitude(self.stated - self.worked)
+
+    @property
+    def room(self) -> Figure:
+        """What rounding could explain, less the gap."""
+        room = self.room_in_its_digits
+        if (room.value or 0) < 0 and (span := rounding_range(self.worked, as_typed)):
+            half_of_it = ARITHMETIC.divide(ARITHMETIC.subtract(span[1], span[0]), 2)
+            return room + half_of_it
+        return room
+
+    @property
+    def agrees(self) -> bool:
+        return self.room.value is not None and self.room.value >= 0
+
+    def told(self, worked_by: str) -> str:
+        unit = self.source.unit
+        return (
+            f"#{self.source.event.position} records {amount(self.stated, unit)}, "
+            f"and {worked_by} {amount(self.worked, unit)}."
+        )
+
+
+class Comparison(NamedTuple):
+    pair: Pair
+    what: str
+    worked_by: str
+    advice: str
+    topic: Topic = "tar"
+    may_differ: bool = False
+
+
+def _annual_revenue(facts: Facts, year: Year) -> Comparison:
+    stated = given(facts, AnnualRevenueSet, year, None)
+    pair = Pair(stated, allowance.from_last_year(facts, year))
+    advice = (
+        "Only a period's first year is final in a determination. If this is a later year of its "
+        "path, retract it, and record it with status forecast. Otherwise check CPI and X."
+    )
+    if stated.basis == "approved" and pair.worked.value is not None:
+        now, last = (1 + stpis.s_factor(facts, each) for each in (year, year - 1))
+        is_carried = allowance.stpis_in(facts, year) == "AR"
+        slips = {
+            year: total([pair.worked * now, *stpis.amounts(facts, year)]),
+            year - 1: pair.worked / last if is_carried else pair.worked,
+        }
+        for each, as_slipped in slips.items():
+            if as_slipped.value != pair.worked.value and Pair(stated, as_slipped).agrees:
+                advice = _with_s_in_it(each)
+    return Comparison(pair, "annual revenue", "CPI and X give", advice)
+
+
+def _with_s_in_it(year: Year) -> str:
+    return (
+        f"The gap is the S factor of {year}: its annual_revenue seems to have S in it already, as "
+        "the regulator's tables print it. Record the amount before S, or STPIS counts twice."
+    )
+
+
+def _stpis(facts: Facts, year: Year) -> Comparison:
+    stated, factor = given(facts, StpisDecided, year), stpis.factor_from_outcomes(facts, year)
+    revenue, amounts = allowance.annual_revenue(facts, year), stpis.falling_due(facts, year, "$")
+    if stated.unit == FRACTION:
+        parts = [*filter(None, [factor]), *(each / revenue for each in amounts)]
+    else:
+        parts = [*(revenue * each for each in filter(None, [factor])), *amounts]
+    advice = "The approved value is used, since the regulator also adjusts for steps in revenue."
+    return Comparison(
+        Pair(stated, total(parts)), "STPIS", "the outcomes give", advice, may_differ=True
+    )
+
+
+def _candidates(facts: Facts, year: Year) -> Iterator[tuple[str, Comparison]]:
+    if (None,) in facts.standing(AnnualRevenueSet, year):
+        yield "annual_revenue", _annual_revenue(facts, year)
+    for account in own_cap.CAPPED:
+        if (account.name,) in facts.standing(AnnualRevenueSet, year):
+            stated = given(facts, AnnualRevenueSet, year, account.name)
+            pair, advice = (
+                Pair(stated, own_cap.from_last_year(facts, year, account)),
+                f"Check CPI and its X. {_OR_RETRACT}",
+            )
+            what = f"{account.label.lower()} annual revenue"
+            yield (
+                f"{account}.annual_revenue",
+                Comparison(pair, what, "CPI and X give", advice, account),
+            )
+    pair = Pair(given(facts, CpiChangeSet, year), inflation.from_indices(facts, year))
+    advice = f"Check the indices and the determination's cpi_quarter. {_OR_RETRACT}"
+    yield "cpi_change", Comparison(pair, "CPI change", "the indices give", advice)
+    pair = Pair(given(facts, WaccSet, year), wacc.with_inflation(facts, year))
+    advice = f"Check that it is nominal, and at actual inflation. {_OR_RETRACT}"
+    yield "wacc", Comparison(pair, "WACC", "the real WACC and CPI give", advice)
+    if stpis.earned(facts, year - stpis.APPLIES_AFTER):
+        yield "stpis", _stpis(facts, year)
+    for account in ACCOUNTS:
+        due = due_beside_an_approval(facts, year, account)
+        if due and accounts.has_a_balance(facts, year, account):
+            pair = Pair(given(facts, TrueUpApproved, year, account.name), due)
+            advice = "The approved value is used, and the account carries the difference."
+            compared = Comparison(
+                pair, f"{account.label} true-up", "the balance gives", advice, account
+            )
+            yield f"{account}.true_up", compared._replace(may_differ=True)
+
+
+@remembered
+def comparisons(facts: Facts, year: Year) -> dict[str, Comparison]:
+    """By the name of the figure."""
+    return {
+        name: each
+        for name, each in _candidates(facts, year)
+        if each.pair.stated.basis == "approved" and each.pair.worked.value is not None
+    }
+
+
+@figure("difference[{name}]", "{name}, recorded less computed", each=comparisons, **public("show"))
+def difference(facts: Facts, year: Year, name: str) -> Cited:
+    stated, worked = comparisons(facts, year)[name].pair
+    return Cited(stated - worked, unit=stated.unit)
+
+
+@check(
+    "recorded[{name}]",
+    "The recorded {name} is what its formula gives",
+    each=comparisons,
+    **public("show"),
+)
+def recorded_is_the_formulas(facts: Facts, year: Year, name: str) -> Check:
+    pair, what, worked_by, advice, topic, may_differ = comparisons(facts, year)[name]
+    clause, found = clause_on(facts, year, topic), f"{pair.told(worked_by)} {advice}"
+    if may_differ:
+        rule = Requirement(clause, label=f"The approved {what} is set beside its formula")
+        return rule.passes(found if (pair.room_in_its_digits.value or 0) < 0 else "They agree.")
+    rule = Requirement(clause, ROUNDING_READING, f"The recorded {what} is what {worked_by}")
+    return rule.by_margin(pair.room, pair.stated.unit, found)
+
+
+@check(
+    "approved_tar",
+    "TAR as priced is the approved TAR, to its printed digits",
+    when=lambda facts, year: facts.standing(TarApproved, year),
+    **public("show"),
+)
+def approved_tar(facts: Facts, year: Year) -> Check:
+    rule, stated = Requirement(clause_on(facts, year, "tar")), given(facts, TarApproved, year)
+    parts = accounts.tar_from_parts(facts, year)
+    if stated.value is None:
+        return rule.undecided(*stated.missing)
+    if parts.value is None and not has_parts_as_priced(facts, year):
+        return rule.does_not_apply(
+            f"It stands for TAR's parts, which lack: {'; '.join(parts.missing)}."
+        )
+    worked = tar_as_priced if has_parts_as_priced(facts, year) else tar
+    pair = Pair(stated, worked(facts, year))
+    verdict = rule.by_margin(pair.room_in_its_digits, "$", pair.told("its parts give"))
+    if verdict.result == "pass":
+        return verdict
+    return verdict._replace(detail=f"{verdict.detail} {_why_tar_differs(facts, year, pair)}")
+
+
+def _why_tar_differs(facts: Facts, year: Year, pair: Pair) -> str:
+    if pair.agrees:
+        return "The rounding of the parts could explain it. Record them with more digits."
+    reward = allowance.stpis(facts, year)
+    if reward.value and Pair(pair.stated, pair.worked - reward).agrees:
+        return _with_s_in_it(year)
+    advice = "Check each part against the approved proposal."
+    if accounts.opening(facts, year, DUOS).is_assumed:
+        advice += " No true-up or earlier balance is recorded."
+    if late := known_since(facts, year, [tar(facts, year)]):
+        advice += f" These became known after the year was priced: {mentioned(late)}."
+    return advice

@@ -1,0 +1,119 @@
+"""The service target performance incentive scheme: from the year earned to the year applied."""
+
+from ledger.events.revenue import StpisDecided, StpisEarned
+from ledger.units import FRACTION
+from ledger.years import Year
+from projections.catalogue import Cited, figure, public
+from projections.core.determination import determination
+from projections.core.rulebooks import PRICING_PROPOSAL
+from projections.facts import Facts, lacking
+from projections.figure import Figure, nil, recorded, total
+
+TIMING_CLAUSE = f"{PRICING_PROPOSAL}, notes to Table 2-2"
+APPLIES_AFTER, BANKED_APPLIES_AFTER = 2, 3
+IN_THE_BASE_READING = (
+    "Last year's factor is already in the base, so only the step from it is applied. A period's "
+    "first year has a new base. With no outcome for last year, the period's S factors stand for it."
+)
+
+
+def earned(facts: Facts, year: Year) -> StpisEarned | None:
+    return facts.standing(StpisEarned, year).get(())
+
+
+@figure("stpis.outcome", "STPIS outcome earned in {year}", **public("show"))
+def outcome(facts: Facts, year: Year) -> Cited | None:
+    event = earned(facts, year)
+    return Cited(recorded(event), unit=recorded(event).unit) if event else None
+
+
+@figure("stpis.banked", "Part of the STPIS outcome of {year} that is banked", **public("show"))
+def banked(facts: Facts, year: Year) -> Cited | None:
+    event = earned(facts, year)
+    if event is None or event.banked is None:
+        return None
+    return Cited(recorded(event, "banked"), unit=recorded(event).unit)
+
+
+def _earned_years(facts: Facts, year: Year) -> list[Year]:
+    return [each for each in facts.years(StpisEarned) if earned(facts, each)]
+
+
+@figure(
+    "stpis.earned[{earned}]",
+    "STPIS outcome earned in {earned}",
+    each=_earned_years,
+    **public("recovery"),
+)
+def _outcome_of(facts: Facts, year: Year, earned_in: Year) -> Cited | None:
+    whole = outcome(facts, earned_in)
+    return Cited(whole, TIMING_CLAUSE, unit=whole.unit) if whole else None
+
+
+@figure("stpis.unbanked", "Part of the STPIS outcome of {year} that is not banked")
+def unbanked(facts: Facts, year: Year) -> Cited | None:
+    whole, held = outcome(facts, year), banked(facts, year)
+    if whole is None:
+        return None
+    return Cited(whole - held if held else whole, TIMING_CLAUSE, unit=whole.unit)
+
+
+def falling_due(facts: Facts, year: Year, unit: str) -> list[Figure]:
+    """The parts of earlier outcomes that apply in a year: the factors, or the amounts."""
+    parts = unbanked(facts, year - APPLIES_AFTER), banked(facts, year - BANKED_APPLIES_AFTER)
+    return [part for part in parts if part and part.unit == unit]
+
+
+def _in_the_base(facts: Facts, year: Year) -> Figure | None:
+    """1 + the factor that last year's revenue carries into this year's, if it carries any."""
+    decided = determination(facts, year)
+    if decided is None or decided.rulebook.stpis_in != "AR" or year == decided.first_year:
+        return None
+    if last_year := falling_due(facts, year - 1, FRACTION):
+        return 1 + total(last_year)
+    if not falling_due(facts, year, FRACTION):
+        return None
+    carried = None
+    for each in map(Year, range(decided.first_year, year)):
+        if not (factor := s_factor(facts, each)).is_assumed:
+            carried = carried * (1 + factor) if carried else 1 + factor
+    return carried
+
+
+def factor_from_outcomes(facts: Facts, year: Year) -> Figure | None:
+    due, carried = falling_due(facts, year, FRACTION), _in_the_base(facts, year)
+    if carried is None:
+        return total(due) if due else None
+    absent = nil(lacking(StpisEarned, year - APPLIES_AFTER), FRACTION)
+    return (1 + total(due, absent)) / carried - 1
+
+
+def applied_as_recorded(facts: Facts, year: Year) -> StpisDecided | None:
+    """An approved stpis beats the outcomes. A forecast does while the year's own is not in."""
+    event = facts.standing(StpisDecided, year).get(())
+    is_beaten = event and event.status != "approved" and earned(facts, year - APPLIES_AFTER)
+    return None if is_beaten else event
+
+
+def _factor(facts: Facts, year: Year) -> Cited | None:
+    if event := applied_as_recorded(facts, year):
+        return Cited(recorded(event)) if event.unit == "%" else None
+    worked = factor_from_outcomes(facts, year)
+    reading = IN_THE_BASE_READING if _in_the_base(facts, year) else ""
+    return Cited(worked, TIMING_CLAUSE, reading) if worked else None
+
+
+def has_factor(facts: Facts, year: Year) -> bool:
+    return _factor(facts, year) is not None
+
+
+@figure("s_factor", "S factor", FRACTION, when=has_factor, **public("show", "recovery"))
+def s_factor(facts: Facts, year: Year) -> Cited:
+    return _factor(facts, year) or Cited(nil(lacking(StpisDecided, year, "as a factor"), FRACTION))
+
+
+def amounts(facts: Facts, year: Year) -> list[Figure]:
+    """What applies in the year as money, and not as a factor."""
+    if event := applied_as_recorded(facts, year):
+        return [] if event.unit == "%" else [recorded(event)]
+    return falling_due(facts, year, "$")

@@ -1,0 +1,37 @@
+"""Amounts and events as a check's finding mentions them."""
+
+from collections.abc import Iterable
+
+from ledger.events.base import Event
+from ledger.units import measure
+from projections.figure import Figure
+from projections.operations import EXACT, to_places
+
+_PLACES = {"$": 2, "$000": 3, "$m": 6, "%": 6}
+_MOST_MENTIONED = 6
+
+
+def amount(figure: Figure, unit: str) -> str:
+    """In the user's own unit. Any role reads a finding, so it holds nothing confidential."""
+    if figure.value is None or figure.confidential:
+        return "a confidential amount" if figure.confidential else "unknown"
+    number = to_places(EXACT.divide(figure.value, measure(unit).scale), _PLACES[unit])
+    digits = (
+        f"{number.copy_abs():,f}".rstrip("0").rstrip(".")
+        if unit != "$"
+        else f"{number.copy_abs():,f}"
+    )
+    written = {"$": "${}", "$000": "${} thousand", "$m": "${}m", "%": "{}%"}[unit].format(digits)
+    return "−" * (number < 0) + written
+
+
+def mentioned(events: Iterable[Event]) -> str:
+    """As in '#7 revenue 2020-21, #9 wacc 2021-22 and 3 more'."""
+    listed = sorted(events, key=lambda event: event.position)
+    named = [
+        f"#{event.position} {event.type} {event.cells.get('year', '')}".strip()
+        for event in listed[:_MOST_MENTIONED]
+    ]
+    if more := len(listed) - len(named):
+        named.append(f"{more:,} more")
+    return " and ".join(filter(None, (", ".join(named[:-1]), *named[-1:])))

@@ -1,0 +1,196 @@
+"""WACC, STPIS, pass-throughs, payments and determinations, as they really arrive."""
+
+from decimal import Decimal
+
+import pytest
+
+from ledger.errors import Refused
+from tests.projections.test_priced_once import flat, on
+from tests.support import (
+    checks,
+    class_revenue,
+    ev,
+    figure,
+    knowing,
+    near,
+    payment,
+    period,
+    regledger,
+    revenue,
+    two_years,
+)
+
+
+def outcome(start, value, **columns):
+    return ev("stpis_outcome", start, value, **columns)
+
+
+def test_a_real_wacc_takes_actual_inflation_unless_a_nominal_one_is_approved():
+    events = [*two_years(), ev("real_wacc", 2016, "3%")]
+    assert figure(events, "wacc", 2016) == Decimal("0.0506")
+    assert figure([*events, ev("wacc", 2016, "6%")], "wacc", 2016) == Decimal("0.06")
+    assert figure([ev("real_wacc", 2016, "3%")], "wacc", 2016) is None
+
+
+def test_under_aer_2015_only_the_step_from_last_years_factor_is_applied():
+    """Energex's pricing proposal for 2016-17, notes to Table 2-2."""
+    events = [*two_years(), outcome(2013, "2.237%"), outcome(2014, "3.616%")]
+    assert figure(events, "s_factor", 2015) == Decimal("0.02237")
+    assert figure(events, "s_factor", 2016) == near("0.01349", "0.000005")
+    assert figure(events, "factor.ar", 2016) == near(Decimal("1030.2") * Decimal("1.03616"))
+
+
+@pytest.mark.parametrize(
+    ("rulebook", "earned", "expected"),
+    [
+        ("aer-2020", [outcome(2019, "3%", banked="1%"), outcome(2020, "2%")], [0, 20, 30, 0]),
+        ("aer-2015", [outcome(2019, "3%", banked="1%"), outcome(2020, "2%")], [0, 20, 30, 0]),
+        ("aer-2020", [outcome(2019, "-$30", banked="-10"), outcome(2020, "2%")], [0, -20, 10, 0]),
+        ("aer-2015", [ev("stpis", 2020, "5%"), outcome(2020, "2%")], [50, 50, 20, 0]),
+        ("aer-2020", [outcome(2019, "3%"), ev("stpis", 2021, "$7")], [0, 7, 0, 0]),
+        (
+            "aer-2015",
+            [outcome(2019, "3%"), ev("stpis", 2022, "1%", status="forecast")],
+            [0, 30, "40.3", "40.3"],
+        ),
+    ],
+)
+def test_an_outcome_applies_two_years_on_and_its_banked_part_three(rulebook, earned, expected):
+    view = knowing(flat(rulebook) + earned)
+    assert [figure(view, "tar", each) - 1000 for each in range(2020, 2024)] == list(
+        map(near, expected)
+    )
+
+
+@pytest.mark.parametrize("banked", ["4", "-1"])
+def test_a_banked_part_must_be_a_part(banked):
+    with pytest.raises(Refused, match="column banked"):
+        knowing([outcome(2019, "3%", banked=banked)])
+
+
+@pytest.mark.parametrize(("rulebook", "terms"), [("aer-2015", "S I B C"), ("aer-2020", "S I B C")])
+def test_a_stpis_amount_counts_once_in_the_side_constraint(rulebook, terms):
+    events = [
+        *flat(rulebook, side_terms=terms),
+        ev("stpis", 2021, "$50"),
+        *class_revenue(2021, "$1000", "$1050"),
+    ]
+    assert figure(events, "side.permissible", 2021) == Decimal(
+        "0.071" if rulebook == "aer-2015" else "0.07"
+    )
+
+
+def storm(start, value, status="approved", **columns):
+    return ev("pass_through", start, value, name="Storm", status=status, **columns)
+
+
+@pytest.mark.parametrize(
+    ("decisions", "counts", "states"),
+    [
+        ("approved applied", 1, "standing standing"),
+        ("approved applied rejected", 1, "standing superseded standing"),
+        ("approved applied approved", 3, "superseded superseded standing"),
+        ("approved rejected", 0, "superseded standing"),
+        ("approved applied rejected rejected", 0, "superseded superseded superseded standing"),
+        ("applied approved rejected", 0, "superseded superseded standing"),
+        ("approved rejected applied", 0, "superseded superseded standing"),
+        ("applied rejected", 0, "superseded standing"),
+    ],
+)
+def test_an_approval_outlasts_an_application_to_vary_it(decisions, counts, states):
+    listed = enumerate(decisions.split(), 1)
+    view = knowing([storm(2020, f"${n}", each, known_at=f"2020-0{n}-01") for n, each in listed])
+    assert figure(view, "pass_throughs", 2020) == counts
+    assert [each["state"] for each in view.log().json()["events"]] == states.split()
+
+
+# AusNet's storms of June 2021, as the regulator approved them.
+AUSNET = [
+    storm(start, f"${amount}", total="$39,098,155")
+    for start, amount in enumerate((9_739_601, 9_762_856, 9_786_166, 9_809_532), 2022)
+]
+
+
+@pytest.mark.parametrize(
+    ("events", "result", "told"),
+    [
+        (AUSNET, "pass", "material"),
+        (AUSNET[:2], "pass", "not yet in any year"),
+        ([*AUSNET, storm(2021, "$39098155")], "fail", "add to $78,196,310.00"),
+        ([storm(2022, "-30 $m", total="-30"), storm(2023, "-1 $m")], "fail", "−$31m"),
+        ([storm(start, "6.7 $m", total="20") for start in (2022, 2023, 2024)], "pass", "material"),
+        (
+            [storm(2022, "$30", total="30"), *on("2023-01-01", storm(2023, "$15", total="45"))],
+            "pass",
+            "material",
+        ),
+    ],
+)
+def test_its_years_are_held_to_its_total(events, result, told):
+    check = checks(events, 2023)["pass_through[Storm]"]
+    assert (check["result"], told in check["detail"]) == (result, True)
+
+
+def test_a_rescheduling_with_no_total_draws_a_warning(ledger):
+    ledger.record([storm(2020, "30 $m")])
+    spread = on("2021-03-01", *(storm(start, "10 $m") for start in (2021, 2022, 2023)))
+    assert "all of them count" in ledger.record(spread).json()["warnings"][0]
+
+
+@pytest.mark.parametrize(("amount", "warned"), [("$10", True), ("$10.01", False)])
+def test_a_pass_through_is_material_above_one_per_cent(amount, warned):
+    shown = knowing([*flat(), storm(2021, amount, "applied")]).show("2021-22").json()
+    assert any("is not material" in text for text in shown["warnings"]) == warned
+
+
+def test_the_recovery_report_follows_each_from_decision_to_recovery(ledger):
+    ledger.record([*flat(), *AUSNET, outcome(2019, "3%", banked="1")])
+    figures = ledger.view().report("recovery", "2023-24").json()["figures"]
+    stems = ("total", "scheduled", "recovered", "remaining")
+    assert [figures[f"pass_through.{each}[Storm]"]["value"] for each in stems] == [
+        *("39098155", "39098155", "19502457", "19595698")
+    ]
+    printed = " ".join(regledger("recovery", "2023-24").out.split())
+    assert "2019-20 2.00% 2021-22 2.00% 20 outcomes 2019-20, banked 1.00% 2022-23" in printed
+
+
+@pytest.mark.parametrize(
+    ("paid", "result"),
+    [
+        ([payment(2020, "$9")], "pass"),
+        ([payment(2020, "$9"), payment(2020, "$1", name="More", status="actual")], "fail"),
+        ([], "unknown"),
+    ],
+)
+def test_the_payments_of_two_years_before_must_be_audited(paid, result):
+    events = [*flat(), revenue(2020, "$9", "dppc"), *paid]
+    assert checks(events, 2022)["audited_payments[dppc]"]["result"] == result
+
+
+VARIED = period(2021, 2024, "aer-2020", side_margin="5%")
+
+
+@pytest.mark.parametrize(
+    ("later", "limit"),
+    [
+        ([VARIED], Decimal("0.05")),
+        ([period(2020, 2020, "aer-2020"), VARIED], Decimal("0.05")),
+        ([period(2020, 2020, "aer-2020"), VARIED | {"last_year": "2025-26"}], None),
+    ],
+)
+def test_a_variation_keeps_its_period(later, limit):
+    events = [*flat(), *on("2021-02-01", *later), *class_revenue(2021, "$1000", "$1200")]
+    assert figure(events, "side.permissible", 2021) == limit
+    assert figure(events, "side.permissible", 2021, as_at="2021-01-31") == Decimal("0.02")
+
+
+def test_a_period_that_was_once_mistyped_does_not_swallow_the_next():
+    events = [period(2015, 2029), *on("2015-01-01", period(2015, 2019)), *on("2020-01-01", *flat())]
+    assert checks(events, 2020)["side_constraint"]["result"] == "not_applicable"
+
+
+def test_a_variation_is_announced_with_what_it_drops(ledger):
+    ledger.record(flat(tolerance="5%")[:1])
+    (told,) = ledger.record(on("2021-02-01", VARIED)).json()["warnings"]
+    assert "varies #1 from 2021-22" in told
+    assert "It drops tolerance" in told

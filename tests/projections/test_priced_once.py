@@ -1,0 +1,233 @@
+"""A year stays as it was priced. Every ledger here is made up."""
+
+from decimal import Decimal
+
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from tests.support import (
+    checks,
+    class_revenue,
+    ev,
+    explained,
+    figure,
+    knowing,
+    payment,
+    period,
+    regledger,
+    revenue,
+    write_csv,
+    year,
+)
+
+
+def on(day, *events):
+    return [each | {"known_at": day} for each in events]
+
+
+def flat(rulebook="aer-2020", years=range(2020, 2024), **overrides):
+    """$1,000 a year, and a WACC whose half year is 10%."""
+    return [
+        period(2020, 2024, rulebook, **overrides),
+        ev("annual_revenue", 2020, "$1000"),
+        *(ev(kind, each, "0%") for kind in ("cpi_change", "x_factor") for each in years[1:]),
+        *(ev("wacc", each, "21%") for each in years),
+    ]
+
+
+# $100 short, so 2021-22 is priced at 1000 + 100 x 1.1 x 1.1.
+PRICED = [
+    *flat(),
+    *on("2021-03-15", revenue(2020, "$900", status="estimate")),
+    *on("2021-03-31", *class_revenue(2021, "$1000", "$1121")),
+]
+AUDITED = on("2021-10-31", revenue(2020, "$1000"))
+STORM = on("2021-12-01", ev("pass_through", 2021, "$50", name="Storm"))
+
+
+def results(events, start, *stems):
+    found = checks(events, start)
+    return {name: each["result"] for name, each in found.items() if name.startswith(stems)}
+
+
+def test_later_actuals_go_to_the_balance_and_leave_the_true_up():
+    view = knowing(PRICED + AUDITED)
+    names = ("tar", "tar_as_priced", "duos.true_up", "duos.opening", "duos.closing")
+    assert [figure(view, name, 2021) for name in names] == [1121, 1121, 121, 0, Decimal("133.1")]
+    assert set(results(PRICED + AUDITED, 2021, "revenue_cap", "closing", "side").values()) == {
+        "pass",
+        "not_applicable",
+    }
+
+
+def test_the_explanation_shows_the_balance_as_it_was_known():
+    true_up = explained(PRICED + AUDITED, "duos.true_up", 2021)
+    opening = true_up["inputs"][0]
+    assert (opening["name"], opening["value"]) == ("duos.opening", "-110")
+    assert opening["as_known_at"].startswith("2021-06-30")
+    assert "duos.opening(as at 2021-06-30)" in true_up["formula"]
+
+
+def test_an_approval_prices_the_year_sooner():
+    june = on("2021-06-10", revenue(2020, "$950", status="estimate"))
+    approved = on("2021-05-20", ev("milestone", 2021, kind="approved", date="2021-05-20"))
+    assert figure(PRICED + june, "tar", 2021) == Decimal("1060.5")
+    assert figure(PRICED + june + approved, "tar", 2021) == 1121
+
+
+def test_a_two_year_balance_does_not_depend_on_the_true_up_that_was_priced():
+    events = [
+        *flat("aer-2015", range(2020, 2025)),
+        *on("2022-03-01", revenue(2020, "$900", status="actual")),
+        *on("2023-10-31", revenue(2020, "$1000"), revenue(2022, "$1146.41")),
+    ]
+    names = ("tar", "duos.opening", "duos.under_over", "duos.residue", "duos.closing")
+    assert [str(figure(events, name, 2022)) for name in names] == [
+        *("1146.41", "0", "0", "146.41"),
+        "214.358881",  # 146.41 x 1.21 x 1.21
+    ]
+
+
+def test_a_later_pass_through_moves_tar_and_not_tar_as_priced(ledger):
+    ledger.record(PRICED + STORM)
+    shown = ledger.view().show("2021-22").json()
+    assert [shown["figures"][name]["value"] for name in ("tar", "tar_as_priced")] == [
+        "1171",
+        "1121",
+    ]
+    assert shown["priced"]["since"] == [shown["position"]]
+    assert shown["checks"]["closing_balance[duos]"]["result"] == "pass"
+    printed = regledger("show", "2021-22").out
+    assert "TAR as priced, and as now known" in printed
+    assert "pass_through 2021-22 Storm: 50 $, approved" in printed
+    assert "Side constraints as priced on 2021-06-30" in printed
+
+
+def test_the_next_side_constraint_takes_last_years_terms_as_priced():
+    events = [*PRICED, *AUDITED, *STORM, *class_revenue(2022, "$1000", "$1000")]
+    # Collected 121 too much, less the storm's 50: B is -71 x 1.21, against last year's 121.
+    assert figure(events, "side.increment[B]", 2022) == Decimal("-206.91")
+    assert figure(events, "side.increment[C]", 2022) == 0
+
+
+def test_a_failure_stays_and_names_what_came_later():
+    events = [*PRICED, *on("2021-04-01", *class_revenue(2021, "$1000", "$1150")), *STORM]
+    cap = checks(events, 2021)["revenue_cap"]
+    assert (cap["result"], cap["margin"]) == ("fail", "-29")
+    assert f"priced on 2021-06-30: #{len(events)} pass_through 2021-22" in cap["detail"]
+
+
+def test_history_loaded_under_late_dates_is_worked_as_now_known_and_says_so():
+    late = [
+        *flat(),
+        *on("2024-01-01", revenue(2020, "$900"), *class_revenue(2021, "$1000", "$1121")),
+    ]
+    shown = knowing(late).show("2021-22").json()
+    assert shown["figures"]["tar_as_priced"]["value"] == "1121"
+    assert shown["checks"]["revenue_cap"]["result"] == "pass"
+    assert any("known now stands for" in text for text in shown["warnings"])
+    assert "known now" in explained(late, "duos.true_up", 2021)["reading"]
+
+
+def test_a_forecast_loaded_late_is_held_to_tar_as_priced():
+    events = [*PRICED[:-2], *STORM, *on("2024-01-01", revenue(2021, "$1150", status="forecast"))]
+    assert checks(events, 2021)["revenue_cap"]["margin"] == "-29"
+
+
+def test_prices_changed_after_pricing_are_pointed_out():
+    events = [*PRICED, *on("2021-09-01", *class_revenue(2021, "$1000", "$2000"))]
+    shown = knowing(events).check("2021-22").json()
+    assert shown["checks"]["revenue_cap"]["result"] == "pass"
+    assert any("does not judge them" in text for text in shown["warnings"])
+
+
+def test_undated_what_if_prices_are_tried_as_the_proposal(ledger):
+    ledger.record(PRICED)
+    undated = [each | {"known_at": ""} for each in class_revenue(2021, "$1000", "$2000")]
+    tried = ledger.view(what_if=[write_csv("higher.csv", undated)]).check("2021-22").json()
+    assert tried["checks"]["revenue_cap"]["margin"] == "-879"
+
+
+@pytest.mark.parametrize(
+    ("approved", "result"),
+    [("$1121.00", "pass"), ("1.1 $000", "pass"), ("$1121.01", "fail"), ("$1171", "fail")],
+)
+def test_tar_as_priced_is_held_to_the_approved_tar(approved, result):
+    events = [*PRICED, *AUDITED, *STORM, ev("approved_tar", 2021, approved)]
+    assert checks(events, 2021)["approved_tar"]["result"] == result
+
+
+def test_an_approved_tar_stands_for_parts_that_cannot_give_it():
+    events = [
+        period(2020, 2024, "aer-2020"),
+        *(ev("approved_tar", 2021, "$1030"), ev("true_up", 2021, "$30", account="duos")),
+        *(revenue(2021, "$1130"), ev("wacc", 2021, "21%"), ev("incentive", 2021, "$5", name="I")),
+    ]
+    shown = knowing(events).show("2021-22").json()
+    values = [
+        shown["figures"][name]["value"] for name in ("tar", "tar_as_priced", "duos.entitlement")
+    ]
+    assert values == ["1030", "1030", "1000"]
+    assert figure(events, "duos.closing", 2021) == pytest.approx(110)
+    assert shown["checks"]["approved_tar"]["result"] == "not_applicable"
+    assert any(text.startswith("Not used: #6 incentive") for text in shown["warnings"])
+
+
+def test_a_history_shows_a_change_of_basis():
+    events = [*flat()[:1], ev("annual_revenue", 2020, "$1000", status="forecast")]
+    events += on("2020-04-30", ev("annual_revenue", 2020, "$1000"))
+    steps = knowing(events).history("tar", "2020-21").json()["steps"]
+    assert [(each["value"], each["basis"]) for each in steps] == [
+        ("1000", "forecast"),
+        ("1000", "approved"),
+    ]
+
+
+NEWS = [
+    lambda y, n: revenue(y, f"${900 + n}"),
+    lambda y, n: revenue(y, f"${900 + n}", status="forecast"),
+    lambda y, n: revenue(y, f"${n}", "dppc"),
+    lambda y, n: payment(y, f"${n}"),
+    lambda y, n: payment(y, f"${n}", status="forecast"),
+    lambda y, n: ev(["wacc", "cpi_change", "x_factor", "stpis"][n % 4], y, f"{n / 50}%"),
+    lambda y, n: ev(["real_wacc", "stpis_outcome"][n % 2], y, f"{n / 50}%"),
+    lambda y, n: ev(["annual_revenue", "approved_tar"][n % 2], y, f"${900 + n}"),
+    lambda y, n: ev(["true_up", "opening_balance"][n % 2], y, f"${n}", account="duos"),
+    lambda y, n: ev(["incentive", "adjustment", "pass_through"][n % 3], y, f"${n}", name="N"),
+    lambda y, n: class_revenue(y, f"${900 + n}", f"${1100 - n}")[n % 2],
+    lambda y, n: period(y, 2024, "aer-2020", side_margin=f"{n % 9 + 1}%"),
+]
+news = st.lists(
+    st.tuples(st.sampled_from(NEWS), st.integers(2020, 2023), st.integers(1, 200)), max_size=8
+)
+
+
+@given(st.sampled_from(["aer-2015", "aer-2020"]), news, news, st.integers(1, 25))
+def test_nothing_known_later_changes_a_priced_year(rulebook, earlier, later, retracted):
+    def dated(drawn, month):
+        return [
+            make(y, n) | {"known_at": f"{month}-{day:02}"}
+            for day, (make, y, n) in enumerate(drawn, 1)
+        ]
+
+    def as_priced(events):
+        shown = knowing(events).show(year(2022)).json()
+        stems = ("revenue_cap", "revenue_cap[dppc]", "side_constraint[A]")
+        verdicts = [
+            (shown["checks"][name]["result"], shown["checks"][name]["margin"]) for name in stems
+        ]
+        return shown["figures"]["tar_as_priced"]["value"], verdicts
+
+    start = [*flat(rulebook), *class_revenue(2022, "$1000", "$1010")]
+    for each in (2020, 2021, 2022):
+        start += [
+            revenue(each, "$990", status="forecast"),
+            revenue(each, "$99", "dppc", "forecast"),
+        ]
+        start.append(payment(each, "$100", status="forecast"))
+    priced = start + dated(earlier, "2022-03")
+    withdrawn = ev("retraction", retracts=str(retracted), note="Wrong", known_at="2023-01-01")
+    before = as_priced(priced)
+    assert before[0] is not None
+    assert as_priced([*priced, *dated(later, "2022-07"), withdrawn]) == before
