@@ -8,11 +8,13 @@ from ledger.events.base import Event, Valued
 from ledger.events.revenue import (
     AdjustmentDecided,
     AnnualRevenueSet,
+    ChargesUnpaid,
     CpiChangeSet,
     IncentiveDecided,
     OpeningBalanceSet,
     PassThroughDecided,
     PaymentReported,
+    RevenueForgone,
     RevenueReported,
     StpisDecided,
     TarApproved,
@@ -38,6 +40,8 @@ from projections.stage import BEST, FORECAST
 from projections.wording import mentioned
 
 _ACCOUNTS = {account.name: account for account in ACCOUNTS}
+# These do not begin an account by themselves.
+_ENTRIES: tuple[type[Valued], ...] = TrueUpApproved, RevenueForgone, ChargesUnpaid
 _APPROVE_IT = "To use it, record it as approved."
 
 
@@ -97,9 +101,10 @@ def _with_nothing_to_apply_to(facts: Facts, year: Year) -> Iterator[Unused]:
     for each in stated:
         if each.name and each.tariff_class in covered:
             yield Unused(each, "a class_revenue covers the whole class, with its sites.")
-    for entry in facts.standing(TrueUpApproved, year).values():
-        if not flows.is_reported(facts, year, _ACCOUNTS[entry.account]):
-            yield Unused(entry, f"the {entry.account} account has no cap or revenue yet.")
+    for entry in (each for kind in _ENTRIES for each in facts.standing(kind, year).values()):
+        account = _ACCOUNTS[entry.cells["account"]]
+        if not flows.is_reported(facts, year, account):
+            yield Unused(entry, f"the {account} account has no cap or revenue yet.")
 
 
 def _pass_throughs(facts: Facts, year: Year) -> Iterator[Unused]:
@@ -169,7 +174,7 @@ def _parts_of_an_approved_tar(facts: Facts, year: Year) -> Iterator[Unused]:
 _Finder = Callable[[Facts, Year], Iterable[Unused]]
 _FINDERS: dict[_Finder, tuple[type[Event], ...]] = {
     beaten_by_a_formula: (*_FORMULAE, StpisDecided),
-    _with_nothing_to_apply_to: (XFactorSet, ClassRevenueForecast, TrueUpApproved),
+    _with_nothing_to_apply_to: (XFactorSet, ClassRevenueForecast, *_ENTRIES),
     _pass_throughs: (PassThroughDecided,),
     _payments: (PaymentReported,),
     _quantities: (QuantityReported,),
