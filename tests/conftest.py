@@ -1,13 +1,11 @@
 import os
-import secrets
 import shutil
 
 import pytest
-import sqlalchemy as sa
 from hypothesis import HealthCheck, settings
 
 from replay import Ledger, examples
-from tests.support import needs
+from tests.support import needs, new_database
 
 settings.register_profile(
     "seeded",
@@ -32,16 +30,10 @@ def _in_a_folder_of_its_own(tmp_path, monkeypatch):
 def postgresql():
     """The URL of a new, empty database."""
     given = os.environ.get("REGLEDGER_TEST_POSTGRESQL")
-    url = sa.make_url(needs(given, "REGLEDGER_TEST_POSTGRESQL, a role that may create databases"))
-    name = f"regledger_test_{secrets.token_hex(6)}"
-    engine = sa.create_engine(
-        url.set(drivername="postgresql+psycopg"), isolation_level="AUTOCOMMIT"
-    )
-    with engine.connect() as server:
-        server.exec_driver_sql(f"CREATE DATABASE {name}")
-        yield url.set(database=name).render_as_string(hide_password=False)
-        server.exec_driver_sql(f"DROP DATABASE {name} WITH (FORCE)")
-    engine.dispose()
+    with new_database(
+        needs(given, "REGLEDGER_TEST_POSTGRESQL, a role that may create databases")
+    ) as url:
+        yield url
 
 
 @pytest.fixture(params=["sqlite", "postgresql"])

@@ -125,11 +125,9 @@ def checks():
 def corrections():
     yield "since", "what was corrected", "what it can move"
     for each in CORRECTIONS:
-        yield (
-            each.version,
-            each.why,
-            ", ".join(map(code, dict.fromkeys((*each.figures, *each.checks)))),
-        )
+        names = list(map(code, dict.fromkeys((*each.figures, *each.checks))))
+        moved = ", ".join(names) if len(names) < 10 else "TAR, the balances, and what rests on them"
+        yield each.version, each.why, moved
 
 
 def routes():

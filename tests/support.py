@@ -5,6 +5,7 @@ import csv
 import io
 import json
 import os
+import secrets
 import shutil
 import socket
 import sqlite3
@@ -17,6 +18,7 @@ from typing import NamedTuple
 
 import httpx
 import pytest
+import sqlalchemy as sa
 
 from api.cli.app import run
 from ledger.cells import dates
@@ -167,6 +169,21 @@ def tamper(db, *statements):
             connection.execute(f"DROP TRIGGER IF EXISTS regledger_no_{trigger}")
         for statement in statements:
             connection.execute(statement)
+
+
+@contextlib.contextmanager
+def new_database(server_url):
+    url, name = sa.make_url(server_url), f"regledger_test_{secrets.token_hex(6)}"
+    engine = sa.create_engine(
+        url.set(drivername="postgresql+psycopg"), isolation_level="AUTOCOMMIT"
+    )
+    with engine.connect() as server:
+        server.exec_driver_sql(f"CREATE DATABASE {name}")
+        try:
+            yield url.set(database=name).render_as_string(hide_password=False)
+        finally:
+            server.exec_driver_sql(f"DROP DATABASE {name} WITH (FORCE)")
+    engine.dispose()
 
 
 def free_port():

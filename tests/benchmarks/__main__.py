@@ -1,23 +1,36 @@
 """Every speed target, as a ratio to its baseline within one run: python -m tests.benchmarks
 
-Give --quick for a tenth of the sizes. It is not part of the tests, and needs LibreOffice.
+Give --quick for a tenth of the sizes. Name parts, such as real_size, to run only those.
+It is not part of the tests, and needs LibreOffice. REGLEDGER_TEST_POSTGRESQL adds PostgreSQL.
 """
 
 import http.client
 import os
-import shutil
 import subprocess
 import sys
 import tempfile
 import time
+from concurrent.futures import ThreadPoolExecutor
 from datetime import date, timedelta
+from functools import partial
+from itertools import count
 from pathlib import Path
 from statistics import median
 
 from replay import Ledger, examples
 from tests import libreoffice
 from tests.benchmarks import baselines, data
-from tests.support import COMMAND, ENVIRONMENT, ROOT, free_port, listening, serving
+from tests.support import (
+    COMMAND,
+    ENVIRONMENT,
+    ROOT,
+    ev,
+    free_port,
+    listening,
+    new_database,
+    serving,
+    write_csv,
+)
 
 SCALE = 10 if "--quick" in sys.argv else 1
 LARGE, HUGE, CUSTOMERS = 100_000 // SCALE, 1_000_000 // SCALE, 1_400_000 // SCALE
@@ -56,10 +69,10 @@ def row(*cells):
     print("|", " | ".join(cells), "|", flush=True)
 
 
-def report(work, baseline, ours, theirs, most):
+def report(work, baseline, ours, theirs, most=None):
     ratio = ours / theirs
-    verdict = "met" if ratio <= most else "MISSED"
-    row(work, baseline, f"{ours:.3g} s", f"{theirs:.3g} s", f"{ratio:.3g}", f"{most:g}", verdict)
+    target = (f"{most:g}", "met" if ratio <= most else "MISSED") if most else ("", "")
+    row(work, baseline, f"{ours:.3g} s", f"{theirs:.3g} s", f"{ratio:.3g}", *target)
 
 
 def memory(work, megabytes, most):
@@ -80,24 +93,19 @@ def storing():
             ledger.import_files([file])
 
     times = in_turn(ours, lambda: baselines.bare_import(file, fresh("bare.db")), rounds=3)
-    report(f"import {LARGE:,}", "pydantic + `sqlite3`", *times, 4)
-    library = baselines.default_repository("large.db", "library.db")
-    with Ledger("large.db") as ledger:
-        replay, bare, default = in_turn(
-            lambda: sum(1 for _ in ledger.store.replay("Bulk")),
-            lambda: baselines.bare_replay("large.db"),
-            library,
-        )
-    report(f"replay {LARGE:,}", "default repository", replay, default, 0.25)
-    report(f"replay {LARGE:,}", "`sqlite3` + `json.loads`", replay, bare, 3)
+    report(f"import {LARGE:,}", "pydantic + `sqlite3`", *times, 2.5)
+
+
+def example(db="example.db"):
+    with Ledger(db) as ledger:
+        ledger.import_files([examples.FOLDER / "energex.csv"])
+    return db
 
 
 def asking():
-    with Ledger("example.db") as ledger:
+    with Ledger(fresh("whole.db")) as ledger:
         ledger.import_files([examples.FOLDER / name for name in examples.ENERGEX])
         Path("example.xlsx").write_bytes(ledger.view().workbook("2016-17"))
-    with Ledger(shutil.copy("example.db", "crowded.db")) as ledger:
-        ledger.import_files([data.write_events(Path("other.csv"), LARGE, "Energex", 2017)])
 
     def recalculate():
         subprocess.run(
@@ -107,22 +115,51 @@ def asking():
         )
 
     recalculate()  # its first start makes a profile
-    shows = [
-        lambda db=db: command("show", "2016-17", "--db", db) for db in ("example.db", "crowded.db")
-    ]
-    cold, crowded, office = in_turn(*shows, recalculate, rounds=7)
+    cold, office = in_turn(lambda: command("show", "2016-17", "--db", "whole.db"), recalculate)
     report("cold `show`", "LibreOffice", cold, office, 1)
-    with Ledger("example.db") as ledger:
+    with Ledger("whole.db") as ledger:
         days = (date(2016, 4, 29) + timedelta(n) for n in range(201))
         (warm,) = in_turn(lambda: ledger.view(as_at=next(days)).show("2016-17").json(), rounds=201)
-    report("warm question, new as-at", "LibreOffice", warm, office, 0.01)
-    report(f"cold `show`, {LARGE:,} added", "without them", crowded, cold, 1.5)
+    report("warm question, new as-at", "LibreOffice", warm, office, 1 / 500)
 
 
-def requests(address, count=2000):
+REAL_QUESTIONS = {
+    "`show`": ("show 2024-25", 3),
+    "`history duos.opening`": ("history duos.opening 2024-25", 4),
+    "`diff` across a year's actuals": ("diff 2024-25 --from 2024-10-01 --to 2024-11-30", 4),
+    "`import --dry-run` of one old WACC": ("import wacc.csv --dry-run", 4),
+    "`workbook`": ("workbook 2024-25 -o real.xlsx", 10),
+}
+
+
+def real_questions(where, db, small, tariffs, rounds):
+    command("import", data.write_real_size(Path("real.csv"), tariffs // SCALE), "--db", db)
+    write_csv("wacc.csv", [ev("wacc", 2016, "5.5%", known_at="2025-12-01")])
+    asked = [(*line.split(), "--db", db) for line, _ in REAL_QUESTIONS.values()]
+    asked.append(("show", "2016-17", "--db", example(small)))
+    *times, unit = in_turn(*(partial(command, *each) for each in asked), rounds=rounds)
+    for (name, (_, most)), taken in zip(REAL_QUESTIONS.items(), times, strict=True):
+        report(f"{name}, {where}", "cold `show` of Energex", taken, unit, most * (db == "real.db"))
+
+
+def real_size():
+    real_questions("real size", "real.db", "example.db", 240, rounds=5)
+
+
+def ten_times():
+    real_questions("ten times the tariffs", "tenfold.db", "example.db", 2400, rounds=1)
+
+
+def on_postgresql():
+    if server := os.environ.get("REGLEDGER_TEST_POSTGRESQL"):
+        with new_database(server) as db, new_database(server) as small:
+            real_questions("real size, PostgreSQL", db, small, 240, rounds=3)
+
+
+def requests(address, queries):
     connection = http.client.HTTPConnection(address.removeprefix("http://"))
-    for _ in range(count):
-        connection.request("GET", YEAR_QUERY)
+    for query in queries:
+        connection.request("GET", YEAR_QUERY + query)
         reply = connection.getresponse()
         content = reply.read()
         assert reply.status == 200
@@ -130,9 +167,16 @@ def requests(address, count=2000):
     return content
 
 
+def crowd(address, days, clients=8, each=50):
+    """Every question has an as-at date of its own, so no answer can be repeated."""
+    queries = [[f"?as_at={next(days)}" for _ in range(each)] for _ in range(clients)]
+    with ThreadPoolExecutor(clients) as pool:
+        list(pool.map(partial(requests, address), queries))
+
+
 def sharing():
-    with serving("example.db") as ours:
-        Path("answer.json").write_bytes(requests(ours, 1))
+    with serving(example()) as ours:
+        Path("answer.json").write_bytes(requests(ours, [""]))
         port = free_port()
         bare = [
             sys.executable,
@@ -142,11 +186,16 @@ def sharing():
             "tests.benchmarks.baselines:bare_server",
         ]
         with listening([*bare, "--port", str(port), "--log-level", "warning"], port) as theirs:
-            times = in_turn(lambda: requests(ours), lambda: requests(theirs))
-    report("2,000 warm year queries", "bare FastAPI route", *times, 2)
+            again = in_turn(*(partial(requests, each, [""] * 2000) for each in (ours, theirs)))
+            days = (date(2016, 4, 29) + timedelta(n) for n in count())
+            afresh = in_turn(*(partial(crowd, each, days) for each in (ours, theirs)), rounds=3)
+    report("2,000 repeated HTTP questions", "bare FastAPI route", *again, 2)
+    report("400 uncached HTTP questions, 8 clients", "bare FastAPI route", *afresh)
 
 
 def classifying():
+    with Ledger("rules.db") as ledger:
+        ledger.import_files([examples.FOLDER / name for name in examples.ENERGEX])
     file, peaks = data.write_customers(Path("customers.csv"), CUSTOMERS), []
     asked = (
         "classify",
@@ -157,7 +206,7 @@ def classifying():
         "--format",
         "json",
         "--db",
-        "example.db",
+        "rules.db",
     )
     times = in_turn(
         lambda: peaks.append(command(*asked)), lambda: baselines.bare_csv(file), rounds=3
@@ -179,27 +228,20 @@ def regulators_workbooks():
 
 
 def growing():
-    files, peaks = {"large": "large.csv", "huge": data.write_events(Path("huge.csv"), HUGE)}, {}
+    file = data.write_events(Path("huge.csv"), HUGE)
+    memory(f"`import` {HUGE:,}", command("import", file, "--db", "huge.db"), 500)
+    memory(f"`verify` {HUGE:,}", command("verify", "--db", "huge.db"), 300)
 
-    def run(verb, size):
-        arguments = (
-            (files[size], "--db", fresh(f"{size}.db"))
-            if verb == "import"
-            else ("--db", f"{size}.db")
-        )
-        peaks[verb, size] = command(verb, *arguments)
 
-    for verb in ("import", "verify"):
-        times = in_turn(*(lambda v=verb, s=size: run(v, s) for size in ("huge", "large")), rounds=3)
-        report(f"`{verb}` {HUGE:,}", f"the same at {LARGE:,}", *times, 12)
-    memory(f"`verify` {HUGE:,}", peaks["verify", "huge"], 300)
-    print(f"\n`import` {HUGE:,} peaks at {peaks['import', 'huge']:,} MB.")
-
+PARTS = (
+    *(real_size, ten_times, on_postgresql, asking, sharing),
+    *(regulators_workbooks, storing, growing, classifying),
+)
 
 if __name__ == "__main__":
     row("work", "baseline", "ours", "theirs", "ratio", "at most", "target")
     row(*["---"] * 7)
     with tempfile.TemporaryDirectory() as folder:
         os.chdir(folder)
-        for part in (regulators_workbooks, storing, asking, sharing, classifying, growing):
+        for part in [each for each in PARTS if each.__name__ in sys.argv] or PARTS:
             part()

@@ -1,7 +1,6 @@
 """The simplest ways to do the same work, to measure against."""
 
 import csv
-import json
 import sqlite3
 import warnings
 from contextlib import closing
@@ -10,16 +9,8 @@ from decimal import Decimal
 from pathlib import Path
 
 import openpyxl
-from eventsourcing.application import Application
-from eventsourcing.domain import Aggregate, event
 from fastapi import FastAPI, Response
 from pydantic import BaseModel
-
-
-def bare_replay(db):
-    with closing(sqlite3.connect(db)) as connection:
-        rows = connection.execute("SELECT state FROM regledger_events ORDER BY position")
-        return sum(1 for (state,) in rows if json.loads(state))
 
 
 class Record(BaseModel):
@@ -47,25 +38,6 @@ def bare_import(file, db):
 def bare_csv(file):
     with file.open(newline="") as source:
         return sum(1 for _ in csv.reader(source))
-
-
-class Network(Aggregate):
-    @event("Recorded")
-    def record(self, record):
-        self.last = record
-
-
-def default_repository(ledger_db, db):
-    """The same events in eventsourcing-sqlalchemy. Returns a function that replays them."""
-    env = {"PERSISTENCE_MODULE": "eventsourcing_sqlalchemy", "SQLALCHEMY_URL": f"sqlite:///{db}"}
-    application, network = Application(env), Network()
-    with closing(sqlite3.connect(ledger_db)) as connection:
-        for (state,) in connection.execute("SELECT state FROM regledger_events"):
-            network.record(json.loads(state))
-            if network.version % 10_000 == 0:
-                application.save(network)
-    application.save(network)
-    return lambda: application.repository.get(network.id)
 
 
 def bare_server():
