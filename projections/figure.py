@@ -105,6 +105,14 @@ class Figure:
         return work(operations.SUBTRACT, other, self)
 
     def __mul__(self, other: Operand) -> Figure:
+        # Nearly all of a large year's steps are a known price times a known quantity.
+        if type(other) is Figure and self.value is not None and other.value is not None:
+            value = operations.MULTIPLY.apply(self.value, other.value)
+            basis, confidential = (
+                _weaker(self.basis, other.basis),
+                self.confidential or other.confidential,
+            )
+            return Figure(value, "$", operations.MULTIPLY, (self, other), (), basis, confidential)
         return work(operations.MULTIPLY, self, other)
 
     def __truediv__(self, other: Operand) -> Figure:
@@ -161,14 +169,18 @@ def as_day(value: Decimal) -> date:
     return _DAY_ZERO + timedelta(int(value))
 
 
+def _weaker(one: str | None, other: str | None) -> str | None:
+    return other if other and (one is None or _STRENGTH[other] < _STRENGTH[one]) else one
+
+
 def work(operation: Operation, *given: Operand) -> Figure:
     operands = tuple([each if isinstance(each, Figure) else constant(each) for each in given])
     values, basis, confidential = [], None, False
     for operand in operands:
         if operand.value is not None:
             values.append(operand.value)
-        if operand.basis and (basis is None or _STRENGTH[operand.basis] < _STRENGTH[basis]):
-            basis = operand.basis
+        if operand.basis != basis:
+            basis = _weaker(basis, operand.basis)
         confidential = confidential or operand.confidential
     if len(values) < len(operands):
         missing = tuple(dict.fromkeys(name for each in operands for name in each.missing))

@@ -226,6 +226,18 @@ def true_up_is_late(facts: Facts, year: Year, account: Account) -> bool:
     )
 
 
+def history_came_late(facts: Facts, year: Year, account: Account) -> bool:
+    """Nothing was brought forward when the year was priced, and now a true-up is worked."""
+    then = when_priced(facts, year)
+    is_untold = given(then, TrueUpApproved, year, account.name).value is None
+    return (
+        is_untold
+        and not has_a_balance(then, year, account)
+        and has_a_balance(facts, year, account)
+        and true_up(facts, year, account).value is not None
+    )
+
+
 @figure("{account}.true_up", "{account.label} true-up", when=is_reported, like=_BY_ACCOUNT)
 def true_up(facts: Facts, year: Year, account: Account) -> Cited:
     entry = given(facts, TrueUpApproved, year, account.name)

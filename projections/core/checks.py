@@ -182,7 +182,7 @@ def audited_revenue(facts: Facts, year: Year, account: Account) -> Check:
 
 
 def _is_audited(rule: Requirement, amount: Figure) -> Check:
-    mend = f"Its status is {amount.basis}. Record the audited amount, dated when it became known."
+    mend = f"Its status is {amount.basis}. It must be audited by the time that the year is priced."
     verdict = rule.passes() if amount.basis == "audited" else rule.fails(mend)
     return verdict._replace(grounds=(amount,))
 

@@ -21,10 +21,10 @@ from projections.core import accounts, allowance, inflation, own_cap, stpis, wac
 from projections.core.checks import HALF_A_CENT, due_beside_an_approval
 from projections.core.determination import Topic, clause_on
 from projections.core.inputs import given
-from projections.core.pricing import known_since
-from projections.core.tar import has_parts_as_priced, tar, tar_as_priced
+from projections.core.pricing import known_since, priced_at, when_priced
+from projections.core.tar import has_parts_as_priced, is_held_as_priced, tar, tar_as_priced
 from projections.facts import Facts, remembered
-from projections.figure import Figure, Recorded, constant, magnitude, total
+from projections.figure import Figure, Recorded, as_known, constant, magnitude, total
 from projections.operations import ARITHMETIC
 from projections.ranges import as_typed, half_digit, rounding_range
 from projections.wording import amount, mentioned
@@ -146,7 +146,7 @@ def _candidates(facts: Facts, year: Year) -> Iterator[tuple[str, Comparison]]:
     pair = Pair(given(facts, WaccSet, year), wacc.with_inflation(facts, year))
     advice = f"Check that it is nominal, and at actual inflation. {_OR_RETRACT}"
     yield "wacc", Comparison(pair, "WACC", "the real WACC and CPI give", advice)
-    if stpis.earned(facts, year - stpis.APPLIES_AFTER):
+    if any(stpis.falling_due(facts, year, unit) for unit in (FRACTION, "$")):
         yield "stpis", _stpis(facts, year)
     for account in ACCOUNTS:
         due = due_beside_an_approval(facts, year, account)
@@ -188,6 +188,9 @@ def recorded_is_the_formulas(facts: Facts, year: Year, name: str) -> Check:
         rule = Requirement(clause, label=f"The approved {what} is set beside its formula")
         return rule.passes(found if (pair.room_in_its_digits.value or 0) < 0 else "They agree.")
     rule = Requirement(clause, ROUNDING_READING, f"The recorded {what} is what {worked_by}")
+    if pair.worked.basis == "forecast" and not pair.agrees:
+        undecided = rule.undecided(f"approved values for the forecasts behind {name} for {year}")
+        return undecided._replace(detail=pair.told(f"on forecasts, {worked_by}"))
     return rule.by_margin(pair.room, pair.stated.unit, found)
 
 
@@ -206,12 +209,23 @@ def approved_tar(facts: Facts, year: Year) -> Check:
         return rule.does_not_apply(
             f"It stands for TAR's parts, which lack: {'; '.join(parts.missing)}."
         )
-    worked = tar_as_priced if has_parts_as_priced(facts, year) else tar
-    pair = Pair(stated, worked(facts, year))
+    pair = Pair(stated, _parts_to_compare(facts, year, stated))
     verdict = rule.by_margin(pair.room_in_its_digits, "$", pair.told("its parts give"))
     if verdict.result == "pass":
         return verdict
     return verdict._replace(detail=f"{verdict.detail} {_why_tar_differs(facts, year, pair)}")
+
+
+def _parts_to_compare(facts: Facts, year: Year, stated: Figure) -> Figure:
+    if has_parts_as_priced(facts, year):
+        return tar_as_priced(facts, year)
+    # Some parts were loaded late. A pass-through dated after pricing may be one, or may be news.
+    now, passed = tar(facts, year), allowance.pass_throughs(facts, year)
+    then = allowance.pass_throughs(when_priced(facts, year), year)
+    without_news = now - passed + as_known(then, priced_at(facts, year), passed)
+    is_news = is_held_as_priced(facts, year) and then.value != passed.value
+    fits = is_news and (Pair(stated, without_news).room_in_its_digits.value or 0) >= 0
+    return without_news if fits else now
 
 
 def _why_tar_differs(facts: Facts, year: Year, pair: Pair) -> str:

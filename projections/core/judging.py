@@ -4,8 +4,10 @@ from collections.abc import Callable, Iterable
 from typing import Unpack, cast
 
 from ledger.years import Year, brief
+from projections.account import DUOS, Account
 from projections.catalogue import Listing, Member, Options, Rule, check
 from projections.check import Check
+from projections.core.accounts import history_came_late
 from projections.core.pricing import known_since, priced_at, when_priced
 from projections.facts import Arguments, Facts, remembered
 from projections.figure import Figure, as_known
@@ -41,6 +43,9 @@ class _Proposal:
         return self._rule(facts, year, *member) if is_there else None
 
     def _as_priced(self, facts: Facts, year: Year, member: Member) -> Check | None:
+        account = next((each for each in member if isinstance(each, Account)), DUOS)
+        if history_came_late(facts, year, account):
+            return None
         verdict = self._verdict(when_priced(facts, year), year, member)
         return verdict if verdict and verdict.result in _DECIDED else None
 

@@ -37,7 +37,7 @@ def opening_balance(facts: Facts, year: Year, account: Account) -> Check:
     event = facts.standing(OpeningBalanceSet, year)[account.name,]
     rule = Requirement(clause_on(facts, year, account), ROUNDING_READING)
     computed = accounts.brought_forward(facts, year, account)
-    if event.status == "forecast":
+    if event.status == "forecast" and computed is not None:
         return rule.does_not_apply("It is a forecast, which gives way to a computed balance.")
     settles = given(facts, TrueUpApproved, year, account.name).value or (
         computed and computed.value

@@ -9,11 +9,12 @@ from ledger.units import FRACTION
 from ledger.years import Year
 from projections.catalogue import Listing, check, figure, public
 from projections.check import Check, Requirement
+from projections.core import own_cap
 from projections.core.allowance import annual_revenue
 from projections.facts import Facts, lacking, remembered
 from projections.figure import Figure, constant, magnitude, recorded, total, unknown
 from projections.ranges import as_typed
-from projections.wording import amount
+from projections.wording import amount, mentioned
 
 CLAUSE = "NER 6.6.1"
 MATERIAL_ABOVE = Decimal("0.01")
@@ -24,9 +25,8 @@ MATERIAL_READING = (
 
 
 class PassThrough(NamedTuple):
-    """The decision in force for each year, in order of year."""
-
-    decisions: list[PassThroughDecided]
+    decisions: list[PassThroughDecided]  # the one in force for each year, in order of year
+    approvals: list[PassThroughDecided]  # every one, in force or not
 
     @property
     def years(self) -> list[Year]:
@@ -38,9 +38,15 @@ class PassThrough(NamedTuple):
 
     @property
     def stating_the_total(self) -> PassThroughDecided | None:
-        """The latest approval that gives one, since a variation may change it."""
-        stating = (each for each in self.approved if each.total is not None)
+        """The latest approval that gave one, even if its year has since been rescheduled."""
+        stating = (each for each in self.approvals if self.approved and each.total is not None)
         return max(stating, key=lambda each: each.order, default=None)
+
+    @property
+    def revoked(self) -> list[PassThroughDecided]:
+        """The rejections that ended a year's approval."""
+        once = {each.year for each in self.approvals}
+        return [each for each in self.decisions if each.status == "rejected" and each.year in once]
 
 
 def _asked(decision: PassThroughDecided, column: str = "value") -> Figure:
@@ -57,7 +63,10 @@ def every_pass_through(facts: Facts) -> dict[str, PassThrough]:
     found: dict[str, PassThrough] = {}
     for year in facts.years(PassThroughDecided):
         for decision in facts.standing(PassThroughDecided, year).values():
-            found.setdefault(name_of(decision), PassThrough([])).decisions.append(decision)
+            found.setdefault(name_of(decision), PassThrough([], [])).decisions.append(decision)
+        for decision in facts.live(PassThroughDecided, year):
+            if decision.status == "approved":
+                found[name_of(decision)].approvals.append(decision)
     return found
 
 
@@ -122,7 +131,12 @@ def share(facts: Facts, year: Year, name: str) -> Figure:
     stated = [_asked(each, "total") for each in its.decisions if each.total is not None]
     asked = stated[-1] if stated else total(map(_asked, its.decisions))
     whole = _whole(facts, year, name) if its.approved else asked
-    return magnitude(whole) / annual_revenue(facts, its.years[0])
+    capped = next((each for each in own_cap.CAPPED if each.name == its.decisions[0].account), None)
+    first = its.years[0]
+    revenue = (
+        own_cap.annual_revenue(facts, first, capped) if capped else annual_revenue(facts, first)
+    )
+    return magnitude(whole) / revenue
 
 
 def materiality(facts: Facts, year: Year, name: str) -> str:
@@ -147,6 +161,12 @@ def within_its_total(facts: Facts, year: Year, name: str) -> Check:
     whole, spread = approved_total(facts, year, name), scheduled(facts, year, name)
     if its.stating_the_total is None or whole.value is None:
         return rule.undecided(*whole.missing)
+    stated_at = its.stating_the_total.order
+    if revoked := [each for each in its.revoked if each.order > stated_at]:
+        return rule.fails(
+            f"{mentioned(revoked)} revokes it, yet {mentioned(its.approved)} still count. Reject "
+            "each year, or if only that year was dropped, record it as approved at nil."
+        )
     sources = filter(None, (recorded(each).recorded for each in its.approved))
     rounding = total(constant(as_typed(each)) for each in sources)
     # A negative total is owed to customers, and is overrun the other way.

@@ -128,7 +128,7 @@ def is_export(facts: Facts, year: Year, which: Which) -> bool:
     return re.search(r"export|feed.?in", which[1], re.IGNORECASE) is not None
 
 
-def times(price: PriceSet | PriorChargeStated, quantity: Figure) -> Figure:
+def _times(price: PriceSet | PriorChargeStated, rate: Figure, quantity: Figure) -> Figure:
     if quantity.value is not None and not agree(price.unit, quantity.unit):
         which = price.cells.get("account"), price.tariff, price.component
         return unknown(
@@ -136,7 +136,16 @@ def times(price: PriceSet | PriorChargeStated, quantity: Figure) -> Figure:
             f"quantity in {charged_on(price.unit)}: "
             f"{price.unit} cannot be charged on {quantity.unit}"
         )
-    return before_gst(price) * quantity
+    return rate * quantity
+
+
+@remembered
+def _rates(
+    facts: Facts, year: Year, account: Account
+) -> dict[Which, list[tuple[PriceSet, Figure]]]:
+    """Each price with its figure, which the forecast, the actuals and next year's test all use."""
+    listed = price_list(facts, year, account).items()
+    return {which: [(price, before_gst(price)) for price in prices] for which, prices in listed}
 
 
 @remembered
@@ -154,15 +163,15 @@ def charges_on(
     facts: Facts, year: Year, account: Account, charged: Iterable[Line], stage: Stage
 ) -> Iterator[Figure]:
     """This year's price × this year's quantity, for each line."""
-    quantities, listed = _quantities(facts, year, stage), price_list(facts, year, account)
+    quantities, listed = _quantities(facts, year, stage), _rates(facts, year, account)
     for line in charged:
         which = line[:2]
         quantity = quantities.get(which) or _no_quantity(year, which, stage)
-        prices = listed.get(which, ())
-        if len(prices) == 1 and prices[0].name is None:
-            yield times(prices[0], quantity)
-        elif prices:
-            by_scheme = [times(price, quantity) for price in prices]
+        rates = listed.get(which, ())
+        if len(rates) == 1 and rates[0][0].name is None:
+            yield _times(*rates[0], quantity)
+        elif rates:
+            by_scheme = [_times(*rate, quantity) for rate in rates]
             yield total(by_scheme + schemes_left_out(facts, year, account, which))
         else:
             absent = lacking(PriceSet, year, account.name, *which)
@@ -176,10 +185,14 @@ def prior_charge(facts: Facts, year: Year, line: Line) -> Figure:
     which = tariff, component = line.tariff, line.component
     quantity = _quantities(facts, year, FORECAST).get(which) or _no_quantity(year, which, FORECAST)
     if stated := facts.standing(PriorChargeStated, year).get(which):
-        return times(stated, quantity) if is_price(stated.unit) else recorded(stated)
-    before, predecessor = price_list(facts, year - 1, DUOS), predecessors(facts, year).get(tariff)
-    if prices := before.get(which) or before.get((predecessor or tariff, component)):
-        return total(times(price, quantity) for price in prices)
+        return (
+            _times(stated, before_gst(stated), quantity)
+            if is_price(stated.unit)
+            else recorded(stated)
+        )
+    before, predecessor = _rates(facts, year - 1, DUOS), predecessors(facts, year).get(tariff)
+    if rates := before.get(which) or before.get((predecessor or tariff, component)):
+        return total(_times(*rate, quantity) for rate in rates)
     would_have_paid = (
         f"{lacking(PriorChargeStated, year, *which)}: what it would have paid last year"
     )

@@ -1,12 +1,15 @@
 """The service target performance incentive scheme: from the year earned to the year applied."""
 
+from dataclasses import replace
+from typing import NamedTuple
+
 from ledger.events.revenue import StpisDecided, StpisEarned
 from ledger.units import FRACTION
 from ledger.years import Year
 from projections.catalogue import Cited, figure, public
 from projections.core.determination import determination
 from projections.core.rulebooks import PRICING_PROPOSAL
-from projections.facts import Facts, lacking
+from projections.facts import Facts, lacking, remembered
 from projections.figure import Figure, nil, recorded, total
 
 TIMING_CLAUSE = f"{PRICING_PROPOSAL}, notes to Table 2-2"
@@ -64,28 +67,35 @@ def falling_due(facts: Facts, year: Year, unit: str) -> list[Figure]:
     return [part for part in parts if part and part.unit == unit]
 
 
-def _in_the_base(facts: Facts, year: Year) -> Figure | None:
-    """1 + the factor that last year's revenue carries into this year's, if it carries any."""
+class _InTheBase(NamedTuple):
+    growth: Figure  # 1 + the factor
+    is_of_outcomes: bool
+
+
+@remembered
+def _in_the_base(facts: Facts, year: Year) -> _InTheBase | None:
+    """The factor that last year's revenue carries into this year's, if it carries any."""
     decided = determination(facts, year)
     if decided is None or decided.rulebook.stpis_in != "AR" or year == decided.first_year:
         return None
-    if last_year := falling_due(facts, year - 1, FRACTION):
-        return 1 + total(last_year)
-    if not falling_due(facts, year, FRACTION):
-        return None
-    carried = None
-    for each in map(Year, range(decided.first_year, year)):
-        if not (factor := s_factor(facts, each)).is_assumed:
-            carried = carried * (1 + factor) if carried else 1 + factor
-    return carried
+    before, event = _in_the_base(facts, year - 1), applied_as_recorded(facts, year - 1)
+    if event and event.unit != "%":
+        return before  # an amount never goes into the base
+    if due := falling_due(facts, year - 1, FRACTION):
+        return _InTheBase(1 + total(due), is_of_outcomes=True)
+    if event:
+        growth = 1 + s_factor(facts, year - 1)
+        return _InTheBase(before.growth * growth if before else growth, is_of_outcomes=False)
+    return None if before and before.is_of_outcomes else before
 
 
 def factor_from_outcomes(facts: Facts, year: Year) -> Figure | None:
     due, carried = falling_due(facts, year, FRACTION), _in_the_base(facts, year)
-    if carried is None:
+    if carried is None or not (due or carried.is_of_outcomes):
         return total(due) if due else None
-    absent = nil(lacking(StpisEarned, year - APPLIES_AFTER), FRACTION)
-    return (1 + total(due, absent)) / carried - 1
+    # The outcome may be yet to come, so what rests on its absence is only a forecast.
+    absent = replace(nil(lacking(StpisEarned, year - APPLIES_AFTER), FRACTION), basis="forecast")
+    return (1 + total(due, absent)) / carried.growth - 1
 
 
 def applied_as_recorded(facts: Facts, year: Year) -> StpisDecided | None:

@@ -6,10 +6,9 @@ from ledger.events.base import Event
 from ledger.years import Year
 from projections.account import DUOS, NETWORK_CHARGES
 from projections.catalogue import Cited, figure, public
-from projections.core.accounts import allowed, tar_from_parts, true_up
+from projections.core.accounts import allowed, history_came_late, tar_from_parts, true_up
 from projections.core.allowance import adjustments, annual_revenue, incentives, stpis, stpis_in
 from projections.core.determination import cite
-from projections.core.flows import begun_by
 from projections.core.pricing import LATE_READING, known_since, priced_at, when_priced
 from projections.facts import Facts, remembered
 from projections.figure import Figure, as_known, events_behind, total
@@ -21,15 +20,10 @@ def tar(facts: Facts, year: Year) -> Cited:
     return cite(allowed(facts, year, DUOS, BEST), facts, year, "tar")
 
 
-def _history_came_late(facts: Facts, year: Year) -> bool:
-    """The account had not begun when the year was priced, yet earlier years are now recorded."""
-    return not begun_by(when_priced(facts, year), year, DUOS) and begun_by(facts, year - 1, DUOS)
-
-
 def is_held_as_priced(facts: Facts, year: Year) -> bool:
     """Whether the ledger's dates give the TAR on which the year was priced."""
     is_known = tar(when_priced(facts, year), year).value is not None
-    return is_known and not _history_came_late(facts, year)
+    return is_known and not history_came_late(facts, year, DUOS)
 
 
 def has_parts_as_priced(facts: Facts, year: Year) -> bool:

@@ -3,7 +3,14 @@
 from collections.abc import Iterator
 from decimal import Decimal
 
-from ledger.events.revenue import PassThroughDecided, RevenueReported
+from ledger.events.revenue import (
+    AnnualRevenueSet,
+    OpeningBalanceSet,
+    PassThroughDecided,
+    RevenueReported,
+    TarApproved,
+    TrueUpApproved,
+)
 from ledger.events.tariffs import (
     ClassRevenueForecast,
     PriceSet,
@@ -14,11 +21,14 @@ from ledger.events.tariffs import (
 from ledger.years import Year, brief
 from projections.account import ACCOUNTS, DUOS, Account
 from projections.core import accounts, flows, pass_throughs, side, stpis, tar
+from projections.core.comparisons import comparisons
+from projections.core.determination import determination
+from projections.core.inputs import given, is_rolling
 from projections.core.priced import class_lines, priced_revenue, tariff_classes
 from projections.core.prices import lines, predecessors
 from projections.core.pricing import priced_at, proposed_since_pricing
 from projections.facts import Facts, is_firmer
-from projections.figure import magnitude, recorded
+from projections.figure import events_behind, magnitude, recorded
 from projections.ranges import half_digit
 from projections.stage import BEST, FORECAST
 from projections.wording import mentioned
@@ -34,6 +44,7 @@ def about_the_rules(facts: Facts, year: Year) -> Iterator[str]:
             "none is recorded. If there was one, record it: it can move the limit a lot."
         )
     yield from _about_pricing(facts, year)
+    yield from _about_doubtful_grounds(facts, year)
     yield from _about_incentives_and_pass_throughs(facts, year)
     for account in ACCOUNTS:
         difference = accounts.opening_difference(facts, year, account)
@@ -76,6 +87,40 @@ def _about_pricing(facts: Facts, year: Year) -> Iterator[str]:
             f"Known only after {year} was priced on {day}: {mentioned(proposed)}. A check that "
             "could be decided then does not judge them. To have them judged, date them by that day."
         )
+
+
+def _about_doubtful_grounds(facts: Facts, year: Year) -> Iterator[str]:
+    true_ups = [accounts.true_up(facts, year, account) for account in ACCOUNTS]
+    held = [each for each in (*true_ups, tar.tar_as_priced(facts, year)) if each.operands[0].as_at]
+    retractions = facts.retractions() if held else {}
+    if retractions and (gone := [e for e in events_behind(held) if e.position in retractions]):
+        yield (
+            f"What was priced for {year} rests on {mentioned(gone)}, since retracted. If that "
+            "never counted, retract it again with its own known_at."
+        )
+    approved = facts.standing(TarApproved, year).get(())
+    if approved and accounts.tar_from_parts(facts, year).value is None:
+        yield (
+            f"TAR is the approved_tar at #{approved.position}, since its parts cannot give it. A "
+            "later pass-through or correction does not move it until they can."
+        )
+    decided = determination(facts, year)
+    for each in reversed(range(decided.first_year, year + 1)) if decided else ():
+        if given(facts, AnnualRevenueSet, Year(each), None).basis == "approved":
+            compared = each < year and comparisons(facts, Year(each)).get("annual_revenue")
+            if compared and not compared.pair.agrees:
+                yield (
+                    f"Annual revenue runs on from that recorded for {Year(each)}, which CPI and X "
+                    "do not give. See that year's checks."
+                )
+            break
+    for opening in facts.standing(OpeningBalanceSet, year).values():
+        settles = given(facts, TrueUpApproved, year, opening.account).value
+        if settles and not (opening.value or opening.explained) and is_rolling(facts, year):
+            yield (
+                f"The opening balance at #{opening.position} is nil, yet the year has a true-up, "
+                "which will be reversed later. If it settled an earlier balance, retract the nil."
+            )
 
 
 def _about_incentives_and_pass_throughs(facts: Facts, year: Year) -> Iterator[str]:

@@ -21,6 +21,8 @@ from ledger.events.revenue import (
     XFactorSet,
 )
 from ledger.events.services import ServiceCapSet, ServiceXFactorSet
+from ledger.events.tariffs import MilestoneReached
+from ledger.years import Year
 from projections.catalogue import CHECKS
 from projections.core.determination import varied_by
 from projections.core.pass_throughs import every_pass_through
@@ -47,6 +49,8 @@ _NOT_OVERRIDES = {*Event.model_fields, "year", "last_year", "unit", "state"}
 
 def effects(plan: Plan) -> Iterator[str]:
     yield from _variations(plan)
+    yield from _odd_approvals(plan)
+    yield from _revocations(plan)
     if plan.of_type(*_BEARING):
         yield from _unused(plan)
         yield from _contradicted(plan)
@@ -120,3 +124,23 @@ def _variations(plan: Plan) -> Iterator[str]:
             if dropped:
                 message += f" It drops {', '.join(dropped)}: restate any that still hold."
             yield str(draft.fault("year", message))
+
+
+def _odd_approvals(plan: Plan) -> Iterator[str]:
+    for draft in plan.of_type(MilestoneReached):
+        cells, year = draft.event.cells, Year(draft.event.shelf[1])
+        if cells["kind"] == "approved" and Year.holding(cells["date"]) != year - 1:
+            message = f"{year} will be judged on what was known on {cells['date']}, which is not in"
+            yield str(draft.fault("date", f"{message} the year before it. Check the date."))
+
+
+def _revocations(plan: Plan) -> Iterator[str]:
+    drafts = plan.of_type(PassThroughDecided)
+    for its in every_pass_through(plan.after.facts).values() if drafts else ():
+        for rejection in its.revoked:
+            if draft := plan.draft_of(rejection):
+                message = (
+                    f"no application is open for {rejection.year}, so this revokes that year's "
+                    "approval. To reject an application, give the application's year."
+                )
+                yield str(draft.fault("status", message))

@@ -10,6 +10,7 @@ from tests.support import (
     checks,
     class_revenue,
     ev,
+    explained,
     figure,
     knowing,
     near,
@@ -47,6 +48,11 @@ def test_under_aer_2015_only_the_step_from_last_years_factor_is_applied():
         ("aer-2015", [outcome(2019, "3%", banked="1%"), outcome(2020, "2%")], [0, 20, 30, 0]),
         ("aer-2020", [outcome(2019, "-$30", banked="-10"), outcome(2020, "2%")], [0, -20, 10, 0]),
         ("aer-2015", [ev("stpis", 2020, "5%"), outcome(2020, "2%")], [50, 50, 20, 0]),
+        (
+            "aer-2015",
+            [outcome(2019, "2%"), outcome(2020, "2%"), ev("stpis", 2021, "$20")],
+            [0, 20, 20, 0],
+        ),
         ("aer-2020", [outcome(2019, "3%"), ev("stpis", 2021, "$7")], [0, 7, 0, 0]),
         (
             "aer-2015",
@@ -115,6 +121,15 @@ AUSNET = [
     ("events", "result", "told"),
     [
         (AUSNET, "pass", "material"),
+        (
+            [
+                storm(2022, "$30", total="30"),
+                *on("2022-01-01", storm(2022, "$15"), storm(2023, "$25")),
+            ],
+            "fail",
+            "$40.00",
+        ),
+        ([*AUSNET, *on("2022-01-01", storm(2022, "$1", "rejected"))], "fail", "revokes it"),
         (AUSNET[:2], "pass", "not yet in any year"),
         ([*AUSNET, storm(2021, "$39098155")], "fail", "add to $78,196,310.00"),
         ([storm(2022, "-30 $m", total="-30"), storm(2023, "-1 $m")], "fail", "−$31m"),
@@ -194,3 +209,32 @@ def test_a_variation_is_announced_with_what_it_drops(ledger):
     (told,) = ledger.record(on("2021-02-01", VARIED)).json()["warnings"]
     assert "varies #1 from 2021-22" in told
     assert "It drops tolerance" in told
+
+
+def test_a_missing_outcome_makes_the_year_only_a_forecast():
+    events = [*flat("aer-2015"), outcome(2019, "2%")]
+    assert [explained(events, "tar", each)["basis"] for each in (2021, 2022)] == [
+        "approved",
+        "forecast",
+    ]
+
+
+def test_a_metering_pass_through_is_material_beside_metering_revenue():
+    ours = [
+        ev("annual_revenue", 2020, "$100", account="metering"),
+        storm(2020, "$5", account="metering"),
+    ]
+    assert figure(flat() + ours, "pass_through.share[metering/Storm]", 2020) == Decimal("0.05")
+
+
+@pytest.mark.parametrize(
+    ("event", "told"),
+    [
+        (storm(2021, "$30", "rejected"), "revokes that year's approval"),
+        (ev("milestone", 2021, kind="approved", date="2022-05-10"), "not in the year before it"),
+    ],
+)
+def test_an_import_points_out_what_may_surprise(ledger, event, told):
+    ledger.record([storm(2021, "$30")])
+    (warning,) = ledger.record(on("2022-06-01", event)).json()["warnings"]
+    assert told in warning

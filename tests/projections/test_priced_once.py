@@ -118,11 +118,10 @@ def test_a_failure_stays_and_names_what_came_later():
     assert f"priced on 2021-06-30: #{len(events)} pass_through 2021-22" in cap["detail"]
 
 
-def test_history_loaded_under_late_dates_is_worked_as_now_known_and_says_so():
-    late = [
-        *flat(),
-        *on("2024-01-01", revenue(2020, "$900"), *class_revenue(2021, "$1000", "$1121")),
-    ]
+@pytest.mark.parametrize("proposed_on", ["2021-03-31", "2024-01-01"])
+def test_history_loaded_under_late_dates_is_worked_as_now_known_and_says_so(proposed_on):
+    late = [*flat(), *on("2024-01-01", revenue(2020, "$900"))]
+    late += on(proposed_on, *class_revenue(2021, "$1000", "$1121"))
     shown = knowing(late).show("2021-22").json()
     assert shown["figures"]["tar_as_priced"]["value"] == "1121"
     assert shown["checks"]["revenue_cap"]["result"] == "pass"
@@ -172,6 +171,19 @@ def test_an_approved_tar_stands_for_parts_that_cannot_give_it():
     assert figure(events, "duos.closing", 2021) == pytest.approx(110)
     assert shown["checks"]["approved_tar"]["result"] == "not_applicable"
     assert any(text.startswith("Not used: #6 incentive") for text in shown["warnings"])
+
+
+def test_parts_loaded_late_are_held_to_the_approved_tar_without_a_later_pass_through():
+    parts = on("2024-01-01", *flat()[1:])
+    events = [*flat()[:1], ev("approved_tar", 2021, "$1000"), *parts, *STORM]
+    assert checks(events, 2021)["approved_tar"]["result"] == "pass"
+
+
+def test_a_true_up_that_was_priced_on_a_since_retracted_event_says_so():
+    slip = ev("retraction", retracts=str(len(PRICED) - 2), note="Mistyped", known_at="2021-09-01")
+    shown = knowing([*PRICED, *AUDITED, slip]).show("2021-22").json()
+    assert shown["figures"]["tar"]["value"] == "1121"
+    assert any("revenue 2020-21, since retracted" in text for text in shown["warnings"])
 
 
 def test_a_history_shows_a_change_of_basis():

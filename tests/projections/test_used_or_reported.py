@@ -69,6 +69,27 @@ def test_a_recorded_value_is_compared_with_its_formula(name, others, recorded, c
     assert all(each in failed["detail"] for each in both)
 
 
+def test_forecasts_cannot_fail_an_approved_value():
+    events = [*two_years()[:3], ev("x_factor", 2016, "1%", status="forecast")]
+    check = checks([*events, ev("annual_revenue", 2016, "$1030")], 2016)["recorded[annual_revenue]"]
+    assert (check["result"], "$1,009.80" in check["detail"]) == ("unknown", True)
+
+
+@pytest.mark.parametrize(
+    ("events", "start", "told"),
+    [
+        ([ev("annual_revenue", 2021, "$1025")], 2023, "runs on from that recorded for 2021-22"),
+        ([true_up(2020, "$75"), opening(2020, "$0")], 2020, "is nil, yet the year has a true-up"),
+    ],
+)
+def test_a_year_that_rests_on_a_likely_slip_says_so(events, start, told):
+    found = [
+        knowing(flat() + each).show(year(start)).json()["warnings"]
+        for each in (events, events[:-1])
+    ]
+    assert [any(told in text for text in each) for each in found] == [True, False]
+
+
 def test_a_finding_gives_away_nothing_confidential(ledger):
     ledger.record([*two_years(), ev("annual_revenue", 2016, "$7777", confidential="yes")])
     told = View(ledger.snapshot(), print, "reports").check("2016-17").json()
@@ -106,8 +127,11 @@ def test_an_annual_revenue_with_s_in_it_is_recognised(events, name, start, with_
     assert f"The gap is the S factor of {with_s}" in check["detail"]
 
 
-def test_a_nil_opening_beside_a_true_up_is_recognised_and_shows_in_later_years(ledger):
-    told = ledger.record([*flat("aer-2015"), true_up(2020, "$75"), opening(2020, "$0")]).json()
+@pytest.mark.parametrize("status", ["approved", "forecast"])
+def test_a_nil_opening_beside_a_true_up_is_recognised_and_shows_in_later_years(ledger, status):
+    told = ledger.record(
+        [*flat("aer-2015"), true_up(2020, "$75"), opening(2020, "$0", status=status)]
+    ).json()
     assert "counts the true-up twice" in told["warnings"][-1]
     for start, name in ((2020, "opening_balance[duos]"), (2023, "earlier_opening[duos]")):
         check = ledger.view().check(year(start)).json()["checks"][name]
@@ -137,6 +161,7 @@ def test_an_opening_is_allowed_the_rounding_of_the_earlier_years_inputs():
     [
         ([revenue(2020, "$900"), true_up(2021, "$100")], "duos.true_up", "-21"),
         ([ev("stpis_outcome", 2019, "2%"), ev("stpis", 2021, "3%")], "stpis", "0.01"),
+        ([ev("stpis_outcome", 2018, "3%", banked="1"), ev("stpis", 2021, "0%")], "stpis", "-0.01"),
         ([ev("stpis_outcome", 2019, "2%"), ev("stpis", 2021, "$25")], "stpis", "5"),
     ],
 )

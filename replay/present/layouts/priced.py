@@ -40,10 +40,12 @@ def side_tables(facts: Facts, year: Year) -> Iterator[Table]:
     for each in tariff_classes(then, year) if is_constrained(then, year) else ():
         before: list[Figure] = [side.change(then, year, each), side.permissible(then, year)]
         after = [side.change(facts, year, each), side.permissible(facts, year)]
-        if all(figure.value is not None for figure in before):
+        verdict = side.side_constraint(facts, year, each)
+        if verdict.is_overtaken or all(figure.value is not None for figure in before):
+            has_moved |= verdict.is_overtaken
             has_moved |= [one.value for one in before] != [one.value for one in after]
             cells = [as_known(old, moment, new) for old, new in zip(before, after, strict=True)]
-            rows.append(Row([each, *cells, side.side_constraint(facts, year, each)]))
+            rows.append(Row([each, *cells, verdict]))
     if has_moved:
         title = f"Side constraints as priced on {brief(moment)}"
         note = "The results are these. The table above has the figures as now known."

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from ledger.events.revenue import PassThroughDecided, StpisEarned
+from ledger.events.revenue import PassThroughDecided, StpisEarned, TarApproved
 from ledger.units import FRACTION
 from ledger.years import Year, brief
 from projections.core import allowance, pass_throughs, stpis
@@ -17,6 +17,8 @@ def _route(facts: Facts, decision: PassThroughDecided) -> str:
     year = Year.of(decision.year)
     if decision.status != "approved":
         return "not recovered"
+    if facts.standing(TarApproved, year) and allowance.tar_less_true_up(facts, year).value is None:
+        return "only so far as the approved TAR holds it"
     is_late = decision.known_at > priced_at(facts, year) and is_held_as_priced(facts, year)
     return "after pricing: any change goes to the balance" if is_late else "in that year's prices"
 

@@ -11,6 +11,7 @@ from ledger.events.revenue import (
 )
 from ledger.years import Year
 from projections.account import ACCOUNTS, DUOS, NETWORK_CHARGES
+from projections.check import Check
 from projections.core import accounts, allowance, prices, side, tar
 from projections.core import trials as trial_rules
 from projections.core.comparisons import comparisons, difference
@@ -30,7 +31,7 @@ from projections.facts import Facts
 from projections.figure import BASES, Figure, recorded
 from projections.proposal import headroom
 from projections.stage import BEST, FORECAST
-from replay.present.tables import Number, Row, Table
+from replay.present.tables import Cell, Number, Row, Table
 
 
 def _items(events: Iterable[NamedAmount | PassThroughDecided]) -> Iterator[Row]:
@@ -106,6 +107,11 @@ def build_up(facts: Facts, year: Year) -> Table:
     return Table("Total allowable revenue ($'000)", ["", str(year)], rows, note=note)
 
 
+def _result(verdict: Check) -> Cell:
+    """A verdict as priced would not follow from today's figures beside it."""
+    return "see below" if verdict.is_overtaken else verdict
+
+
 def side_constraint(facts: Facts, year: Year) -> Table:
     title, classes = "Side constraints ($'000)", tariff_classes(facts, year)
     if not is_constrained(facts, year):
@@ -121,7 +127,7 @@ def side_constraint(facts: Facts, year: Year) -> Table:
                 side.change(facts, year, each),
                 side.permissible(facts, year),
                 headroom.headroom(facts, year, each),
-                side.side_constraint(facts, year, each),
+                _result(side.side_constraint(facts, year, each)),
             ]
         )
         for each in classes
