@@ -42,7 +42,6 @@ from projections.wording import mentioned
 _ACCOUNTS = {account.name: account for account in ACCOUNTS}
 # These do not begin an account by themselves.
 _ENTRIES: tuple[type[Valued], ...] = TrueUpApproved, RevenueForgone, ChargesUnpaid
-_APPROVE_IT = "To use it, record it as approved."
 
 
 class Unused(NamedTuple):
@@ -79,12 +78,12 @@ def _forecasts_beaten(facts: Facts, year: Year) -> Iterator[Unused]:
                 figure = rule(facts, year, *subject)
                 own = (term.recorded.event for term in formula.terms(figure) if term.recorded)
                 if event.position not in {each.position for each in own}:
-                    why = f"a forecast gives way to {figure.name} as worked out. {_APPROVE_IT}"
+                    why = f"a forecast gives way to {figure.name} as worked out."
                     yield Unused(event, why, figure)
     for event in facts.standing(StpisDecided, year).values():
         if stpis.applied_as_recorded(facts, year) is None:
             why = f"a forecast gives way to the outcome of {year - stpis.APPLIES_AFTER}."
-            yield Unused(event, f"{why} {_APPROVE_IT}", allowance.stpis(facts, year))
+            yield Unused(event, why, allowance.stpis(facts, year))
 
 
 @remembered

@@ -9,19 +9,33 @@ import pytest
 from ledger.reading.columns import IMPORTABLE
 from ledger.years import Year
 from projections import contents
-from projections.figure import walk
+from projections.check import margins
+from projections.figure import earlier_moments, walk
 from replay.present import reference, reports
 from replay.present.sheets.book import Book
 from replay.present.sheets.template import template
 from replay.present.tables import figures_in
 from tests.libreoffice import all_converted, converted
-from tests.support import ev, figure, knowing, price, quantity, regledger, two_years, write_csv
+from tests.projections.test_priced_once import AUDITED, PRICED, STORM, on
+from tests.support import (
+    class_revenue,
+    ev,
+    figure,
+    knowing,
+    price,
+    quantity,
+    regledger,
+    revenue,
+    two_years,
+    write_csv,
+)
 
 EXAMPLES = [
     ("Energex", "2016-17", "x_factor 2016-17", "-3.5"),
     ("Made-up", "2020-21", "wacc 2019-20", "9"),
     ("Made-up", "2024-25", "x_factor 2022-23", "-4"),
     ("Jemena", "2024-25", "wacc 2023-24", "4"),
+    ("Test", "2022-23", "wacc 2021-22", "4"),
 ]
 
 
@@ -40,7 +54,7 @@ def listed(content):
     return {(name, year): value for name, year, value, *_ in rows if year}
 
 
-def assert_matches(content, view, year):
+def assert_matches(content, view, year, *, is_changed=False):
     facts, year = view.snapshot.facts, Year.of(year)
     tables = (
         table
@@ -49,7 +63,13 @@ def assert_matches(content, view, year):
         for table in part.tables(facts, year)
     )
     roots = [*contents.figures(facts, year).values(), *figures_in(tables)]
-    ours = {(each.name, str(each.heading.year)): each for each in walk(roots) if each.heading}
+    roots += margins(contents.checks(facts, year))
+    suffixes = {each: f", as at {when.date()}" for each, when in earlier_moments(roots).items()}
+    ours = {
+        (each.name + suffixes.get(each, ""), str(each.heading.year)): each
+        for each in walk(roots)
+        if each.heading and each.unit != "date" and not (is_changed and each in suffixes)
+    }
     theirs = listed(content)
     assert len(ours) > 30
     for key, each in ours.items():
@@ -79,6 +99,8 @@ def cells(content):
 
 
 def test_libreoffice_recalculates_every_figure_and_again_after_a_change(demo):
+    late = on("2023-01-01", revenue(2021, "$1100"), ev("pass_through", 2022, "$5", name="Late"))
+    demo.record([*PRICED, *AUDITED, *STORM, *class_revenue(2022, "$1000", "$900"), *late])
     originals = [demo.view(network).workbook(year) for network, year, *_ in EXAMPLES]
     edited, supposed = [], []
     for content, (network, _, label, value) in zip(originals, EXAMPLES, strict=True):
@@ -87,13 +109,14 @@ def test_libreoffice_recalculates_every_figure_and_again_after_a_change(demo):
         row[1].value = float(value)
         edited.append(saved(book))
         kind, year = label.split()
-        change = ev(kind, int(year[:4]), f"{value}%", network=network, known_at="2026-01-01")
+        # To change a cell is to mend the event, so the what-if takes that event's date.
+        change = ev(kind, int(year[:4]), f"{value}%", network=network, known_at=row[4].value.date())
         supposed.append(demo.view(network, what_if=[write_csv("change.csv", [change])]))
     recalculated = all_converted(originals + edited)
     for number, (network, year, *_) in enumerate(EXAMPLES):
         plain, changed = recalculated[number], recalculated[number + len(EXAMPLES)]
         assert_matches(plain, demo.view(network), year)
-        assert_matches(changed, supposed[number], year)
+        assert_matches(changed, supposed[number], year, is_changed=True)
         assert (
             listed(changed)["duos.opening", year] != listed(plain)["duos.opening", year]
             or network == "Energex"
