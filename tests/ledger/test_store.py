@@ -16,6 +16,7 @@ from ledger.events import EVENT_TYPES
 from ledger.events.base import Name
 from ledger.events.revenue import WaccSet
 from ledger.store.application import Store
+from ledger.store.tokens import Tokens
 from ledger.years import MARKET_TIME
 from replay import Ledger
 from replay.evidence import audit
@@ -238,3 +239,32 @@ def test_eight_writers_and_a_feed_reader(ledger, db):
         names = [each["name"] for each in seen if each.get("name", "").startswith(f"{writer} ")]
         assert names == [f"{writer} {number} {part}" for number in range(WRITES) for part in "ab"]
     assert audit.verify_ledger(ledger).status == 0
+
+
+def test_revoking_a_token_ends_it_and_no_other(ledger):
+    ledger.record([ev("wacc", 2015, "5%")])
+    tokens = Tokens(ledger.store.database)
+    kept, ended = (tokens.create(name, "reports") for name in ("Kept", "Ended"))
+    tokens.revoke("Ended")
+    assert (tokens.holder(kept).name, tokens.holder(ended)) == ("Kept", None)
+    with pytest.raises(Refused, match="Kept"):
+        tokens.revoke("Ended")
+
+
+def test_the_stamp_changes_with_each_event_and_token_and_not_otherwise(ledger):
+    ledger.record([ev("wacc", 2015, "5%")])
+    database = ledger.store.database
+    stamps = [database.stamp(), database.stamp()]
+    ledger.record([ev("wacc", 2016, "5%")])
+    stamps.append(database.stamp())
+    Tokens(database).create("New", "reports")
+    assert stamps[0] == stamps[1]
+    assert len({*stamps, database.stamp(), None}) == 4
+
+
+def test_a_read_model_that_misplaces_an_event_gives_no_figure(ledger, db):
+    ledger.record([ev("wacc", 2015, "5%"), ev("wacc", 2016, "6%")])
+    with ledger.store.database.writing() as connection:
+        connection.exec_driver_sql("UPDATE regledger_placements SET year = 2015")
+    for year in ("2015-16", "2016-17"):
+        assert "regledger rebuild" in regledger("explain", "wacc", year, "--db", db).err

@@ -165,6 +165,7 @@ def test_the_recovery_report_follows_each_from_decision_to_recovery(ledger):
     assert [figures[f"pass_through.{each}[Storm]"]["value"] for each in stems] == [
         *("39098155", "39098155", "19502457", "19595698")
     ]
+    assert figures["stpis.earned[2019-20]"]["value"] == "0.03"
     printed = " ".join(regledger("recovery", "2023-24").out.split())
     assert "2019-20 2.00% 2021-22 2.00% 20 outcomes 2019-20, banked 1.00% 2022-23" in printed
 
@@ -238,3 +239,19 @@ def test_an_import_points_out_what_may_surprise(ledger, event, told):
     ledger.record([storm(2021, "$30")])
     (warning,) = ledger.record(on("2022-06-01", event)).json()["warnings"]
     assert told in warning
+
+
+@pytest.mark.parametrize(
+    ("events", "remaining", "margin"),
+    [
+        ([storm(2021, "$10", total="40"), storm(2022, "$20")], 30, "10"),
+        ([storm(2021, "-$10", total="-40"), storm(2022, "-$20")], -30, "10"),
+        ([storm(2021, "$10"), storm(2022, "$20")], 20, None),
+    ],
+)
+def test_what_is_still_to_come(events, remaining, margin):
+    assert figure(flat() + events, "pass_through.remaining[Storm]", 2021) == remaining
+    assert figure(flat() + events, "pass_through.share[Storm]", 2021) == Decimal(
+        "0.04" if margin else "0.03"
+    )
+    assert checks(events, 2021).get("pass_through[Storm]", {}).get("margin") == margin

@@ -115,6 +115,7 @@ def test_a_failure_stays_and_names_what_came_later():
     events = [*PRICED, *on("2021-04-01", *class_revenue(2021, "$1000", "$1150")), *STORM]
     cap = checks(events, 2021)["revenue_cap"]
     assert (cap["result"], cap["margin"]) == ("fail", "-29")
+    assert "Not judged on" in cap["detail"]
     assert f"priced on 2021-06-30: #{len(events)} pass_through 2021-22" in cap["detail"]
 
 
@@ -243,3 +244,60 @@ def test_nothing_known_later_changes_a_priced_year(rulebook, earlier, later, ret
     before = as_priced(priced)
     assert before[0] is not None
     assert as_priced([*priced, *dated(later, "2022-07"), withdrawn]) == before
+
+
+def test_a_failure_that_could_not_be_decided_then_says_what_it_was_judged_on():
+    events = [*PRICED[:-2], *on("2021-08-01", revenue(2021, "$1150", status="forecast"))]
+    detail = checks(events, 2021)["revenue_cap"]["detail"]
+    assert (
+        f". Judged on what became known after the year was priced on 2021-06-30: #{len(events)}"
+        in detail
+    )
+
+
+def test_a_class_that_failed_stays_failed_once_it_is_retracted():
+    events = [*PRICED, *class_revenue(2021, "$10", "$20", "B")]
+    gone = [ev("retraction", retracts=str(len(events) - n), note="Gone") for n in (0, 1)]
+    assert (
+        checks([*events, *on("2021-08-01", *gone)], 2021)["side_constraint[B]"]["result"] == "fail"
+    )
+    assert "side_constraint[B]" not in checks([*events, *gone], 2021)
+
+
+def test_an_approved_true_up_is_set_beside_what_was_due_on_its_own_day():
+    approved = on("2021-05-01", ev("true_up", 2021, "$121", account="duos"))
+    june = on("2021-06-01", revenue(2020, "$1000"))
+    assert figure([*PRICED, *approved, *june], "duos.true_up_then_due", 2021) == 121
+    found = checks([*PRICED, *approved, *june], 2021)
+    assert (
+        found["closing_balance[duos]"]["result"],
+        found["recorded[duos.true_up]"]["detail"],
+    ) == (
+        "pass",
+        "They agree.",
+    )
+    early = on("2021-01-01", *approved)  # before there was a balance, so the day of pricing serves
+    assert figure([*PRICED, *early, *AUDITED], "difference[duos.true_up]", 2021) == 0
+
+
+def test_revenue_forgone_counts_towards_closing_at_nil():
+    waived = ev("forgone_revenue", 2021, "$21", account="duos", status="forecast")
+    events = [*PRICED, waived, *on("2021-04-01", *class_revenue(2021, "$1000", "$1100"))]
+    assert figure(events, "duos.forecast_balance", 2021) == 0
+
+
+@pytest.mark.parametrize(
+    ("parts", "approved", "told"),
+    [
+        (
+            [],
+            "$1030",
+            "Check each part against the approved proposal. No true-up or earlier balance",
+        ),
+        ([ev("stpis", 2020, "5%")], "$1030", "Check each part"),
+        ([ev("incentive", 2020, "0.03 $000", name="I")], "$1032", "The rounding of the parts"),
+    ],
+)
+def test_a_gap_from_the_approved_tar_comes_with_its_likely_cause(parts, approved, told):
+    events = [*flat(), *parts, ev("approved_tar", 2020, approved)]
+    assert told in checks(events, 2020)["approved_tar"]["detail"]

@@ -67,6 +67,7 @@ def test_a_recorded_value_is_compared_with_its_formula(name, others, recorded, c
     )
     assert (passed["result"], failed["result"]) == ("pass", "fail")
     assert all(each in failed["detail"] for each in both)
+    assert "S factor" not in failed["detail"]
 
 
 def test_forecasts_cannot_fail_an_approved_value():
@@ -145,6 +146,8 @@ def test_an_opening_gap_stops_failing_once_it_is_explained():
         "$100.00, and earlier years give $110.00"
         in checks(unexplained, 2023)["earlier_opening[duos]"]["detail"]
     )
+    assert "earlier_opening[duos]" not in checks(unexplained, 2021)
+    assert "explained set to yes" in checks(unexplained, 2021)["opening_balance[duos]"]["detail"]
     settled = [*events, opening(2021, "$100", explained="yes", note="The regulator wrote off $10")]
     assert checks(settled, 2021)["opening_balance[duos]"]["result"] == "pass"
     assert "earlier_opening[duos]" not in checks(settled, 2023)
@@ -161,6 +164,7 @@ def test_an_opening_is_allowed_the_rounding_of_the_earlier_years_inputs():
     [
         ([revenue(2020, "$900"), true_up(2021, "$100")], "duos.true_up", "-21"),
         ([ev("stpis_outcome", 2019, "2%"), ev("stpis", 2021, "3%")], "stpis", "0.01"),
+        ([ev("stpis_outcome", 2019, "$20"), ev("stpis", 2021, "3%")], "stpis", "0.01"),
         ([ev("stpis_outcome", 2018, "3%", banked="1"), ev("stpis", 2021, "0%")], "stpis", "-0.01"),
         ([ev("stpis_outcome", 2019, "2%"), ev("stpis", 2021, "$25")], "stpis", "5"),
     ],
