@@ -264,8 +264,8 @@ def grown(amount: Figure, factor: Figure) -> Figure:
     return amount * factor
 
 
-def walk(roots: Iterable[Figure]) -> Iterator[Figure]:
-    """Every figure in the graphs once, each before its operands."""
+def walk(roots: Iterable[Figure], since: datetime | None = None) -> Iterator[Figure]:
+    """Every figure once, each before its operands. `since` skips what is taken as known by then."""
     seen: set[Figure] = set()
     waiting = list(roots)[::-1]
     while waiting:
@@ -273,7 +273,8 @@ def walk(roots: Iterable[Figure]) -> Iterator[Figure]:
         if figure not in seen:
             seen.add(figure)
             yield figure
-            waiting.extend(figure.operands[::-1])
+            if not (since and figure.as_at and figure.as_at <= since):
+                waiting.extend(figure.operands[::-1])
 
 
 def earlier_moments(roots: Iterable[Figure]) -> dict[Figure, datetime]:
@@ -305,12 +306,12 @@ def from_the_inputs_up(root: Figure) -> Iterator[Figure]:
             path.append((operand, iter(operand.operands)))
 
 
-def events_behind(roots: Iterable[Figure]) -> list[Event]:
+def events_behind(roots: Iterable[Figure], since: datetime | None = None) -> list[Event]:
     found: dict[int, Event] = {}
-    for figure in walk(roots):
+    for figure in walk(roots, since):
         event = (
             figure.recorded.event if figure.recorded else figure.heading and figure.heading.under
         )
         if event:
             found[event.position] = event
-    return list(found.values())
+    return [event for event in found.values() if since is None or event.known_at > since]

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from datetime import date, datetime
 from decimal import Decimal
 from functools import cache
-from typing import Annotated, Any, ClassVar, Literal, get_args
+from typing import Annotated, Any, ClassVar, Literal, Self, get_args
 
 from pydantic import BaseModel, ConfigDict, Field
 
@@ -45,6 +45,8 @@ Subject = tuple[object, ...]
 Faults = Iterator[tuple[str, str]]
 Upcaster = Callable[[dict[str, Any]], dict[str, Any]]
 NO_YEAR = 0
+_NONE_NOTED: set[str] = set()
+_SET_FIELDS_GIVEN = vars(BaseModel)["__pydantic_fields_set__"].__set__
 
 
 class Event(BaseModel):
@@ -102,6 +104,11 @@ class Event(BaseModel):
     def order(self) -> tuple[datetime, int]:
         """The order in which events became known."""
         return self.known_at, self.position
+
+    def trimmed(self) -> Self:
+        """Without pydantic's note of which columns were given, which is half an event's memory."""
+        _SET_FIELDS_GIVEN(self, _NONE_NOTED)
+        return self
 
     def take_position(self, position: int) -> None:
         """Number a draft. In place, since copies would slow a large import by half."""

@@ -117,7 +117,7 @@ class Batch:
             _read_value(amount, values, problems, columns(model).get("unit"))
         if not problems:
             try:
-                return cast(Event, model.__pydantic_validator__.validate_python(values))
+                return cast(Event, model.__pydantic_validator__.validate_python(values)).trimmed()
             except ValueError:
                 pass
         _explain_gaps(model, values, problems)

@@ -90,7 +90,7 @@ def _reader(model: type[Event], version: int) -> Callable[[bytes], Event]:
         for upcast in steps:
             state = json.dumps(upcast(json.loads(state))).encode()
         event: Event = model.__pydantic_validator__.validate_json(state)
-        return event
+        return event.trimmed()
 
     return read
 

@@ -65,7 +65,9 @@ class _Proposal:
 
     def judge(self, facts: Facts, year: Year, *member: object) -> Check:
         then, now = self._as_priced(facts, year, member), self._verdict(facts, year, member)
-        if then is None or then is now:
+        if then and then is now:
+            return then
+        if then is None:
             return _naming_late_inputs(facts, year, cast(Check, now), now)
         moment, now_margin = priced_at(facts, year), now and now.margin
         margin = then.margin and as_known(then.margin, moment, now_margin)

@@ -42,8 +42,7 @@ def when_priced(facts: Facts, year: Year) -> Facts:
 
 def known_since(facts: Facts, year: Year, figures: Iterable[Figure]) -> list[Event]:
     """The events behind these figures that came after the year was priced."""
-    moment = priced_at(facts, year)
-    return [event for event in events_behind(figures) if event.known_at > moment]
+    return events_behind(figures, since=priced_at(facts, year))
 
 
 def is_proposed(event: Event) -> bool:
