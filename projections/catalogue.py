@@ -30,6 +30,7 @@ from projections.figure import Figure, Heading
 
 Role = Literal["reports", "auditor"]
 Report = str  # `show`, or the name of one of the further reports
+OWN = "{own}"  # the name of the entry for whatever a network names itself
 Member = tuple[Any, ...]
 Rule = Callable[Concatenate[Facts, Year, Arguments], Result]
 
@@ -64,6 +65,7 @@ class Entry(Generic[Result]):
     listed_in: tuple[Report, ...] = ()
     when: Callable[..., object] | None = None
     seen_by: Role = "auditor"
+    is_open: bool = False  # a network's own formula may restate it
 
     @cached_property
     def fields(self) -> list[str]:
@@ -78,7 +80,7 @@ class Entry(Generic[Result]):
 
     def stems(self) -> Iterator[tuple[str, Member]]:
         """Each name that it takes up to its bracket, with the arguments that give that much."""
-        before, bracket, _ = self.name.partition("[")
+        before, bracket, _ = self.name.removeprefix(OWN).partition("[")
         for start in product(*self.over):
             yield before.format_map(dict(zip(self.fields, start, strict=False))) + bracket, start
 
@@ -101,16 +103,24 @@ class Entry(Generic[Result]):
         amount, clause, reading, under, unit = (
             worked if isinstance(worked, Cited) else Cited(worked)
         )
+        label = self.label_of(year, member)
+        if stated := amount.stated_by:
+            label, clause, reading = stated.cells["label"] or label, own_clause(stated), ""
         heading = Heading(
             self.name_of(member),
             year,
-            self.label_of(year, member),
+            label,
             clause or self.clause,
             reading or self.reading,
             under,
             self.seen_by != "reports",
         )
         return amount.named(heading, unit or self.unit)
+
+
+def own_clause(formula: Event) -> str:
+    cited = formula.cells["clause"] or formula.source
+    return f"{cited} (the network's own formula, #{formula.position})"
 
 
 class Listing(TypedDict, total=False):
@@ -121,6 +131,7 @@ class Listing(TypedDict, total=False):
     listed_in: tuple[Report, ...]
     when: Callable[..., object]
     seen_by: Role
+    is_open: bool
 
 
 class Options(Listing, total=False):
@@ -156,12 +167,25 @@ class Register(Generic[Result]):
 
     def find(self, facts: Facts, year: Year, name: str) -> Result | None:
         """By its name in any letter case, whether or not a report lists it."""
-        stem = _stem(name)
-        if stem not in self._by_stem:
-            return None
-        entry, start = self._by_stem[stem]
-        member = _members_by_name(facts, year, entry, start).get(name.casefold())
-        return None if member is None else entry.rule(facts, year, *member)
+        # A network's own come first, so that a later version's new name never displaces one.
+        for entry, start in filter(None, map(self._by_stem.get, ("", _stem(name)))):
+            member = _members_by_name(facts, year, entry, start).get(name.casefold())
+            if member is not None:
+                return entry.rule(facts, year, *member)
+        return None
+
+    def entry(self, name: str) -> Entry[Result] | None:
+        """The built-in entry that a name belongs to, whatever is in its bracket."""
+        found = self._by_stem.get(_stem(name))
+        return found[0] if found and name else None
+
+    def names(self, *, only_open: bool = False) -> list[str]:
+        """The built-in ones, with NAME for whatever goes in a bracket."""
+        return [
+            stem + "NAME]" * stem.endswith("[")
+            for stem, (entry, _) in self._by_stem.items()
+            if stem and (entry.is_open or not only_open)
+        ]
 
     def names_like(self, facts: Facts, year: Year, name: str) -> Iterator[str]:
         """Names to offer for one that is not found. Only its own family is worked out in full."""

@@ -10,6 +10,7 @@ import projections.core.openings
 import projections.core.pass_throughs
 import projections.core.side
 import projections.core.trials
+import projections.own.entries
 import projections.proposal.checks
 import projections.proposal.dates
 import projections.proposal.headroom

@@ -77,7 +77,7 @@ def _by_then(cause: Callable[[Facts, Year], object]) -> Applies:
 
     def applies(facts: Facts, year: Year, _: str) -> bool:
         first = min((*facts.years(DeterminationMade), *facts.years(OpeningBalanceSet), year - 2))
-        return any(cause(facts, Year(each)) for each in range(first, year + 1))
+        return any(cause(facts, each) for each in first.through(year))
 
     return applies
 

@@ -10,7 +10,7 @@ from typing import Any, Concatenate, NamedTuple, ParamSpec, Protocol, TypeVar, c
 from ledger.events.audit import EventRetracted
 from ledger.events.base import NO_YEAR, Event, Shelf, Subject, Valued
 from ledger.events.revenue import PassThroughDecided
-from ledger.years import Year
+from ledger.years import Calendar, Year
 from projections.figure import Figure, recorded
 from projections.memory import Memory, State, Worked
 from projections.stage import BEST, FORECAST, Stage
@@ -24,8 +24,10 @@ _RETRACTIONS = EventRetracted.type, NO_YEAR
 # Which years a type has, and today's date, are tracked as if they were shelves.
 _ANY_YEAR = -1
 _TODAY = "today", _ANY_YEAR
+# What reads this is never shared with another moment.
+_CIRCULAR = "circular", _ANY_YEAR
 # A balance recurs through every earlier year. So many rules deep stays within Python's stack.
-_DEEPEST = 50
+_DEEPEST = 35
 
 
 def firmness(status: str | None) -> int:
@@ -75,6 +77,9 @@ def fate(event: Event, displaced_by: Event) -> str:
 class Source(Protocol):
     """The events known at a moment."""
 
+    @property
+    def calendar(self) -> Calendar: ...
+
     def shelf(self, shelf: Shelf) -> Sequence[Event]:
         """Those of one type and year, in the order in which they became known."""
 
@@ -115,12 +120,17 @@ class Facts:
         self._worked: dict[Hashable, Worked] = {}
         # The shelves read by each rule now being worked, innermost last.
         self._reading: list[set[Shelf]] = [{_RETRACTIONS}]
+        self._underway: list[Hashable] = []
         self._earlier: dict[datetime, Facts] = {}
 
     @property
     def today(self) -> date:
         self._reading[-1].add(_TODAY)
         return self._today
+
+    def year(self, which: int | str) -> Year:
+        """The network's own year of that number or name."""
+        return self._source.calendar.year(which)
 
     @property
     def shelves_read(self) -> set[Shelf]:
@@ -129,7 +139,7 @@ class Facts:
 
     def forget(self, shelves: set[Shelf]) -> None:
         """Drop what was worked from shelves that have since changed."""
-        changed = {*shelves, *self._states} if _RETRACTIONS in shelves else shelves
+        changed = {*shelves, *self._states} if _RETRACTIONS in shelves else {*shelves, _CIRCULAR}
         # No caller reports a change to a shelf that was only compared with the memory.
         for shelf in changed | (self._states.keys() - self._reading[0]):
             self._states.pop(shelf, None)
@@ -151,6 +161,7 @@ class Facts:
         depth = len(self._reading)
         if depth > _DEEPEST:
             raise _TooDeep(lambda: self.remember(key, work))
+        underway = len(self._underway)
         while True:
             self._reading.append(set())
             try:
@@ -162,7 +173,19 @@ class Facts:
                 far_end = deep.far_end
             finally:
                 self._reading.pop()
+            # What was unwound is still waiting on the far end, so a long circle is seen too.
             far_end()
+            del self._underway[underway:]
+
+    def unless_circular(self, key: Hashable, work: Callable[[], Result]) -> Result | None:
+        """Within a remembered rule. None where working it has led back to itself."""
+        if (self, key) in self._underway:
+            self._reading[-1].add(_CIRCULAR)
+            return None
+        self._underway.append((self, key))
+        result = work()
+        self._underway.pop()
+        return result
 
     def as_known_at(self, moment: datetime) -> "Facts":
         """The same ledger, without what became known after a moment."""
@@ -172,10 +195,13 @@ class Facts:
         if moment not in self._earlier:
             today = min(self._today, moment.date())
             earlier = Facts(_Earlier(self, moment), today, self._calculations, self._memory)
-            earlier._reading, self._earlier[moment] = self._reading, earlier
+            earlier._reading, earlier._underway = self._reading, self._underway
+            self._earlier[moment] = earlier
         return self._earlier[moment]
 
     def _state(self, shelf: Shelf) -> State:
+        if shelf == _CIRCULAR:
+            return State((), ())
         if shelf[1] == _ANY_YEAR:
             value = self._today if shelf == _TODAY else tuple(self._source.years(shelf[0]))
             return self._memory.state_of_value((shelf, value))
@@ -252,6 +278,10 @@ class Facts:
 class _Earlier(NamedTuple):
     later: Facts
     moment: datetime
+
+    @property
+    def calendar(self) -> Calendar:
+        return self.later._source.calendar
 
     def shelf(self, shelf: Shelf) -> Sequence[Event]:
         known = self.later._source.shelf(shelf)

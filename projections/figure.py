@@ -69,6 +69,8 @@ class Figure:
     recorded: Recorded | None = None
     assumed: str = ""  # what was absent, and so taken as nil
     as_at: datetime | None = None  # its operands are as they were known then
+    stated_by: Event | None = None  # the network's own formula, which it is the result of
+    written: str | Figure | None = None  # how it reads, where its operands do not show that
 
     def named(self, heading: Heading, unit: str) -> Figure:
         """Only the catalogue names figures."""
@@ -250,18 +252,20 @@ def rounded_down(figure: Figure, places: int) -> Figure:
     return work(operations.ROUND_DOWN, figure, places)
 
 
+def _unless_nil(amount: Figure, other: Figure, worked: Figure) -> Figure:
+    if amount.value == 0 and other.value is None:
+        return replace(work(operations.STAYS_NIL, amount), written=worked)
+    return worked
+
+
 def share_of(amount: Figure, whole: Figure) -> Figure:
     """An amount over a whole, which a nil amount can do without."""
-    if amount.value == 0 and whole.value is None:
-        return work(operations.STAYS_NIL, amount)
-    return amount / whole
+    return _unless_nil(amount, whole, amount / whole)
 
 
 def grown(amount: Figure, factor: Figure) -> Figure:
     """An amount times an interest factor, which a nil amount can do without."""
-    if amount.value == 0 and factor.value is None:
-        return work(operations.STAYS_NIL, amount)
-    return amount * factor
+    return _unless_nil(amount, factor, amount * factor)
 
 
 def walk(roots: Iterable[Figure], since: datetime | None = None) -> Iterator[Figure]:
@@ -309,9 +313,7 @@ def from_the_inputs_up(root: Figure) -> Iterator[Figure]:
 def events_behind(roots: Iterable[Figure], since: datetime | None = None) -> list[Event]:
     found: dict[int, Event] = {}
     for figure in walk(roots, since):
-        event = (
-            figure.recorded.event if figure.recorded else figure.heading and figure.heading.under
-        )
-        if event:
+        under = figure.heading.under if figure.heading else figure.stated_by
+        if event := figure.recorded.event if figure.recorded else under:
             found[event.position] = event
     return [event for event in found.values() if since is None or event.known_at > since]

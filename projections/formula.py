@@ -25,13 +25,18 @@ def terms(figure: Figure) -> Iterator[Figure]:
 
 
 def write(figure: Figure, refer: Refer, *, excel: bool = False) -> str:
+    def in_full(step: Figure) -> Figure:
+        return step.written if isinstance(step.written, Figure) and not excel else step
+
     def operand_text(operand: Figure, tighter_than: int) -> str:
         if (reference := refer(operand)) is not None:
             return reference
+        operand = in_full(operand)
         binding = operand.operation.binding if operand.operation else ATOM
         text = write(operand, refer, excel=excel)
         return text if binding > tighter_than else f"({text})"
 
+    figure = in_full(figure)
     operation = figure.operation
     if operation is None:
         return refer(figure) or ""

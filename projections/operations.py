@@ -42,7 +42,9 @@ ROUND_DOWN = Operation(
     "INT(ROUND(({0})*10^{1},6))/10^{1}",
 )
 # A nil amount earns nil interest at any rate, so the rate need not be known.
-STAYS_NIL = Operation(lambda nil: nil, "nil, as {} is nil", 'IF({}=0,0,"unknown")')
+STAYS_NIL = Operation(lambda nil: nil, "{}", 'IF({}=0,0,"unknown")')
 SAME = Operation(lambda value: value, "{}", "{}")
 # Marks where a figure is taken as it was known at an earlier moment.
 AS_KNOWN = Operation(lambda value: value, "{}", "{}", ADDITION)
+# Marks the result of a network's own formula.
+AS_STATED = Operation(lambda value: value, "{}", "{}", ADDITION)

@@ -116,13 +116,23 @@ def _power(base: Spread, exponent: Decimal) -> Spread:
     return _linear(centre, stray, (slope, base))
 
 
+def _raised(base: Spread, exponent: Spread) -> Spread:
+    if not exponent.radius:
+        return _power(base, exponent.centre)
+    corners = [end**power for end in base.ends for power in exponent.ends]
+    return _between(min(corners), max(corners))
+
+
+def _between(low: Decimal, high: Decimal) -> Spread:
+    return Spread((low + high) / 2, {}, (high - low) / 2)
+
+
 def _rising(step: operations.Operation) -> Callable[..., Spread]:
     """For a step that never falls as an operand rises, such as min or round."""
 
     def between_ends(*parts: Spread) -> Spread:
         lows, highs = zip(*(part.ends for part in parts), strict=True)
-        low, high = step.apply(*lows), step.apply(*highs)
-        return Spread((low + high) / 2, {}, (high - low) / 2)
+        return _between(step.apply(*lows), step.apply(*highs))
 
     return between_ends
 
@@ -134,8 +144,8 @@ _RULES: dict[operations.Operation, Callable[..., Spread]] = {
     operations.DIVIDE: lambda left, right: _multiply(left, _power(right, Decimal(-1))),
     operations.NEGATE: _negate,
     operations.ROOT: lambda part: _power(part, Decimal("0.5")),
-    # Exponents are counts of years or days, and so exact.
-    operations.POWER: lambda base, exponent: _power(base, exponent.centre),
+    operations.POWER: _raised,
+    operations.AS_STATED: lambda part: part,
     operations.SAME: lambda part: part,
     operations.AS_KNOWN: lambda part: part,
     operations.STAYS_NIL: lambda part: _add(part, part),

@@ -5,6 +5,7 @@ from functools import partial
 from typing import NamedTuple
 
 from ledger.events.base import Event, Valued
+from ledger.events.formulas import FormulaStated, InputSet
 from ledger.events.revenue import (
     AdjustmentDecided,
     AnnualRevenueSet,
@@ -30,11 +31,14 @@ from projections.account import ACCOUNTS, Account
 from projections.core import accounts, allowance, flows, own_cap, stpis
 from projections.core.determination import is_first_year
 from projections.core.inflation import cpi_change
+from projections.core.named_amounts import ADJUSTMENTS, INCENTIVES
 from projections.core.pass_throughs import every_pass_through, name_of
 from projections.core.prices import has_prices
 from projections.core.wacc import wacc
 from projections.facts import Facts, firmness, remembered
 from projections.figure import Figure, recorded
+from projections.own import unread
+from projections.own.in_force import formula_for
 from projections.proposal.price_caps import price_cap
 from projections.stage import BEST, FORECAST
 from projections.wording import mentioned
@@ -68,6 +72,7 @@ _FORMULAE: dict[type[Valued], Callable[..., Figure]] = {
     TrueUpApproved: partial(_of_account, accounts.true_up),
     OpeningBalanceSet: partial(_of_account, accounts.opening),
     ServiceCapSet: price_cap,
+    **{each.kind: each.named for each in (INCENTIVES, ADJUSTMENTS)},
 }
 
 
@@ -81,7 +86,7 @@ def _forecasts_beaten(facts: Facts, year: Year) -> Iterator[Unused]:
                     why = f"a forecast gives way to {figure.name} as worked out."
                     yield Unused(event, why, figure)
     for event in facts.standing(StpisDecided, year).values():
-        if stpis.applied_as_recorded(facts, year) is None:
+        if not formula_for(facts, year, "s_factor") and not stpis.applied_as_recorded(facts, year):
             why = f"a forecast gives way to the outcome of {year - stpis.APPLIES_AFTER}."
             yield Unused(event, why, allowance.stpis(facts, year))
 
@@ -94,7 +99,10 @@ def beaten_by_a_formula(facts: Facts, year: Year) -> list[Unused]:
 def _with_nothing_to_apply_to(facts: Facts, year: Year) -> Iterator[Unused]:
     if is_first_year(facts, year):
         for x_factor in facts.standing(XFactorSet, year).values():
-            yield Unused(x_factor, "a period's first year takes its annual_revenue as recorded.")
+            if not unread.is_read(facts, year, x_factor):
+                yield Unused(
+                    x_factor, "a period's first year takes its annual_revenue as recorded."
+                )
     stated = facts.standing(ClassRevenueForecast, year).values()
     covered = {each.tariff_class for each in stated if each.covers}
     for each in stated:
@@ -170,11 +178,16 @@ def _parts_of_an_approved_tar(facts: Facts, year: Year) -> Iterator[Unused]:
             yield from (Unused(term.recorded.event, why) for term in terms if term.recorded)
 
 
+def _left_by_own_formulas(facts: Facts, year: Year) -> Iterator[Unused]:
+    return (Unused(event, why) for event, why in unread.unread(facts, year))
+
+
 _Finder = Callable[[Facts, Year], Iterable[Unused]]
 _FINDERS: dict[_Finder, tuple[type[Event], ...]] = {
     beaten_by_a_formula: (*_FORMULAE, StpisDecided),
     _with_nothing_to_apply_to: (XFactorSet, ClassRevenueForecast, *_ENTRIES),
     _pass_throughs: (PassThroughDecided,),
+    _left_by_own_formulas: (FormulaStated, InputSet, *unread.DISPLACEABLE),
     _payments: (PaymentReported,),
     _quantities: (QuantityReported,),
     _parts_of_an_approved_tar: (
@@ -196,7 +209,7 @@ def _by_position(facts: Facts, year: Year, kind: type[Event]) -> dict[int, Unuse
 
 def why_unused(facts: Facts, event: Event) -> str | None:
     """None for an event that is used, and for one that is superseded or retracted."""
-    found = _by_position(facts, Year(event.shelf[1]), type(event)).get(event.position)
+    found = _by_position(facts, facts.year(event.shelf[1]), type(event)).get(event.position)
     return found.why if found else None
 
 

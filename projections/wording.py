@@ -15,6 +15,7 @@ def amount(figure: Figure, unit: str) -> str:
     """In the user's own unit. Any role reads a finding, so it holds nothing confidential."""
     if figure.value is None or figure.confidential:
         return "a confidential amount" if figure.confidential else "unknown"
+    unit = unit.partition("/")[0]  # a cap by the year or the hour is in plain dollars
     number = to_places(EXACT.divide(figure.value, measure(unit).scale), _PLACES[unit])
     digits = (
         f"{number.copy_abs():,f}".rstrip("0").rstrip(".")

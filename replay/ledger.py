@@ -53,7 +53,7 @@ class Ledger:
     def _stream(self, network: str) -> Stream:
         """The head is read for every question, so no answer is stale."""
         head, held = self.store.head(network), self._streams.get(network)
-        if held is None or held.head != head or held.memory.is_full:
+        if held is None or held.head != head or held.is_full:
             held = self._streams[network] = Stream(self.store, network, head)
         return held
 
@@ -211,7 +211,12 @@ class Ledger:
         """Fix the year's figures and checks as they stood, and return what was sealed."""
         snapshot = self.snapshot(network, as_at=as_at, position=position)
         reason = argument("The note", words.text, note) if note else None
-        seal = seal_for(snapshot, year_of(year), argument("The source", words.text, source), reason)
+        seal = seal_for(
+            snapshot,
+            year_of(year, snapshot.calendar),
+            argument("The source", words.text, source),
+            reason,
+        )
         with self.store.database.writing() as connection:
             head = self.store.head(snapshot.network)
             numbered = seal.model_copy(update={"position": head.position + 1})
@@ -219,7 +224,9 @@ class Ledger:
                 connection, head, [numbered], _recorded_by(recorded_by), self.progress
             )
         sealed = snapshot.at(numbered.as_at)
-        return whole_year(sealed, year_of(year), of_checks=False, discreet=False, seal=numbered)
+        return whole_year(
+            sealed, year_of(year, snapshot.calendar), of_checks=False, discreet=False, seal=numbered
+        )
 
 
 def _spelling(network: str, names: Iterable[str]) -> str | None:

@@ -105,6 +105,7 @@ class Node(TypedDict):
     reading: NotRequired[str]
     event: NotRequired[EventJson]
     selected_by: NotRequired[EventJson]
+    stated_by: NotRequired[EventJson]  # the network's own formula
     as_known_at: NotRequired[str]  # it is taken as it was then, when a year was priced
     not_used: NotRequired[EventJson]  # a recorded value that the formula beats, and why
     assumed_nil: NotRequired[bool]
@@ -113,6 +114,26 @@ class Node(TypedDict):
 
 class ExplainJson(Header, Node):
     pass
+
+
+Whose = Literal["published", "ours", "unconfirmed", "own"]
+
+
+class RuleJson(TypedDict):
+    figure: str
+    label: str
+    formula: str
+    kind: Literal["figure", "check"]
+    open: bool  # a formula event may restate it
+    whose: Whose
+    clause: str
+    reading: str
+    event: EventJson | None  # the network's own formula, or else its determination
+
+
+class RulesJson(Header):
+    year: str
+    rules: list[RuleJson]
 
 
 class Step(TypedDict):

@@ -10,11 +10,21 @@ from ledger.errors import Refused, nearest, quoted
 from ledger.events import EVENT_TYPES
 from ledger.progress import Progress
 from ledger.store import tokens
-from ledger.years import Year
+from ledger.years import Calendar, Year
 from replay import shapes
 from replay.answer import Answer
 from replay.present.reports import REPORTS, Report
-from replay.questions import classify, declared, diff, explain, history, log, overview, reconcile
+from replay.questions import (
+    classify,
+    declared,
+    diff,
+    explain,
+    history,
+    log,
+    overview,
+    reconcile,
+    rules,
+)
 from replay.questions.declared import Question
 from replay.questions.year import report, whole_year
 from replay.timeline.snapshot import Snapshot
@@ -30,8 +40,11 @@ def argument(what: str, read: Callable[[str], Read], given: object) -> Read:
         raise Refused(f"{what}: {error}") from None
 
 
-def year_of(given: str) -> Year:
-    return Year.of(argument("The year", dates.year, given))
+def year_of(given: str, calendar: Calendar) -> Year:
+    text = argument("The year", dates.year, given)
+    if not calendar.has(text):
+        raise Refused(f"The year: {dates.not_a_year_in(calendar, text)}")
+    return calendar.year(text)
 
 
 class View:
@@ -54,18 +67,22 @@ class View:
         """Not public. The events themselves are for those who may read the log."""
         return self._for(declared.LOG)
 
+    def year(self, given: str) -> Year:
+        """Not public."""
+        return year_of(given, self._snapshot.calendar)
+
     def bearings(self, year: str | None) -> overview.Bearings:
         """Not public. What a page needs to place itself, for the latest year if none is given."""
-        asked = year_of(year) if year else overview.latest_year(self._snapshot)
+        asked = self.year(year) if year else overview.latest_year(self._snapshot)
         return overview.bearings(self._for(declared.SHOW), asked, self.may)
 
     def timeline(self, year: str) -> dict[date, int]:
         """Not public."""
-        return overview.timeline(self._for(declared.SHOW), year_of(year))
+        return overview.timeline(self._for(declared.SHOW), self.year(year))
 
     def pictures(self, year: str) -> overview.Pictures:
         """Not public."""
-        return overview.pictures(self._for(declared.SHOW), year_of(year), discreet=self._discreet)
+        return overview.pictures(self._for(declared.SHOW), self.year(year), discreet=self._discreet)
 
     def feed(self, after: int, limit: int) -> Answer[shapes.FeedJson]:
         """Not public."""
@@ -74,30 +91,34 @@ class View:
     def show(self, year: str) -> Answer[shapes.YearJson]:
         """The year's figures and checks."""
         return whole_year(
-            self._for(declared.SHOW), year_of(year), of_checks=False, discreet=self._discreet
+            self._for(declared.SHOW), self.year(year), of_checks=False, discreet=self._discreet
         )
 
     def check(self, year: str) -> Answer[shapes.YearJson]:
         """The same, with a status of 1 if a check fails, and 3 if one cannot be decided."""
         return whole_year(
-            self._for(declared.CHECK), year_of(year), of_checks=True, discreet=self._discreet
+            self._for(declared.CHECK), self.year(year), of_checks=True, discreet=self._discreet
         )
 
     def report(self, part: str, year: str) -> Answer[shapes.YearJson]:
         """A further part of the year: headroom, schedule, bills, services, costs and so on."""
         if part not in REPORTS:
             raise Refused(f"{quoted(part)} is not a report. {nearest(part, REPORTS)}")
-        return report(self._for(REPORTS[part]), year_of(year), part, discreet=self._discreet)
+        return report(self._for(REPORTS[part]), self.year(year), part, discreet=self._discreet)
 
     def explain(
         self, figure: str, year: str, *, depth: int | None = None
     ) -> Answer[shapes.ExplainJson]:
         """A figure's formula, and so on down to events. `depth` shortens its tables only."""
-        return explain.explain(self._for(declared.EXPLAIN), figure, year_of(year), depth)
+        return explain.explain(self._for(declared.EXPLAIN), figure, self.year(year), depth)
+
+    def rules(self, year: str) -> Answer[shapes.RulesJson]:
+        """The formulae in force, in the notation of a formula event."""
+        return rules.rules(self._for(declared.RULES), self.year(year))
 
     def history(self, figure: str, year: str) -> Answer[shapes.HistoryJson]:
         """Each value that a figure has had."""
-        return history.history(self._for(declared.HISTORY), figure, year_of(year))
+        return history.history(self._for(declared.HISTORY), figure, self.year(year))
 
     def diff(
         self,
@@ -113,8 +134,8 @@ class View:
             raise Refused(
                 "Say where to compare from: a date or a position, or give what-if events."
             )
-        recorded = Snapshot(snapshot.stream, snapshot.as_at, snapshot.head)
-        return diff.diff(_cut(recorded, start), _cut(snapshot, end), year_of(year), figure)
+        recorded = snapshot.as_recorded()
+        return diff.diff(_cut(recorded, start), _cut(snapshot, end), self.year(year), figure)
 
     def reconcile(self) -> Answer[shapes.ReconcileJson]:
         """Each published figure against the ledger."""
@@ -134,7 +155,7 @@ class View:
         """The events that match. `since` and `until` are on known_at; `before` is a position."""
         wanted = log.Filter(
             _event_type(type) if type else None,
-            year_of(year) if year else None,
+            self.year(year) if year else None,
             argument("The first date", dates.known_at, since) if since else None,
             argument("The last date", dates.as_at, until) if until else None,
             text,
@@ -146,7 +167,7 @@ class View:
         """The year as an .xlsx file of live formulas."""
         from replay.present.sheets.workbook import workbook
 
-        return workbook(self._for(declared.WORKBOOK), year_of(year))
+        return workbook(self._for(declared.WORKBOOK), self.year(year))
 
     def classify(
         self,
@@ -158,7 +179,7 @@ class View:
     ) -> Answer[shapes.ClassifyJson]:
         """Judge a CSV file of customers. `keep` gets each one that is not rightly assigned."""
         return classify.classify(
-            self._for(declared.CLASSIFY), year_of(year), name, customers, self._progress, keep
+            self._for(declared.CLASSIFY), self.year(year), name, customers, self._progress, keep
         )
 
 

@@ -2,7 +2,7 @@
 
 import csv
 import io
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from contextlib import ExitStack
 from pathlib import Path
 from typing import Annotated
@@ -29,8 +29,7 @@ from replay.present.reports import REPORTS
 from replay.questions import declared
 from replay.questions.classify import MISFIT_COLUMNS
 from replay.questions.cost_proposal import cost_proposal
-from replay.shapes import Misfit, YearJson
-from replay.view import year_of
+from replay.shapes import Misfit
 
 _TABLE_EVENTS = 500
 
@@ -79,7 +78,7 @@ def workbook(view: View, year: YearName, output: Output) -> None:
     say(f"Wrote {output}.")
 
 
-def _of_a_year(ask: Callable[[View, str], Answer[YearJson]]) -> Command:
+def _of_a_year(ask: Callable[[View, str], Answer[Mapping[str, object]]]) -> Command:
     @with_view
     def command(view: View, year: YearName, form: Format = "table") -> None:
         emit(ask(view, year), form)
@@ -101,7 +100,7 @@ def costs(
     form: Format = "table",
 ) -> None:
     if proposal:
-        events = cost_proposal(view.snapshot, year_of(year))
+        events = cost_proposal(view.snapshot, view.year(year))
         with written(proposal) as file:
             file.write(events.encode())
         say(f"Wrote {proposal}. Try: check {year} --with {proposal}")
@@ -143,6 +142,7 @@ def register(app: typer.Typer) -> None:
     offer(app, declared.SHOW, _of_a_year(View.show), "Ask")
     offer(app, declared.CHECK, _of_a_year(View.check), "Ask")
     offer(app, declared.EXPLAIN, explain, "Ask")
+    offer(app, declared.RULES, _of_a_year(View.rules), "Ask")
     offer(app, declared.LOG, log, "Ask")
     offer(app, declared.WORKBOOK, workbook, "Ask")
     # A report needs a command of its own only if it has options of its own.

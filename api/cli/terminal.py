@@ -45,9 +45,12 @@ def width() -> int:
     return max(80, min(shutil.get_terminal_size().columns, _WIDEST)) if sys.stdout.isatty() else 80
 
 
-def paragraph(text: str) -> str:
+def paragraph(text: str, hanging: str = "") -> str:
     lines = _clean(text).splitlines()
-    return "\n".join(textwrap.fill(line, width(), break_on_hyphens=False) for line in lines)
+    return "\n".join(
+        textwrap.fill(line, width(), break_on_hyphens=False, subsequent_indent=hanging)
+        for line in lines
+    )
 
 
 def _text(cell: Cell, table: Table, *, marked: bool) -> str:
@@ -100,7 +103,10 @@ def _tables(answer: Answer[Mapping[str, object]]) -> str:
     blocks = [[bold(answer.title), paragraph(answer.caption)]]
     for table in tables:
         rows = _rows(console, table) if table.rows else ""
-        blocks.append([bold(table.title), paragraph(table.lead), rows, paragraph(table.note)])
+        formulae = (paragraph(each, hanging="    ") for each in table.formulae)
+        blocks.append(
+            [bold(table.title), *formulae, paragraph(table.lead), rows, paragraph(table.note)]
+        )
     blocks.append([paragraph(legend(tables))])
     return "\n\n".join("\n".join(filter(None, block)) for block in blocks if any(block)) + "\n"
 

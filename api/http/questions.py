@@ -27,7 +27,6 @@ from replay.present.reports import REPORTS
 from replay.questions import declared
 from replay.questions.declared import Question
 from replay.version import VERSION
-from replay.view import year_of
 
 PAGE_LIMIT = 1000
 XLSX = "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet"
@@ -180,6 +179,18 @@ def explain(
     return reply(request, cut, caller.view(ledger, network, cut).explain(figure, year))
 
 
+@_route(declared.RULES, YEAR + "/rules", **answering(shapes.RulesJson))
+def rules(
+    request: Request,
+    ledger: TheLedger,
+    caller: Reader,
+    network: Network,
+    year: YearName,
+    cut: Cutting,
+) -> Response:
+    return reply(request, cut, caller.view(ledger, network, cut).rules(year))
+
+
 @_route(declared.HISTORY, YEAR + "/history/{figure:path}", **answering(shapes.HistoryJson))
 def history(
     request: Request,
@@ -215,8 +226,9 @@ def diff(
 def workbook(
     ledger: TheLedger, caller: Reader, network: Network, year: YearName, cut: Cutting
 ) -> Response:
-    content = caller.view(ledger, network, cut).workbook(year)
-    name = re.sub(r"[^A-Za-z0-9]+", "-", f"{network} {year_of(year)}").strip("-")
+    view = caller.view(ledger, network, cut)
+    content = view.workbook(year)
+    name = re.sub(r"[^A-Za-z0-9]+", "-", f"{network} {view.year(year)}").strip("-")
     disposition = {"Content-Disposition": f'attachment; filename="{name}.xlsx"'}
     return Response(content, media_type=XLSX, headers=disposition)
 

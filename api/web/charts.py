@@ -117,8 +117,8 @@ def balances(closing: Mapping[Account, Mapping[Year, Figure]]) -> Plot | None:
     )
     plot = Plot(
         [
-            Tick(x(each), str(Year(each)))
-            for each in range(first, last + 1, 1 + (int(last) - int(first)) // 5)
+            Tick(x(int(each)), str(each))
+            for each in first.through(last)[:: 1 + (int(last) - int(first)) // 5]
         ],
         [Tick(y(tick), _thousands(tick)) for tick in ticks],
         {},

@@ -140,6 +140,11 @@ def checks(request: Request, here: Here) -> Response:
     return here.page(request, "answer.html", here.view.check(here.place.year), "checks")
 
 
+@router.get(YEAR + "/rules")
+def rules(request: Request, here: Here) -> Response:
+    return here.page(request, "answer.html", here.view.rules(here.place.year), "rules")
+
+
 @router.get(YEAR + "/figures/{figure:path}")
 def figure_page(request: Request, here: Here, figure: str) -> Response:
     history = here.view.history(figure, here.place.year)

@@ -5,7 +5,7 @@ from datetime import date, datetime, time
 
 from ledger import limits
 from ledger.errors import quoted
-from ledger.years import MARKET_TIME, Year, end_of, start_of
+from ledger.years import HALF, MARKET_TIME, Calendar, Year, end_of, start_of
 
 MONTHS = (
     *("january", "february", "march", "april", "may", "june"),
@@ -29,6 +29,9 @@ _CLOCK = re.compile(
     _FLAGS,
 )
 _YEAR = re.compile(r"(?:FY ?)?(\d{4}) ?[-/] ?(\d{4}|\d\d)", _FLAGS)
+_HALF_YEAR = re.compile(
+    r"(\d{4})[- ]?(?:H1|HY)|(?:H1|HY|1H|jan(?:uary)? ?(?:-|to) ?june?)[- ]?(\d{4})", _FLAGS
+)
 _MONTH = re.compile(
     r"(?P<y>\d{4})-(?P<m>\d\d)|(?P<name>[a-z]{3,9})[- ](?P<year>\d{4}|\d\d)", _FLAGS
 )
@@ -109,11 +112,34 @@ def _turned_into_a_date(text: str) -> ValueError:
     )
 
 
+def _unclear(text: str, named: int) -> str:
+    return f"{quoted(text)} could be {Year(named - 1)} or {Year(named)}. Write the one you mean."
+
+
+def not_a_year_in(calendar: Calendar, text: str) -> str:
+    """Why a year, in its stored form, is none of a network's."""
+    written, there = Year.of(text), calendar.year(text)
+    if there.kind == "july" and written.kind == "calendar":
+        return _unclear(text, int(text))
+    if there.kind == "july":
+        return f"{text} is a half year, which only follows calendar years. Write {there}."
+    if written.kind == "half":
+        mend = "For a half year, record a determination that has it."
+    else:
+        mend = "To change that, record its determinations again."
+    ours = f"{there - 1}, {there} and {there + 1}"
+    return f"this network has no year {text}: its years run {ours}. Write one of them. {mend}"
+
+
 def year(text: str) -> str:
+    """Only the network's determinations can tell whether it has a calendar year or a half year."""
     tidy = text.translate(_DASHES)
-    if single := re.fullmatch(r"(?:FY ?)?(\d{4})|FY ?(\d\d)", tidy, _FLAGS):
-        named = Year(_full_year(single[1] or single[2]))
-        raise ValueError(f"{quoted(text)} could be {named - 1} or {named}. Write the one you mean.")
+    if financial := re.fullmatch(r"FY ?(\d{4}|\d\d)", tidy, _FLAGS):
+        raise ValueError(_unclear(text, _full_year(financial[1])))
+    if half := _HALF_YEAR.fullmatch(tidy):
+        return _in_range(Year.of(f"{half[1] or half[2]}{HALF}"))
+    if re.fullmatch(r"(?:CY ?)?\d{4}", tidy, _FLAGS):
+        return _in_range(Year.of(tidy[-4:]))
     if _is_date(tidy):
         raise _turned_into_a_date(text)
     found = _YEAR.fullmatch(tidy)
@@ -122,6 +148,10 @@ def year(text: str) -> str:
     first = Year(found[1])
     if not str(int(first) + 1).endswith(found[2]):
         raise ValueError(f"{quoted(text)} is not one year. Write a single year, such as {first}.")
+    return _in_range(first)
+
+
+def _in_range(first: Year) -> str:
     if not limits.FIRST_YEAR <= first <= limits.LAST_YEAR:
         raise ValueError(
             f"{first} is outside {Year(limits.FIRST_YEAR)} to {Year(limits.LAST_YEAR)}. Check it."
@@ -131,7 +161,9 @@ def year(text: str) -> str:
 
 def looks_like_a_year(heading: str) -> bool:
     """Whether a heading was meant as a year, well written or not."""
-    return bool(re.match(r"(FY ?)?\d\d", heading, _FLAGS)) or _is_date(heading)
+    return bool(
+        re.match(r"([FC]Y ?)?\d\d", heading, _FLAGS) or _HALF_YEAR.fullmatch(heading)
+    ) or _is_date(heading)
 
 
 def _year_and_month(text: str) -> tuple[int, int] | None:

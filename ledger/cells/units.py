@@ -145,3 +145,17 @@ def listed_or_price(cell: str) -> str:
         if is_price(cell) or _PER.search(_tidy(cell)):
             return price(cell)
         raise
+
+
+def of_any_kind(cell: str) -> str:
+    if _squeezed(cell) in ("number", "ratio", "index"):
+        return "index" if _squeezed(cell) == "index" else "factor"
+    try:
+        unit = listed_or_price(cell)
+    except ValueError:
+        if is_price(cell) or cell.startswith("$"):
+            raise
+        unit = quantity(cell)
+    if unit.endswith(WITH_GST):
+        raise ValueError("a formula takes an input as it stands. Give it before GST.")
+    return unit

@@ -2,7 +2,16 @@
 
 from collections.abc import Iterable
 
-from ledger.events import assignment, audit, calculations, costs, revenue, services, tariffs
+from ledger.events import (
+    assignment,
+    audit,
+    calculations,
+    costs,
+    formulas,
+    revenue,
+    services,
+    tariffs,
+)
 from ledger.events.base import Event
 
 
@@ -16,7 +25,7 @@ def by_type(models: Iterable[type[Event]]) -> dict[str, type[Event]]:
 
 EVENT_TYPES = by_type(
     model
-    for module in (revenue, tariffs, services, audit, costs, calculations, assignment)
+    for module in (revenue, formulas, tariffs, services, audit, costs, calculations, assignment)
     for model in vars(module).values()
     if isinstance(model, type) and issubclass(model, Event) and "type" in vars(model)
 )

@@ -11,6 +11,7 @@ from pydantic import BaseModel, ConfigDict, Field
 
 from ledger.cells import dates, numbers, units, words
 from ledger.units import UsualPrice, UsualQuantity
+from ledger.years import Year
 
 
 @dataclass(frozen=True)
@@ -32,7 +33,7 @@ Rate = Annotated[Decimal, Read(numbers.per_cent)]
 Dollars = Annotated[Decimal, Read(numbers.dollars)]
 Amount = Annotated[Decimal, Read(numbers.in_the_rows_unit)]
 Day = Annotated[date, Read(dates.day)]
-YearText = Annotated[str, Field(pattern=r"^[0-9]{4}-[0-9]{2}$"), Read(dates.year)]
+YearText = Annotated[str, Field(pattern=r"^[0-9]{4}(-[0-9]{2}|-H1)?$"), Read(dates.year)]
 PriceUnit = Annotated[str, Read(units.price, get_args(UsualPrice))]
 QuantityUnit = Annotated[str, Read(units.quantity, get_args(UsualQuantity))]
 
@@ -45,6 +46,7 @@ Subject = tuple[object, ...]
 Faults = Iterator[tuple[str, str]]
 Upcaster = Callable[[dict[str, Any]], dict[str, Any]]
 NO_YEAR = 0
+YEAR_COLUMNS = "year", "last_year", "for_year"
 _NONE_NOTED: set[str] = set()
 _SET_FIELDS_GIVEN = vars(BaseModel)["__pydantic_fields_set__"].__set__
 
@@ -101,6 +103,13 @@ class Event(BaseModel):
         return tuple(map(self.__dict__.get, self.about))
 
     @property
+    def named_subject(self) -> str:
+        """As people read it, and as a formula writes it in a bracket."""
+        return ", ".join(
+            str(self.__dict__[each]) for each in self.about if self.__dict__[each] is not None
+        )
+
+    @property
     def order(self) -> tuple[datetime, int]:
         """The order in which events became known."""
         return self.known_at, self.position
@@ -138,7 +147,7 @@ def _cell(value: object) -> str | int | bool:
 
 @cache
 def _shelf(type_name: str, year: str) -> Shelf:
-    return type_name, int(year[:4])
+    return type_name, int(Year.of(year))
 
 
 class Yearly(Event):
@@ -162,3 +171,22 @@ class Valued(Yearly):
     def faults(self) -> Faults:
         if not self.signed and self.value < 0:
             yield "value", f"a {self.type} cannot be negative. Check its sign."
+
+
+class Spanning(Yearly):
+    """It holds from `year` to `last_year`."""
+
+    def covers_year(self, year: int) -> bool:
+        return self.shelf[1] <= year <= self.until
+
+    @property
+    def until(self) -> int:
+        return int(Year.of(self.cells["last_year"] or self.year))
+
+    def faults(self) -> Faults:
+        if self.until < self.shelf[1]:
+            last = self.cells["last_year"]
+            yield (
+                "last_year",
+                f"{last} is before {self.year}. Give the last year that it holds for.",
+            )

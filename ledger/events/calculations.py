@@ -15,6 +15,7 @@ from ledger.events.base import (
     YearText,
 )
 from ledger.units import AnyUnit, Demand, Energy, Money
+from ledger.years import Year
 
 _MONEY, _ENERGY, _DEMAND = get_args(Money), get_args(Energy), get_args(Demand)
 _ENERGY_PRICE = ("c/kWh", "$/kWh")
@@ -60,7 +61,7 @@ class MarginalCostInputSet(CalculationInput):
         yield from super().faults()
         if (self.item in ("capex", "opex", "demand")) != (self.for_year is not None):
             yield "for_year", "capex, opex and demand each need one, and no other item takes one."
-        elif self.for_year and self.for_year < self.year:
+        elif self.for_year and Year.of(self.for_year) < Year.of(self.year):
             yield "for_year", f"{self.for_year} is before {self.year}. Forecast from {self.year}."
 
 

@@ -16,12 +16,13 @@ from ledger.events.base import (
     Name,
     Rate,
     Read,
+    Spanning,
     Valued,
     Whole,
-    Yearly,
     YearText,
 )
 from ledger.units import Money, PerCent
+from ledger.years import Year
 
 
 def _other_than_duos(cell: str) -> str | None:
@@ -33,7 +34,7 @@ def _other_than_duos(cell: str) -> str | None:
 CappedAccount = Annotated[Literal["duos", "metering"] | None, Read(_other_than_duos)]
 
 
-class DeterminationMade(Yearly):
+class DeterminationMade(Spanning):
     """The rulebook for the years from `year` to `last_year`, with any overrides."""
 
     type = "determination"
@@ -56,8 +57,9 @@ class DeterminationMade(Yearly):
     unit: PerCent | None = None
 
     def faults(self) -> Faults:
-        if self.last_year < self.year:
-            yield "last_year", f"{self.last_year} is before {self.year}. Give the period's last."
+        yield from super().faults()
+        if (Year.of(self.year).kind, Year.of(self.last_year).kind) == ("calendar", "july"):
+            yield "last_year", "a period cannot run from calendar years into July years. Split it."
         if self.scheme_lag not in (None, 0, 2):
             yield "scheme_lag", "scheme amounts are recovered 0 or 2 years late. Use one of them."
 

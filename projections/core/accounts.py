@@ -19,7 +19,7 @@ from projections.core.flows import (
 from projections.core.inputs import given, is_rolling
 from projections.core.pricing import LATE_READING, priced_at, when_priced
 from projections.core.rulebooks import ROLLING, TWO_YEAR
-from projections.core.wacc import wacc
+from projections.core.wacc import HALF_YEAR_READING, growth, rate_earned
 from projections.facts import Facts, lacking, remembered
 from projections.figure import (
     Figure,
@@ -86,8 +86,12 @@ _BY_ACCOUNT: Listing = {"over": [ACCOUNTS], "listed_in": ("show",), "seen_by": "
 _BY_STAGE: Listing = {"over": [ACCOUNTS, Stage], "listed_in": ("show",), "seen_by": "reports"}
 
 
-def _half_year(facts: Facts, year: Year) -> Figure:
-    return sqrt(1 + wacc(facts, year))
+def _from_the_middle(facts: Facts, year: Year) -> Figure:
+    return sqrt(growth(facts, year))
+
+
+def _across(*years: Year) -> str:
+    return HALF_YEAR_READING * any(year.kind == "half" for year in years)
 
 
 def lacks_a_formula(facts: Facts, year: Year, account: Account) -> bool:
@@ -122,12 +126,12 @@ def brought_forward(facts: Facts, year: Year, account: Account) -> Figure | None
         )
     if method(facts, year - 1) != TWO_YEAR:
         return closing(facts, year - 1, account, BEST)
-    last = grown(unsettled(facts, year - 1, account, BEST), _half_year(facts, year - 1))
+    last = grown(unsettled(facts, year - 1, account, BEST), _from_the_middle(facts, year - 1))
     if not begun_by(facts, year - 2, account):
         absent = missing_year(facts, year, account)
         return needing(last, *absent.missing) if absent else last
-    growth = _half_year(facts, year - 2) * (1 + wacc(facts, year - 1))
-    return grown(unsettled(facts, year - 2, account, BEST), growth) + last
+    since = _from_the_middle(facts, year - 2) * growth(facts, year - 1)
+    return grown(unsettled(facts, year - 2, account, BEST), since) + last
 
 
 @figure("{account}.opening", "{account.label} opening balance", when=is_reported, like=_BY_ACCOUNT)
@@ -170,7 +174,7 @@ def opening_difference(facts: Facts, year: Year, account: Account) -> Cited | No
 
 def _settled_by(facts: Facts, year: Year, approved: Figure) -> Figure:
     if method(facts, year) == ROLLING:
-        return grown(-approved, _half_year(facts, year) ** -1)
+        return grown(-approved, _from_the_middle(facts, year) ** -1)
     return -approved if method(facts, year) else needing(approved, *no_determination(year).missing)
 
 
@@ -178,7 +182,7 @@ def full_true_up(facts: Facts, year: Year, account: Account) -> Figure:
     """The true-up that would bring the account to nil."""
     balance = opening(facts, year, account)
     if method(facts, year) == ROLLING:
-        return grown(-balance, _half_year(facts, year))
+        return grown(-balance, _from_the_middle(facts, year))
     return -balance if method(facts, year) else needing(balance, *no_determination(year).missing)
 
 
@@ -245,6 +249,7 @@ def true_up(facts: Facts, year: Year, account: Account) -> Cited:
         return cite(entry, facts, year, account)
     amount = true_up_when_priced(facts, year, account) or _unapproved_true_up(facts, year, account)
     readings = (
+        _across(year) if not amount.recorded and method(facts, year) == ROLLING else "",
         PRICED_READING if amount.as_at else "",
         LATE_READING if true_up_is_late(facts, year, account) else "",
         TOLERANCE_READING if not amount.recorded and tolerance(facts, year, account) else "",
@@ -339,7 +344,8 @@ def unsettled(facts: Facts, year: Year, account: Account, stage: Stage) -> Figur
     like=_BY_ACCOUNT,
 )
 def opening_interest(facts: Facts, year: Year, account: Account) -> Cited:
-    return cite(grown(opening(facts, year, account), wacc(facts, year)), facts, year, account)
+    amount = grown(opening(facts, year, account), rate_earned(facts, year))
+    return cite(amount, facts, year, account, _across(year))
 
 
 @figure(
@@ -349,8 +355,8 @@ def opening_interest(facts: Facts, year: Year, account: Account) -> Cited:
     like=_BY_STAGE,
 )
 def recovery_interest(facts: Facts, year: Year, account: Account, stage: Stage) -> Cited:
-    amount = grown(under_over(facts, year, account, stage), _half_year(facts, year) - 1)
-    return cite(amount, facts, year, account)
+    amount = grown(under_over(facts, year, account, stage), _from_the_middle(facts, year) - 1)
+    return cite(amount, facts, year, account, _across(year))
 
 
 @figure(
@@ -359,10 +365,8 @@ def recovery_interest(facts: Facts, year: Year, account: Account, stage: Stage) 
 def interest(facts: Facts, year: Year, account: Account, stage: Stage) -> Cited:
     if method(facts, year) == TWO_YEAR:
         amount = grown(unsettled(facts, year, account, stage), two_years_growth(facts, year) - 1)
-    else:
-        amount = opening_interest(facts, year, account) + recovery_interest(
-            facts, year, account, stage
-        )
+        return cite(amount, facts, year, account, _across(year, year + 1))
+    amount = opening_interest(facts, year, account) + recovery_interest(facts, year, account, stage)
     return cite(amount, facts, year, account)
 
 

@@ -1,10 +1,8 @@
 """The parts of total allowable revenue, other than the true-up."""
 
 from ledger.events.revenue import (
-    AdjustmentDecided,
     AnnualRevenueSet,
     DeterminationMade,
-    IncentiveDecided,
     PassThroughDecided,
     StpisDecided,
 )
@@ -12,10 +10,13 @@ from ledger.years import Year
 from projections.catalogue import Cited, figure, public
 from projections.core.determination import cite, determination
 from projections.core.inflation import cpi_change
-from projections.core.inputs import approved_or, given, is_escalated, x_factor
+from projections.core.inputs import approved_or, given, is_escalated, is_unlike_last_year, x_factor
+from projections.core.named_amounts import ADJUSTMENTS, INCENTIVES
 from projections.core.stpis import amounts, has_factor, s_factor
 from projections.facts import Facts, lacking
 from projections.figure import Figure, needing, nil, recorded, total, unknown
+from projections.own.in_force import formula_for
+from projections.own.working import restated
 
 STPIS_READING = "Last year's STPIS was an amount, not a factor, so it is not carried into the base."
 
@@ -27,10 +28,12 @@ def escalated(facts: Facts, year: Year, amount: Figure, x: Figure) -> Figure:
 
 def from_last_year(facts: Facts, year: Year) -> Figure:
     """Annual revenue by the formula. A period's first year has none."""
+    if own := restated(facts, year, "annual_revenue"):
+        return own
     decided = determination(facts, year)
     if decided is None:
         return unknown(lacking(DeterminationMade, year))
-    if year == decided.first_year:
+    if year == decided.first_year or is_unlike_last_year(year):
         return unknown(lacking(AnnualRevenueSet, year))
     base = annual_revenue(facts, year - 1)
     if decided.rulebook.stpis_in == "AR":
@@ -43,35 +46,47 @@ def stpis_in(facts: Facts, year: Year) -> str:
     return decided.rulebook.stpis_in if decided else "I"
 
 
-@figure("annual_revenue", "Annual revenue before STPIS", **public("show"))
+@figure("annual_revenue", "Annual revenue before STPIS", is_open=True, **public("show"))
 def annual_revenue(facts: Facts, year: Year) -> Cited:
     entry = given(facts, AnnualRevenueSet, year, None)
     revenue = approved_or(entry, lambda: from_last_year(facts, year))
     is_carried = (
         revenue is not entry and is_escalated(facts, year) and stpis_in(facts, year) == "AR"
     )
-    reading = STPIS_READING if is_carried and amounts(facts, year - 1) else ""
+    reading = STPIS_READING if is_carried and has_an_amount(facts, year - 1) else ""
     return cite(revenue, facts, year, "tar", reading)
 
 
-@figure("stpis", "STPIS", **public("show", "recovery"))
+def has_an_amount(facts: Facts, year: Year) -> bool:
+    """Whether the year's STPIS is given in dollars, and not only as a factor."""
+    is_restated = formula_for(facts, year, "stpis") and not has_factor(facts, year)
+    return bool(is_restated or amounts(facts, year))
+
+
+def by_factor(facts: Facts, year: Year) -> Figure:
+    return annual_revenue(facts, year) * s_factor(facts, year)
+
+
+@figure("stpis", "STPIS", is_open=True, **public("show", "recovery"))
 def stpis(facts: Facts, year: Year) -> Cited:
+    basis = given(facts, StpisDecided, year).basis
+    own = None if basis == "approved" else restated(facts, year, "stpis")
+    if own and (own.value is not None or basis is None):
+        return cite(own, facts, year, "tar")
     parts = amounts(facts, year)
     if has_factor(facts, year):
-        parts = [annual_revenue(facts, year) * s_factor(facts, year), *parts]
+        parts = [by_factor(facts, year), *parts]
     return cite(total(parts, nil(lacking(StpisDecided, year))), facts, year, "tar")
 
 
 @figure("incentives", "Incentive amounts", **public("show"))
 def incentives(facts: Facts, year: Year) -> Cited:
-    items = facts.amounts(IncentiveDecided, year).values()
-    return cite(total(items, nil(lacking(IncentiveDecided, year))), facts, year, "tar")
+    return INCENTIVES.total(facts, year)
 
 
 @figure("adjustments", "Adjustments", **public("show"))
 def adjustments(facts: Facts, year: Year) -> Cited:
-    items = facts.amounts(AdjustmentDecided, year).values()
-    return cite(total(items, nil(lacking(AdjustmentDecided, year))), facts, year, "tar")
+    return ADJUSTMENTS.total(facts, year)
 
 
 def pass_through_decisions(

@@ -4,18 +4,22 @@ from collections.abc import Iterator
 from decimal import Decimal
 from typing import NamedTuple, cast
 
+from ledger.events.base import Event, Valued
 from ledger.events.revenue import (
+    AdjustmentDecided,
     AnnualRevenueSet,
     CpiChangeSet,
+    IncentiveDecided,
     StpisDecided,
     TarApproved,
     TrueUpApproved,
     WaccSet,
 )
+from ledger.events.services import ServiceCapSet
 from ledger.units import FRACTION
 from ledger.years import Year
 from projections.account import ACCOUNTS, DUOS
-from projections.catalogue import Cited, check, figure, public
+from projections.catalogue import Cited, check, figure, own_clause, public
 from projections.check import Check, Requirement
 from projections.core import accounts, allowance, inflation, own_cap, stpis, wacc
 from projections.core.checks import HALF_A_CENT, due_beside_an_approval
@@ -24,8 +28,11 @@ from projections.core.inputs import given
 from projections.core.pricing import known_since, priced_at, when_priced
 from projections.core.tar import has_parts_as_priced, is_held_as_priced, tar, tar_as_priced
 from projections.facts import Facts, remembered
-from projections.figure import Figure, Recorded, as_known, constant, magnitude, total
+from projections.figure import Figure, Recorded, as_known, constant, magnitude, recorded, total
 from projections.operations import ARITHMETIC
+from projections.own.in_force import formula_for, formulas
+from projections.own.working import restated
+from projections.proposal.price_caps import own_price_cap
 from projections.ranges import as_typed, half_digit, rounding_range
 from projections.wording import amount, mentioned
 
@@ -115,14 +122,48 @@ def _with_s_in_it(year: Year) -> str:
 def _stpis(facts: Facts, year: Year) -> Comparison:
     stated, factor = given(facts, StpisDecided, year), stpis.factor_from_outcomes(facts, year)
     revenue, amounts = allowance.annual_revenue(facts, year), stpis.falling_due(facts, year, "$")
+    if own := restated(facts, year, "stpis"):
+        factor, amounts = None, [own]
     if stated.unit == FRACTION:
         parts = [*filter(None, [factor]), *(each / revenue for each in amounts)]
     else:
         parts = [*(revenue * each for each in filter(None, [factor])), *amounts]
     advice = "The approved value is used, since the regulator also adjusts for steps in revenue."
-    return Comparison(
-        Pair(stated, total(parts)), "STPIS", "the outcomes give", advice, may_differ=True
-    )
+    own = own or restated(facts, year, "s_factor")
+    worked_by = _worked_by(own) if own else "the outcomes give"
+    return Comparison(Pair(stated, total(parts)), "STPIS", worked_by, advice, may_differ=True)
+
+
+def _worked_by(own: Figure) -> str:
+    return f"the formula at #{cast(Event, own.stated_by).position} gives"
+
+
+def _of_own_formulas(facts: Facts, year: Year) -> Iterator[tuple[str, Comparison]]:
+    """The recorded values for which only a network has a formula to compare them with."""
+    if not formulas(facts, year):
+        return
+    families: dict[str, type[Valued]] = {
+        "incentive": IncentiveDecided,
+        "adjustment": AdjustmentDecided,
+    }
+    for family, kind in (families | {"price_cap": ServiceCapSet}).items():
+        for event in facts.standing(kind, year).values():
+            name, is_cap = f"{family}[{event.named_subject}]", kind is ServiceCapSet
+            if (
+                own := own_price_cap(facts, year, event.named_subject)
+                if is_cap
+                else restated(facts, year, name)
+            ):
+                topic: Topic = "price_cap" if is_cap else "tar"
+                yield name, Comparison(Pair(recorded(event), own), name, "", "", topic)
+
+
+def _citing_own_formula(compared: Comparison) -> Comparison:
+    worked = compared.pair.worked
+    if worked.stated_by is None or compared.may_differ:
+        return compared
+    advice = "Check the formula and its inputs. If the recorded value is wrong, retract it."
+    return compared._replace(worked_by=_worked_by(worked), advice=advice)
 
 
 def _candidates(facts: Facts, year: Year) -> Iterator[tuple[str, Comparison]]:
@@ -146,8 +187,10 @@ def _candidates(facts: Facts, year: Year) -> Iterator[tuple[str, Comparison]]:
     pair = Pair(given(facts, WaccSet, year), wacc.with_inflation(facts, year))
     advice = f"Check that it is nominal, and at actual inflation. {_OR_RETRACT}"
     yield "wacc", Comparison(pair, "WACC", "the real WACC and CPI give", advice)
-    if any(stpis.falling_due(facts, year, unit) for unit in (FRACTION, "$")):
+    is_restated = any(formula_for(facts, year, name) for name in ("stpis", "s_factor"))
+    if is_restated or any(stpis.falling_due(facts, year, unit) for unit in (FRACTION, "$")):
         yield "stpis", _stpis(facts, year)
+    yield from _of_own_formulas(facts, year)
     for account in ACCOUNTS:
         due = due_beside_an_approval(facts, year, account)
         if due and accounts.has_a_balance(facts, year, account):
@@ -163,7 +206,7 @@ def _candidates(facts: Facts, year: Year) -> Iterator[tuple[str, Comparison]]:
 def comparisons(facts: Facts, year: Year) -> dict[str, Comparison]:
     """By the name of the figure."""
     return {
-        name: each
+        name: _citing_own_formula(each)
         for name, each in _candidates(facts, year)
         if each.pair.stated.basis == "approved" and each.pair.worked.value is not None
     }
@@ -183,7 +226,8 @@ def difference(facts: Facts, year: Year, name: str) -> Cited:
 )
 def recorded_is_the_formulas(facts: Facts, year: Year, name: str) -> Check:
     pair, what, worked_by, advice, topic, may_differ = comparisons(facts, year)[name]
-    clause, found = clause_on(facts, year, topic), f"{pair.told(worked_by)} {advice}"
+    own, found = pair.worked.stated_by, f"{pair.told(worked_by)} {advice}"
+    clause = own_clause(own) if own else clause_on(facts, year, topic)
     if may_differ:
         rule = Requirement(clause, label=f"The approved {what} is set beside its formula")
         return rule.passes(found if (pair.room_in_its_digits.value or 0) < 0 else "They agree.")

@@ -8,6 +8,7 @@ from projections.core import side
 from projections.core.determination import Determination, determination
 from projections.core.rulebooks import FIRST_UNSEEN_PERIOD
 from projections.facts import Facts
+from projections.own.in_force import formula_for
 from projections.published import agreement
 
 
@@ -18,7 +19,7 @@ def _is_borne_out(facts: Facts, decided: Determination) -> bool:
             printed, side.permissible(facts.as_known_at(end_of(printed.known_at.date())), year)
         )
         for year in facts.years(FigurePublished)
-        if decided.first_year < year <= Year.of(decided.event.last_year)
+        if decided.first_year < year <= decided.event.until
         for printed in facts.standing(FigurePublished, year).values()
         if printed.figure.casefold() == "side.permissible"
     }
@@ -31,7 +32,8 @@ def rulebook_warnings(facts: Facts, year: Year) -> Iterator[str]:
         decided.rulebook.is_confirmed and decided.first_year < FIRST_UNSEEN_PERIOD
     ):
         return
-    if _is_borne_out(facts, decided):
+    limited = max(year, decided.first_year + 1)
+    if formula_for(facts, limited, side.LIMIT) or _is_borne_out(facts, decided):
         return
     name = decided.event.rulebook
     why = (
@@ -41,6 +43,6 @@ def rulebook_warnings(facts: Facts, year: Year) -> Iterator[str]:
         else f"The rulebook {name} is unconfirmed: we have no text of a determination that uses it."
     )
     yield (
-        f"{why} Check the side constraint against yours. This note goes once a published "
-        "side.permissible of the period reconciles."
+        f"{why} Check the side constraint against yours. This note goes once you record it as a "
+        "formula, or a published side.permissible of the period reconciles."
     )

@@ -21,19 +21,17 @@ class Determination(NamedTuple):
     event: DeterminationMade
     # The one that began the period. It is the same event, unless that is a variation.
     original: DeterminationMade
+    first_year: Year
 
     @property
     def rulebook(self) -> Rulebook:
         return RULEBOOKS[self.event.rulebook]
 
     @property
-    def first_year(self) -> Year:
-        return Year.of(self.original.year)
-
-    @property
     def period(self) -> str:
         """As the regulator writes it, such as 2021-26."""
-        return f"{self.original.year[:4]}-{self.original.last_year[-2:]}"
+        last = self.first_year.calendar.year(self.original.until)
+        return f"{self.first_year.first_day:%Y}-{last.last_day:%y}"
 
     @property
     def method(self) -> str:
@@ -53,7 +51,7 @@ class Determination(NamedTuple):
 
 
 def lies_within(later: DeterminationMade, period: DeterminationMade) -> bool:
-    return period.year < later.year and later.last_year <= period.last_year
+    return period.shelf < later.shelf and later.until <= period.until
 
 
 def varied_by(facts: Facts, event: DeterminationMade) -> DeterminationMade | None:
@@ -76,14 +74,14 @@ def determination(facts: Facts, year: Year) -> Determination | None:
         for first in facts.years(DeterminationMade)
         if first <= year
         for event in facts.standing(DeterminationMade, first).values()
-        if year <= Year.of(event.last_year)
+        if event.covers_year(year)
     ]
     if not covering:
         return None
     in_force = original = covering[-1]
     while earlier := varied_by(facts, original):
         original = earlier
-    return Determination(in_force, original)
+    return Determination(in_force, original, facts.year(original.year))
 
 
 def method(facts: Facts, year: Year) -> str | None:

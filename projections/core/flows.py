@@ -18,7 +18,7 @@ from projections.core.determination import cite, determination
 from projections.core.priced import priced_revenue, states_a_class
 from projections.core.prices import has_prices
 from projections.core.rulebooks import ERGON_PROPOSAL
-from projections.core.wacc import wacc
+from projections.core.wacc import growth
 from projections.facts import Facts, is_firmer, lacking, precedence, remembered
 from projections.figure import Figure, greatest, nil, recorded, total, unknown
 from projections.stage import BEST, FORECAST, RECORDED_STAGES, Stage
@@ -205,7 +205,7 @@ def is_lagged(facts: Facts, year: Year, account: Account) -> bool:
 
 
 def two_years_growth(facts: Facts, year: Year) -> Figure:
-    return (1 + wacc(facts, year)) * (1 + wacc(facts, year + 1))
+    return growth(facts, year) * growth(facts, year + 1)
 
 
 def _payments_due(facts: Facts, year: Year, account: Account, stage: Stage) -> Cited:

@@ -1,69 +1,59 @@
 """The change in the consumer price index."""
 
-from datetime import datetime
-
 from ledger.cells.dates import MONTHS
-from ledger.events.base import NO_YEAR, Subject
-from ledger.events.revenue import CpiChangeSet, CpiIndexPublished
+from ledger.events.revenue import CpiChangeSet
+from ledger.notation.parser import parse
 from ledger.units import FRACTION
 from ledger.years import Year
 from projections.catalogue import Cited, figure, public
 from projections.core.determination import cite, determination
 from projections.core.inputs import approved_or, given
 from projections.core.rulebooks import DEFAULTS
-from projections.facts import Facts, remembered
-from projections.figure import Figure, recorded, unknown
+from projections.facts import Facts, lacking
+from projections.figure import Figure, unknown
+from projections.own.indices import bases_holding
+from projections.own.working import restated, work_out
 
 BASE_READING = (
     "Where two reference bases hold both quarters, the base whose pair was complete first is "
     "used, so that re-referencing never moves a past year."
 )
+CALENDAR_READING = (
+    "Unless the determination sets cpi_quarter, a calendar year takes the June quarters, as "
+    "CitiPower's did in 2017."
+)
 
 
-@figure("cpi_change", "CPI change", FRACTION, **public("show"))
+@figure("cpi_change", "CPI change", FRACTION, is_open=True, **public("show"))
 def cpi_change(facts: Facts, year: Year) -> Cited:
     change = approved_or(given(facts, CpiChangeSet, year), lambda: from_indices(facts, year))
-    has_a_choice = len(_bases_holding(facts, *_quarters(facts, year))) > 1
-    return cite(change, facts, year, "tar", BASE_READING if has_a_choice else "")
+    month = MONTHS.index(_quarter(facts, year)) + 1
+    has_a_choice = len(bases_holding(facts, [year.quarter(month, -n) for n in (1, 2)])) > 1
+    readings = BASE_READING * has_a_choice, CALENDAR_READING * _is_june_assumed(facts, year)
+    return cite(change, facts, year, "tar", " ".join(filter(None, readings)))
+
+
+def rulebook_formula(facts: Facts, year: Year) -> str:
+    quarter = _quarter(facts, year)
+    return f"cpi_index[{quarter}](t-1) ÷ cpi_index[{quarter}](t-2) − 1"
 
 
 def from_indices(facts: Facts, year: Year) -> Figure:
-    quarters = _quarters(facts, year)
-    if not (bases := _bases_holding(facts, *quarters)):
-        return _lacking_indices(facts, *quarters)
-    indices = facts.standing(CpiIndexPublished, NO_YEAR)
-    old, new = (recorded(indices[quarter, bases[0]], unit="index") for quarter in quarters)
-    return new / old - 1
+    if own := restated(facts, year, "cpi_change"):
+        return own
+    if year.kind == "half":
+        return unknown(lacking(CpiChangeSet, year))
+    change = work_out(facts, year, parse(rulebook_formula(facts, year))).result.figure
+    return unknown(*change.missing) if change.value is None else change
 
 
-def _quarters(facts: Facts, year: Year) -> tuple[str, str]:
-    return _quarter(facts, year, year - 2), _quarter(facts, year, year - 1)
+def _is_june_assumed(facts: Facts, year: Year) -> bool:
+    decided = determination(facts, year)
+    return year.kind == "calendar" and not (decided and decided.event.cpi_quarter)
 
 
-def _quarter(facts: Facts, pricing_year: Year, within: Year) -> str:
-    decided = determination(facts, pricing_year)
-    name = decided.setting("cpi_quarter") if decided else DEFAULTS["cpi_quarter"]
-    month = MONTHS.index(str(name)) + 1
-    return f"{within.day(month, 1):%Y-%m}"
-
-
-@remembered
-def _first_known(facts: Facts) -> dict[Subject, datetime]:
-    return {each.subject: each.known_at for each in facts.live(CpiIndexPublished, NO_YEAR)[::-1]}
-
-
-def _bases_holding(facts: Facts, earlier: str, later: str) -> list[str]:
-    """The bases that hold both quarters, first the one whose pair was complete first."""
-    known = _first_known(facts)
-    completed = [
-        (max(when, known[later, base]), str(base))
-        for (quarter, base), when in known.items()
-        if quarter == earlier and (later, base) in known
-    ]
-    return [base for _, base in sorted(completed)]
-
-
-def _lacking_indices(facts: Facts, earlier: str, later: str) -> Figure:
-    held = {quarter for quarter, _ in _first_known(facts)}
-    absent = [f"cpi_index for {quarter}" for quarter in (earlier, later) if quarter not in held]
-    return unknown(*absent or [f"cpi_index for {earlier} and {later} on one base"])
+def _quarter(facts: Facts, year: Year) -> str:
+    if _is_june_assumed(facts, year):
+        return "june"
+    decided = determination(facts, year)
+    return str(decided.setting("cpi_quarter") if decided else DEFAULTS["cpi_quarter"])

@@ -27,6 +27,11 @@ def approved_or(entry: Figure, formula: Callable[[], Figure]) -> Figure:
     return entry if worked.value is None and entry.value is not None else worked
 
 
+def is_unlike_last_year(year: Year) -> bool:
+    """No rulebook says how to step from twelve months' amounts to six, or back."""
+    return year.months != (year - 1).months
+
+
 def is_escalated(facts: Facts, year: Year) -> bool:
     return determination(facts, year) is not None and not is_first_year(facts, year)
 

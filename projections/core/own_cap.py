@@ -7,9 +7,11 @@ from projections.account import ACCOUNTS, Account
 from projections.catalogue import Cited, figure, public
 from projections.core.allowance import approved_pass_throughs, escalated
 from projections.core.determination import cite, determination, no_determination
-from projections.core.inputs import approved_or, given, is_escalated
+from projections.core.inputs import approved_or, given, is_escalated, is_unlike_last_year
 from projections.facts import Facts, lacking
 from projections.figure import Figure, unknown
+from projections.own.in_force import formula_for
+from projections.own.working import restated
 
 CAPPED = [account for account in ACCOUNTS if account.entitled_to == "its own cap"]
 
@@ -17,7 +19,7 @@ CAPPED = [account for account in ACCOUNTS if account.entitled_to == "its own cap
 def has_cap(facts: Facts, year: Year, account: Account) -> bool:
     """Whether any input to the cap is recorded for the year, or earlier in its period."""
     decided = determination(facts, year)
-    return any(
+    return formula_for(facts, year, f"{account}.annual_revenue") is not None or any(
         event.cells["account"] == account.name
         for kind in (AnnualRevenueSet, XFactorSet, PassThroughDecided)
         for each in facts.years(kind)
@@ -43,6 +45,7 @@ def x_factor(facts: Facts, year: Year, account: Account) -> Figure:
     "{account.label} annual revenue",
     over=[CAPPED],
     when=has_cap,
+    is_open=True,
     **public("show"),
 )
 def annual_revenue(facts: Facts, year: Year, account: Account) -> Cited:
@@ -52,9 +55,11 @@ def annual_revenue(facts: Facts, year: Year, account: Account) -> Cited:
 
 
 def from_last_year(facts: Facts, year: Year, account: Account) -> Figure:
+    if own := restated(facts, year, f"{account}.annual_revenue"):
+        return own
     if determination(facts, year) is None:
         return no_determination(year)
-    if not is_escalated(facts, year):
+    if not is_escalated(facts, year) or is_unlike_last_year(year):
         return unknown(lacking(AnnualRevenueSet, year, account.name))
     base = annual_revenue(facts, year - 1, account)
     return escalated(facts, year, base, x_factor(facts, year, account))

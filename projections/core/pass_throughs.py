@@ -27,10 +27,7 @@ MATERIAL_READING = (
 class PassThrough(NamedTuple):
     decisions: list[PassThroughDecided]  # the one in force for each year, in order of year
     approvals: list[PassThroughDecided]  # every one, in force or not
-
-    @property
-    def years(self) -> list[Year]:
-        return [Year.of(each.year) for each in self.decisions]
+    years: list[Year]
 
     @property
     def approved(self) -> list[PassThroughDecided]:
@@ -63,7 +60,9 @@ def every_pass_through(facts: Facts) -> dict[str, PassThrough]:
     found: dict[str, PassThrough] = {}
     for year in facts.years(PassThroughDecided):
         for decision in facts.standing(PassThroughDecided, year).values():
-            found.setdefault(name_of(decision), PassThrough([], [])).decisions.append(decision)
+            its = found.setdefault(name_of(decision), PassThrough([], [], []))
+            its.decisions.append(decision)
+            its.years.append(year)
         for decision in facts.live(PassThroughDecided, year):
             if decision.status == "approved":
                 found[name_of(decision)].approvals.append(decision)

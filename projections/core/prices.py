@@ -12,7 +12,7 @@ from ledger.events.tariffs import (
     QuantityReported,
     TrialRevenueReported,
 )
-from ledger.units import WITH_GST, agree, charged_on, is_price, measure
+from ledger.units import WITH_GST, agree, charged_on, is_price, measure, things
 from ledger.years import Year
 from projections.account import ACCOUNTS, DUOS, Account
 from projections.facts import Facts, lacking, remembered
@@ -128,7 +128,9 @@ def is_export(facts: Facts, year: Year, which: Which) -> bool:
     return re.search(r"export|feed.?in", which[1], re.IGNORECASE) is not None
 
 
-def _times(price: PriceSet | PriorChargeStated, rate: Figure, quantity: Figure) -> Figure:
+def _times(
+    year: Year, price: PriceSet | PriorChargeStated, rate: Figure, quantity: Figure
+) -> Figure:
     if quantity.value is not None and not agree(price.unit, quantity.unit):
         which = price.cells.get("account"), price.tariff, price.component
         return unknown(
@@ -136,6 +138,8 @@ def _times(price: PriceSet | PriorChargeStated, rate: Figure, quantity: Figure) 
             f"quantity in {charged_on(price.unit)}: "
             f"{price.unit} cannot be charged on {quantity.unit}"
         )
+    if year.kind == "half" and "year" in set(things(price.unit)) - set(things(quantity.unit)):
+        return rate * quantity / 2  # an average, held for half of the year that the price is for
     return rate * quantity
 
 
@@ -169,9 +173,9 @@ def charges_on(
         quantity = quantities.get(which) or _no_quantity(year, which, stage)
         rates = listed.get(which, ())
         if len(rates) == 1 and rates[0][0].name is None:
-            yield _times(*rates[0], quantity)
+            yield _times(year, *rates[0], quantity)
         elif rates:
-            by_scheme = [_times(*rate, quantity) for rate in rates]
+            by_scheme = [_times(year, *rate, quantity) for rate in rates]
             yield total(by_scheme + schemes_left_out(facts, year, account, which))
         else:
             absent = lacking(PriceSet, year, account.name, *which)
@@ -186,13 +190,13 @@ def prior_charge(facts: Facts, year: Year, line: Line) -> Figure:
     quantity = _quantities(facts, year, FORECAST).get(which) or _no_quantity(year, which, FORECAST)
     if stated := facts.standing(PriorChargeStated, year).get(which):
         return (
-            _times(stated, before_gst(stated), quantity)
+            _times(year, stated, before_gst(stated), quantity)
             if is_price(stated.unit)
             else recorded(stated)
         )
     before, predecessor = _rates(facts, year - 1, DUOS), predecessors(facts, year).get(tariff)
     if rates := before.get(which) or before.get((predecessor or tariff, component)):
-        return total(_times(*rate, quantity) for rate in rates)
+        return total(_times(year, *rate, quantity) for rate in rates)
     would_have_paid = (
         f"{lacking(PriorChargeStated, year, *which)}: what it would have paid last year"
     )

@@ -2,17 +2,19 @@
 
 from collections.abc import Iterator
 
+from ledger.events.formulas import FormulaStated
 from ledger.events.tariffs import ClassRevenueForecast, PriceSet
 from ledger.units import FRACTION
 from ledger.years import Year
 from projections.account import DUOS
-from projections.catalogue import Cited, figure, public
+from projections.catalogue import Cited, figure, own_clause, public
 from projections.check import Check, Requirement
 from projections.core.accounts import opening, true_up
 from projections.core.allowance import (
     adjustments,
     annual_revenue,
     escalated,
+    has_an_amount,
     incentives,
     pass_throughs,
     stpis,
@@ -25,7 +27,7 @@ from projections.core.determination import (
     determination,
     no_determination,
 )
-from projections.core.inputs import x_factor
+from projections.core.inputs import is_unlike_last_year, x_factor
 from projections.core.judging import proposal_check
 from projections.core.priced import (
     class_terms,
@@ -34,8 +36,14 @@ from projections.core.priced import (
     proposed_revenue,
     tariff_classes,
 )
-from projections.core.stpis import amounts, s_factor
-from projections.core.tar import as_priced, factor_b, factor_i, tar_as_priced
+from projections.core.stpis import s_factor
+from projections.core.tar import (
+    annual_revenue_as_priced,
+    as_priced,
+    factor_b,
+    factor_i,
+    tar_as_priced,
+)
 from projections.facts import Facts, lacking
 from projections.figure import (
     NOT_APPLICABLE,
@@ -48,6 +56,8 @@ from projections.figure import (
     total,
     unknown,
 )
+from projections.own.in_force import formula_for
+from projections.own.working import restated
 from projections.stage import FORECAST
 
 TWICE_READING = "With both S and I as terms, this rulebook counts a STPIS factor in each."
@@ -61,6 +71,7 @@ PARTLY_KNOWN_READING = (
     "margin is the nearest to nil that it could be."
 )
 FIRST_YEAR = "This is the first year of the period."
+LIMIT = "side.permissible"
 _MEND = "Lower this class's DUoS prices; see headroom."
 _TERMS = {"I": factor_i, "B": factor_b, "C": pass_throughs}
 
@@ -130,24 +141,32 @@ def _letters(decided: Determination) -> list[str]:
     )
 
 
-def _changing_terms(facts: Facts, year: Year) -> list[str]:
+def changing_terms(facts: Facts, year: Year) -> list[str]:
     decided = determination(facts, year)
-    letters = _letters(decided) if decided and is_constrained(facts, year) else ()
-    return [letter for letter in letters if letter in _TERMS]
+    if decided is None or not is_constrained(facts, year):
+        return []
+    if own := formula_for(facts, year, LIMIT):
+        read = {each.whole_name.casefold() for each in own.parsed.references}
+        return [letter for letter in _TERMS if f"side.increment[{letter.lower()}]" in read]
+    return [letter for letter in _letters(decided) if letter in _TERMS]
 
 
-@figure("side.increment[{letter}]", "Change in {letter} on last year", each=_changing_terms)
+@figure(
+    "side.increment[{letter}]",
+    "Change in {letter} on last year's as priced",
+    each=lambda facts, year: _TERMS,
+)
 def increment(facts: Facts, year: Year, letter: str) -> Figure:
     return _TERMS[letter](facts, year) - as_priced(facts, year - 1, _TERMS[letter])
 
 
 def counts_an_amount_as_s(facts: Facts, year: Year) -> bool:
     """Where STPIS is in I, an amount is counted there."""
-    return stpis_in(facts, year) == "AR" and bool(amounts(facts, year))
+    return stpis_in(facts, year) == "AR" and has_an_amount(facts, year)
 
 
 def _s_term(facts: Facts, year: Year) -> Figure:
-    if counts_an_amount_as_s(facts, year):
+    if counts_an_amount_as_s(facts, year) or formula_for(facts, year, "stpis"):
         return stpis(facts, year) / annual_revenue(facts, year)
     return s_factor(facts, year)
 
@@ -156,9 +175,9 @@ def _limit(facts: Facts, year: Year, decided: Determination, prior: Figure | Non
     """The limit for a given revenue at last year's prices. None is a revenue without bound."""
     margin = 1 + decided.number("side_margin")
     growth = escalated(facts, year, margin, least(x_factor(facts, year), 0))
-    changes = [increment(facts, year, letter) for letter in _changing_terms(facts, year)]
+    changes = [increment(facts, year, letter) for letter in changing_terms(facts, year)]
     if _is_quantity_adjusted(decided):
-        growth_allowed = (growth - 1) * as_priced(facts, year - 1, annual_revenue)
+        growth_allowed = (growth - 1) * annual_revenue_as_priced(facts, year - 1)
         allowed = total([growth_allowed, *changes, tar_as_priced(facts, year - 1)])
         return allowed / prior - 1 if prior else constant(-1)
     if "S" in _letters(decided):
@@ -166,13 +185,31 @@ def _limit(facts: Facts, year: Year, decided: Determination, prior: Figure | Non
     return growth + share_of(total(changes), prior) - 1 if changes and prior else growth - 1
 
 
-@figure("side.permissible", "Permissible change", FRACTION, **public("show", "headroom"))
+def why_no_limit(facts: Facts, year: Year) -> str | None:
+    if not is_constrained(facts, year):
+        return FIRST_YEAR
+    own = formula_for(facts, year, LIMIT)
+    is_waived = own and own.parsed.kind == "none"
+    return f"The formula at #{own.position} says that none applies." if own and is_waived else None
+
+
+def has_limit(facts: Facts, year: Year, *_: object) -> bool:
+    return why_no_limit(facts, year) is None
+
+
+def _is_the_rulebooks(facts: Facts, year: Year) -> bool:
+    return not (formula_for(facts, year, LIMIT) or is_unlike_last_year(year))
+
+
+@figure(LIMIT, "Permissible change", FRACTION, is_open=True, **public("show", "headroom"))
 def permissible(facts: Facts, year: Year) -> Cited:
     decided, reading = determination(facts, year), ""
     if decided is None:
         limit = no_determination(year)
     elif not is_constrained(facts, year):
         limit = NOT_APPLICABLE
+    elif not _is_the_rulebooks(facts, year):
+        limit = restated(facts, year, LIMIT) or unknown(lacking(FormulaStated, year, LIMIT))
     else:
         limit = _limit(facts, year, decided, all_at_prior_prices(facts, year))
         if _is_quantity_adjusted(decided):
@@ -193,7 +230,7 @@ def _certain_room(facts: Facts, year: Year, rise: Figure) -> Figure | None:
         for term in class_terms(facts, year, each, "prior", FORECAST)
         if term.value is not None
     ]
-    if decided is None or not known:
+    if decided is None or not known or not _is_the_rulebooks(facts, year):
         return None
     rooms = [_limit(facts, year, decided, prior) - rise for prior in (pooled(known), None)]
     worst, best = least(*rooms), greatest(*rooms)
@@ -203,9 +240,10 @@ def _certain_room(facts: Facts, year: Year, rise: Figure) -> Figure | None:
 
 
 def _judged(facts: Facts, year: Year, rise: Figure) -> Check:
-    rule = Requirement(clause_on(facts, year, "side"))
-    if not is_constrained(facts, year):
-        return rule.does_not_apply(FIRST_YEAR)
+    own = formula_for(facts, year, LIMIT) if is_constrained(facts, year) else None
+    rule = Requirement(own_clause(own) if own else clause_on(facts, year, "side"))
+    if why := why_no_limit(facts, year):
+        return rule.does_not_apply(why)._replace(grounds=(permissible(facts, year),))
     room = permissible(facts, year) - rise
     if (
         room.value is None
@@ -238,7 +276,7 @@ def side_constraint_with_no_classes(facts: Facts, year: Year) -> Check:
 
 def nils_assumed_for_last_year(facts: Facts, year: Year) -> Iterator[str]:
     """The parts that this year has and last year lacks, which then count in full."""
-    letters = _changing_terms(facts, year)
+    letters = changing_terms(facts, year)
     parts = [("I", incentives), ("B", adjustments), ("C", pass_throughs)]
     decided = determination(facts, year)
     if decided and decided.rulebook.stpis_in == "I":

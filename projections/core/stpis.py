@@ -11,6 +11,8 @@ from projections.core.determination import determination
 from projections.core.rulebooks import PRICING_PROPOSAL
 from projections.facts import Facts, lacking, remembered
 from projections.figure import Figure, nil, recorded, total
+from projections.own.in_force import formula_for
+from projections.own.working import restated
 
 TIMING_CLAUSE = f"{PRICING_PROPOSAL}, notes to Table 2-2"
 APPLIES_AFTER, BANKED_APPLIES_AFTER = 2, 3
@@ -81,15 +83,18 @@ def _in_the_base(facts: Facts, year: Year) -> _InTheBase | None:
     before, event = _in_the_base(facts, year - 1), applied_as_recorded(facts, year - 1)
     if event and event.unit != "%":
         return before  # an amount never goes into the base
-    if due := falling_due(facts, year - 1, FRACTION):
+    is_restated = formula_for(facts, year - 1, "s_factor")
+    if not is_restated and (due := falling_due(facts, year - 1, FRACTION)):
         return _InTheBase(1 + total(due), is_of_outcomes=True)
-    if event:
+    if event or is_restated:
         growth = 1 + s_factor(facts, year - 1)
         return _InTheBase(before.growth * growth if before else growth, is_of_outcomes=False)
     return None if before and before.is_of_outcomes else before
 
 
 def factor_from_outcomes(facts: Facts, year: Year) -> Figure | None:
+    if own := restated(facts, year, "s_factor"):
+        return own
     due, carried = falling_due(facts, year, FRACTION), _in_the_base(facts, year)
     if carried is None or not (due or carried.is_of_outcomes):
         return total(due) if due else None
@@ -101,7 +106,10 @@ def factor_from_outcomes(facts: Facts, year: Year) -> Figure | None:
 def applied_as_recorded(facts: Facts, year: Year) -> StpisDecided | None:
     """An approved stpis beats the outcomes. A forecast does while the year's own is not in."""
     event = facts.standing(StpisDecided, year).get(())
-    is_beaten = event and event.status != "approved" and earned(facts, year - APPLIES_AFTER)
+    if event is None or event.status == "approved":
+        return event
+    own = restated(facts, year, "s_factor")
+    is_beaten = own.value is not None if own else earned(facts, year - APPLIES_AFTER)
     return None if is_beaten else event
 
 
@@ -117,7 +125,9 @@ def has_factor(facts: Facts, year: Year) -> bool:
     return _factor(facts, year) is not None
 
 
-@figure("s_factor", "S factor", FRACTION, when=has_factor, **public("show", "recovery"))
+@figure(
+    "s_factor", "S factor", FRACTION, when=has_factor, is_open=True, **public("show", "recovery")
+)
 def s_factor(facts: Facts, year: Year) -> Cited:
     return _factor(facts, year) or Cited(nil(lacking(StpisDecided, year, "as a factor"), FRACTION))
 

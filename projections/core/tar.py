@@ -47,6 +47,11 @@ def tar_as_priced(facts: Facts, year: Year) -> Cited:
     return cite(as_known(then, priced_at(facts, year), now), facts, year, "tar")
 
 
+@figure("annual_revenue_as_priced", "Annual revenue as priced", **public())
+def annual_revenue_as_priced(facts: Facts, year: Year) -> Figure:
+    return as_priced(facts, year, annual_revenue)
+
+
 @remembered
 def news_since_pricing(facts: Facts, year: Year) -> list[Event]:
     """The events between TAR as priced and TAR as now known, in the order they became known."""

@@ -29,6 +29,7 @@ from projections.core.prices import lines, predecessors
 from projections.core.pricing import priced_at, proposed_since_pricing
 from projections.facts import Facts, is_firmer
 from projections.figure import events_behind, magnitude, recorded
+from projections.own.in_force import formula_for
 from projections.ranges import half_digit
 from projections.stage import BEST, FORECAST
 from projections.wording import mentioned
@@ -105,13 +106,13 @@ def _about_doubtful_grounds(facts: Facts, year: Year) -> Iterator[str]:
             "later pass-through or correction does not move it until they can."
         )
     decided = determination(facts, year)
-    for each in reversed(range(decided.first_year, year + 1)) if decided else ():
-        if given(facts, AnnualRevenueSet, Year(each), None).basis == "approved":
-            compared = each < year and comparisons(facts, Year(each)).get("annual_revenue")
+    for each in reversed(decided.first_year.through(year)) if decided else ():
+        if given(facts, AnnualRevenueSet, each, None).basis == "approved":
+            compared = each < year and comparisons(facts, each).get("annual_revenue")
             if compared and not compared.pair.agrees:
                 yield (
-                    f"Annual revenue runs on from that recorded for {Year(each)}, which CPI and X "
-                    "do not give. See that year's checks."
+                    f"Annual revenue runs on from that recorded for {each}, which its formula "
+                    "does not give. See that year's checks."
                 )
             break
     for opening in facts.standing(OpeningBalanceSet, year).values():
@@ -125,7 +126,8 @@ def _about_doubtful_grounds(facts: Facts, year: Year) -> Iterator[str]:
 
 def _about_incentives_and_pass_throughs(facts: Facts, year: Year) -> Iterator[str]:
     is_worked = stpis.has_factor(facts, year) and not stpis.applied_as_recorded(facts, year)
-    if is_worked and not stpis.earned(facts, year - stpis.APPLIES_AFTER):
+    is_restated = formula_for(facts, year, "s_factor")
+    if is_worked and not is_restated and not stpis.earned(facts, year - stpis.APPLIES_AFTER):
         yield (
             f"No stpis_outcome is recorded for {year - stpis.APPLIES_AFTER}, so the S factor takes "
             "it as nil."

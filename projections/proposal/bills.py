@@ -1,6 +1,7 @@
 """The annual network bill of a stated usage profile, at this year's prices and last year's."""
 
 from collections.abc import Iterator
+from decimal import Decimal
 
 from ledger.events.tariffs import PriceSet, UsageStated
 from ledger.units import FRACTION, agree, charged_on, things
@@ -12,6 +13,8 @@ from projections.core.rulebooks import PRICING_PROPOSAL
 from projections.facts import Facts, lacking, remembered
 from projections.figure import Figure, constant, recorded, total, unknown
 from projections.proposal import schedule
+
+_MONTHS_IN = {"month": 1, "quarter": 3, "year": 12}
 
 
 @remembered
@@ -30,7 +33,10 @@ def _usage(year: Year, stated: Figure | None, unit: str, *which: str) -> Figure:
     """A fixed charge runs for the whole of this year in both bills, so that only prices differ."""
     if stated and agree(unit, stated.unit):
         return stated
-    whole_year = {"day": year.days, "month": 12, "quarter": 4, "year": 1}
+    whole_year = {
+        "day": Decimal(year.days),
+        **{period: Decimal(year.months) / months for period, months in _MONTHS_IN.items()},
+    }
     if stated is None and (count := whole_year.get(" ".join(things(unit)))):
         return constant(count, charged_on(unit))
     return unknown(lacking(UsageStated, year, *which, f"in {charged_on(unit)}"))

@@ -9,7 +9,6 @@ from projections.catalogue import Cited, Listing, figure, public
 from projections.core import side
 from projections.core.flows import forgone, other_revenue
 from projections.core.priced import (
-    is_constrained,
     prior_revenue,
     proposed_revenue,
     tariff_classes,
@@ -25,7 +24,7 @@ from projections.stage import FORECAST
 SCALING_PLACES = 6
 _OF_CLASSES: Listing = {
     "each": tariff_classes,
-    "when": is_constrained,
+    "when": side.has_limit,
     "listed_in": ("show", "headroom"),
     "seen_by": "reports",
 }
@@ -65,7 +64,7 @@ def scaling_to_tar(facts: Facts, year: Year) -> Figure:
 @figure("scaling.limit", "Most that the side constraints allow", "factor", like=_OF_ALL)
 def scaling_limit(facts: Facts, year: Year) -> Figure | None:
     classes = tariff_classes(facts, year)
-    if not classes or not is_constrained(facts, year):
+    if not classes or not side.has_limit(facts, year):
         return None
     return 1 + least(*(headroom_share(facts, year, each) for each in classes))
 

@@ -18,6 +18,8 @@ from projections.core.inputs import approved_or, given
 from projections.core.rulebooks import ATTACHMENT_13
 from projections.facts import Facts, lacking, remembered
 from projections.figure import Figure, constant, nil, rounded, unknown
+from projections.own.in_force import formulas, names_restated
+from projections.own.working import restated
 
 DAILY_CLAUSE = f"{ATTACHMENT_13}, Appendix D"
 
@@ -34,7 +36,11 @@ def services(facts: Facts, year: Year) -> list[str]:
         (kind, year) for kind in (ServiceXFactorSet, ServiceAdjustmentDecided, ServicePriceSet)
     ]
     names = (event.name for shelf in shelves for event in facts.standing(*shelf).values())
-    return list(dict.fromkeys(names))
+    spelt = {name.casefold(): name for name in names}
+    worked = (
+        name for name in names_restated(facts, year, "price_cap") if name.casefold() not in spelt
+    )
+    return [*spelt.values(), *worked]
 
 
 def _latest_cap(facts: Facts, year: Year, name: str) -> ServiceCapSet | None:
@@ -43,7 +49,8 @@ def _latest_cap(facts: Facts, year: Year, name: str) -> ServiceCapSet | None:
 
 
 def has_cap(facts: Facts, year: Year, name: str) -> bool:
-    return _latest_cap(facts, year, name) is not None
+    is_worked = f"price_cap[{name}]".casefold() in formulas(facts, year)
+    return is_worked or _latest_cap(facts, year, name) is not None
 
 
 def cap_unit(facts: Facts, year: Year, name: str) -> str:
@@ -99,25 +106,44 @@ def escalation(facts: Facts, year: Year, name: str) -> Cited:
     return cite(growth, facts, year, "price_cap")
 
 
+@figure("price_cap.adjustment[{name}]", "Adjustment (A), {name}", each=_capped_or_quoted)
+def adjustment(facts: Facts, year: Year, name: str) -> Cited:
+    amount, unit = given(facts, ServiceAdjustmentDecided, year, name), cap_unit(facts, year, name)
+    if amount.value is None:
+        amount = nil(lacking(ServiceAdjustmentDecided, year, name))
+    elif amount.unit not in ("$", unit):
+        amount = unknown(lacking(ServiceAdjustmentDecided, year, name, f"in {unit}"))
+    return Cited(amount, unit=unit)
+
+
 @figure("price_cap.unrounded[{name}]", "Price cap before rounding, {name}", each=_capped_or_quoted)
 def unrounded(facts: Facts, year: Year, name: str) -> Cited:
-    adjustment, unit = (
-        given(facts, ServiceAdjustmentDecided, year, name),
-        cap_unit(facts, year, name),
-    )
-    if adjustment.value is None:
-        adjustment = nil(lacking(ServiceAdjustmentDecided, year, name))
-    elif adjustment.unit not in ("$", unit):
-        adjustment = unknown(lacking(ServiceAdjustmentDecided, year, name, f"in {unit}"))
     amount = escalated(facts, year, price_cap(facts, year - 1, name), x_factor(facts, year, name))
-    return cite(amount + adjustment, facts, year, "price_cap")._replace(unit=unit)
+    amount += adjustment(facts, year, name)
+    return cite(amount, facts, year, "price_cap")._replace(unit=cap_unit(facts, year, name))
 
 
-@figure("price_cap[{name}]", "Price cap, {name}", each=_capped_or_quoted, like=LISTED)
+def own_price_cap(facts: Facts, year: Year, name: str) -> Figure | None:
+    """A formula for every service leaves a period's first caps as they are recorded."""
+    whole_name = f"price_cap[{name}]"
+    applies = whole_name.casefold() in formulas(facts, year) or is_escalated(facts, year, name)
+    return restated(facts, year, whole_name) if applies else None
+
+
+def by_the_rulebook(facts: Facts, year: Year, name: str) -> Figure:
+    return rounded(unrounded(facts, year, name), 2)
+
+
+@figure("price_cap[{name}]", "Price cap, {name}", each=_capped_or_quoted, is_open=True, like=LISTED)
 def price_cap(facts: Facts, year: Year, name: str) -> Cited:
-    cap = entry = given(facts, ServiceCapSet, year, name)
-    if is_escalated(facts, year, name):
-        cap = approved_or(entry, lambda: rounded(unrounded(facts, year, name), 2))
+    def worked() -> Figure:
+        own = own_price_cap(facts, year, name)
+        return own or (
+            by_the_rulebook(facts, year, name) if is_escalated(facts, year, name) else entry
+        )
+
+    entry = given(facts, ServiceCapSet, year, name)
+    cap = approved_or(entry, worked)
     return cite(cap, facts, year, "price_cap")._replace(unit=cap_unit(facts, year, name))
 
 
@@ -141,7 +167,7 @@ def daily_rate(facts: Facts, year: Year, name: str) -> Figure | None:
     unit = cap_unit(facts, year, name)
     if unit != "$/year" and (unit, price(facts, year, name).unit) != ("$", "$/day"):
         return None
-    return price_cap(facts, year, name) / year.days
+    return price_cap(facts, year, name) / year.days_in_twelve_months
 
 
 def _needs_a_price(facts: Facts, year: Year, name: str) -> bool:

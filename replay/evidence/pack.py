@@ -21,7 +21,6 @@ from ledger.errors import Conflict, Refused
 from ledger.progress import Progress, counted
 from ledger.store.application import Store
 from ledger.store.chain import BrokenChain, topic, verified
-from ledger.years import Year
 from projections import contents
 from projections.core.tar import tar
 from replay.evidence import checkpoint
@@ -148,7 +147,7 @@ def _check_reports(archive: zipfile.ZipFile, store: Store, check: Verification) 
             snapshot = Snapshot(stream, datetime.fromisoformat(report["as_at"]))
             reported = {figure: entry["value"] for figure, entry in report["figures"].items()}
             wrong = value_changes(
-                reported, contents.figures(snapshot.facts, Year.of(report["year"]))
+                reported, contents.figures(snapshot.facts, snapshot.calendar.year(report["year"]))
             )
         except (ValueError, KeyError, TypeError, AttributeError):
             check.fail(None, None, f"{name} is not a report")

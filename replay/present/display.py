@@ -8,6 +8,7 @@ from ledger.events.base import Event
 from ledger.units import FRACTION
 from projections.figure import DATE, Figure, as_day
 from projections.operations import EXACT, to_places
+from projections.own.dimensions import NUMBER
 
 # How a table shows dollars: in thousands, whole, to the cent, or as a price with all its digits.
 Money = Literal["$000", "$", "cents", "price"]
@@ -33,6 +34,7 @@ _STYLES = {
     FRACTION: Style(2, 2, 2, "%"),
     "$/kWh": Style(2, 3, 6, "c/kWh"),
     "factor": Style(0, 6, 6),
+    NUMBER: Style(0, 0, 8),
     "index": Style(0, 1, 4),
     "count": Style(0, 0, 4),
 }
@@ -106,7 +108,7 @@ def some(names: Sequence[str], most: int = 6) -> str:
 
 def subject(event: Event) -> str:
     """What an event is about, as in 'payment 2016-17 dppc, Avoided TUoS'."""
-    about = ", ".join(str(part) for part in event.subject if part is not None)
+    about = event.named_subject
     if event.type == "retraction":
         about = f"of #{about}"
     elif event.type == "published":
@@ -123,6 +125,8 @@ def statement(event: Event) -> str:
         return ", ".join(filter(None, (amount, cells.get("status"))))
     if event.type == "determination":
         return f"{cells['rulebook']} to {cells['last_year']}"
+    if event.type == "formula":
+        return str(cells["formula"]) + f", to {cells['last_year']}" * bool(cells["last_year"])
     if event.type == "seal":
         return f"as at position {cells['sealed_position']}"
     told = (

@@ -1,9 +1,10 @@
 """A figure's formula in words, as an explanation and a workbook print it."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from datetime import datetime
 
-from ledger.years import brief
+from ledger.events.revenue import DeterminationMade
+from ledger.years import Year, brief
 from projections import formula
 from projections.figure import Figure, Recorded
 from replay.shapes import exact
@@ -20,7 +21,7 @@ def source_of(figure: Figure) -> Figure:
 
 def _input_name(source: Recorded) -> str:
     event = source.event
-    about = ", ".join(str(part) for part in event.subject if part is not None)
+    about = event.named_subject
     column = "" if source.column == "value" else f".{source.column}"
     return event.type + f"[{about}]" * bool(about) + column
 
@@ -33,25 +34,46 @@ def name_and_year(figure: Figure) -> tuple[str, str | None]:
     return figure.assumed or "; ".join(figure.missing), None
 
 
+def in_general(figure: Figure, year: Year) -> str:
+    """A rule as it reads in any year, with (t-1) for the year before."""
+
+    def when(term: Figure, its_year: str | None) -> str:
+        is_a_setting = term.recorded and isinstance(term.recorded.event, DeterminationMade)
+        away = int(Year.of(its_year)) - int(year) if its_year and not is_a_setting else 0
+        return f"t{away:+}" if away else ""
+
+    refer = _referring(when)
+    return refer(figure) or formula.write(figure, refer)
+
+
 def in_words(figure: Figure, moments: Moments) -> str:
     """A named figure's formula. A term from another year or moment carries that."""
     year = str(figure.heading.year) if figure.heading else None
 
+    def when(term: Figure, its_year: str | None) -> str:
+        parts = [its_year] if its_year and its_year != year else []
+        if term in moments and moments[term] != moments.get(figure):
+            parts.append(f"as at {brief(moments[term])}")
+        return " ".join(parts)
+
+    source = source_of(figure)
+    if source.recorded:
+        return "as recorded"
+    text = "nil assumed" if source.assumed else formula.write(figure, _referring(when))
+    return "not recorded" if text == "?" else text
+
+
+def _referring(when: Callable[[Figure, str | None], str]) -> formula.Refer:
     def refer(term: Figure) -> str | None:
         if not formula.is_term(term):
             return None
         if term.heading or term.recorded:
             name, its_year = name_and_year(term)
-            when = [its_year] if its_year and its_year != year else []
-            if term in moments and moments[term] != moments.get(figure):
-                when.append(f"as at {brief(moments[term])}")
-            return f"{name}({' '.join(when)})" if when else name
+            return f"{name}({told})" if (told := when(term, its_year)) else name
+        if isinstance(term.written, str):
+            return term.written
         if term.value is None:
             return "?" if term.applies else "does not apply"
         return "nil" if term.assumed else exact(term.value, term.unit)
 
-    source = source_of(figure)
-    if source.recorded:
-        return "as recorded"
-    text = "nil assumed" if source.assumed else formula.write(figure, refer)
-    return "not recorded" if text == "?" else text
+    return refer

@@ -56,6 +56,13 @@ _FURTHER_EXAMPLES = (
         "value": "132",
         "unit": "$000",
     },
+    {"type": "input", "year": "2023-24", "name": "Licence fee", "value": "24", "unit": "$000"},
+    {
+        "type": "formula",
+        "year": "2024-25",
+        "figure": "adjustment[Licence fee]",
+        "formula": "input[Licence fee](t-1) * (1 + wacc) * sqrt(1 + wacc(t-1))",
+    },
     {"type": "real_wacc", "year": "2024-25", "value": "2.41", "unit": "%"},
     {"type": "approved_tar", "year": "2024-25", "value": "512.34", "unit": "$m"},
     {"type": "stpis_outcome", "year": "2022-23", "value": "2.50", "unit": "%", "banked": "1.00"},

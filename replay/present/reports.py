@@ -98,6 +98,7 @@ REPORTS = {
 def summary(facts: Facts, year: Year) -> list[Table]:
     return [
         revenue.build_up(facts, year),
+        *revenue.own_figures(facts, year),
         *priced.tar_tables(facts, year),
         revenue.side_constraint(facts, year),
         *priced.side_tables(facts, year),

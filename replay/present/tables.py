@@ -44,6 +44,7 @@ class Table(NamedTuple):
     money: Money | Literal["full"] = "$000"
     note: str = ""
     lead: str = ""  # stands between the title and the rows
+    formulae: Sequence[str] = ()  # stand before the lead
 
 
 def text_of(cell: Cell, table: Table) -> str:

@@ -20,6 +20,7 @@ CHECK = Question(
     "check", "The compliance report.", "reports", "Exits 1 on a failure, and 3 if it cannot decide."
 )
 EXPLAIN = Question("explain", "How a figure is worked, down to its events and clauses.")
+RULES = Question("rules", "The formulae in force in a year, each with its clause or event.")
 HISTORY = Question("history", "Each value that a figure has had, and what moved it.")
 DIFF = Question("diff", "What moved between two dates or positions, and why.")
 RECONCILE = Question(

@@ -81,6 +81,8 @@ def _node(figure: Figure, context: _Context) -> Node:
         node["reading"] = heading.reading
     if heading and heading.under:
         node["selected_by"] = heading.under.flat()
+    if heading and (stated := figure.operands[0].stated_by):
+        node["stated_by"] = stated.flat()
     if figure in context.moments:
         node["as_known_at"] = context.moments[figure].isoformat()
     for event, why, _ in context.beaten_by(figure):
@@ -123,7 +125,7 @@ def _step(figure: Figure, context: _Context) -> Table:
     text, source = in_words(figure, context.moments), source_of(figure)
     if len(text) > _LONGEST_FORMULA:
         text = f"{text[:_LONGEST_FORMULA]} …"
-    notes = [f"= {text}" + f": no {source.assumed}" * bool(source.assumed)]
+    line, notes = f"= {text}" + f": no {source.assumed}" * bool(source.assumed), []
     if figure.heading:
         notes += [f"Clause: {figure.heading.clause}"] * bool(figure.heading.clause)
         notes += [f"Our reading: {figure.heading.reading}"] * bool(figure.heading.reading)
@@ -134,7 +136,7 @@ def _step(figure: Figure, context: _Context) -> Table:
     value = display.full(figure.value, figure.unit) if figure.applies else "not applicable"
     title = f"{name} {year} = {value}" + f" ({figure.basis})" * bool(figure.basis)
     rows = [_term_row(term, context) for term in inputs_of(figure)]
-    return Table(title, ["", "", "", ""], rows, lead="\n".join(notes))
+    return Table(title, ["", "", "", ""], rows, lead="\n".join(notes), formulae=[line])
 
 
 def _tables(root: Figure, depth: int | None, context: _Context) -> Iterator[Table]:

@@ -25,7 +25,7 @@ def _state(figure: Figure) -> tuple[Decimal | None, str | None]:
 
 def _moves(snapshot: Snapshot, name: str, year: Year) -> Iterator[tuple[Figure, list[Event]]]:
     """The figure before any event, then at each moment that changed it, as an as-at answer."""
-    stepper = Stepper(Snapshot(snapshot.stream, snapshot.as_at, Head()), snapshot)
+    stepper = Stepper(snapshot.as_recorded().at(head=Head()), snapshot)
     settled = latest = contents.find(stepper.facts, year, name) or unknown()
     yield settled, []
     movers: list[Event] = []

@@ -7,7 +7,7 @@ from itertools import chain
 from typing import NamedTuple
 
 from ledger.events import EVENT_TYPES
-from ledger.events.base import Event
+from ledger.events.base import Event, Spanning
 from ledger.years import Year, brief
 from projections.facts import Facts, fate
 from projections.unused import why_unused
@@ -48,8 +48,7 @@ class Filter(NamedTuple):
 
 
 def _concerns(event: Event, year: Year) -> bool:
-    last = event.cells.get("last_year")
-    return event.shelf[1] <= year <= (Year.of(last) if last else event.shelf[1])
+    return event.covers_year(year) if isinstance(event, Spanning) else event.shelf[1] == year
 
 
 def _searchable(event: Event) -> str:

@@ -36,7 +36,7 @@ class Pictures(NamedTuple):
 
 
 def _today(snapshot: Snapshot) -> Snapshot:
-    return Snapshot(snapshot.stream, None, snapshot.head)
+    return Snapshot(snapshot.stream, None, snapshot.head, calendar=snapshot.calendar)
 
 
 def timeline(snapshot: Snapshot, year: Year) -> dict[date, int]:
@@ -52,7 +52,7 @@ def timeline(snapshot: Snapshot, year: Year) -> dict[date, int]:
 
 def latest_year(snapshot: Snapshot) -> Year:
     """The last year that has a TAR, or failing that the last with any event."""
-    years = snapshot.all_years() or [Year.holding(snapshot.facts.today)]
+    years = snapshot.all_years() or [Year.holding(snapshot.facts.today, snapshot.calendar)]
     return next((y for y in reversed(years) if tar(snapshot.facts, y).value is not None), years[-1])
 
 

@@ -10,7 +10,7 @@ from typing import NamedTuple
 from ledger.errors import NotFound
 from ledger.events.audit import FigurePublished
 from ledger.units import WITH_GST, measure
-from ledger.years import Year, brief, end_of
+from ledger.years import brief, end_of
 from projections import contents
 from projections.core.confirmation import rulebook_warnings
 from projections.figure import Figure, recorded, unknown, walk
@@ -38,7 +38,9 @@ class Pair(NamedTuple):
 
 def _computed(snapshot: Snapshot, printed: FigurePublished) -> Figure:
     try:
-        figure = contents.require(snapshot.facts, Year.of(printed.year), printed.figure)
+        figure = contents.require(
+            snapshot.facts, snapshot.calendar.year(printed.year), printed.figure
+        )
     except NotFound as error:
         return unknown(error.message)
     base = measure(printed.unit).base

@@ -9,15 +9,20 @@ from ledger.events.base import NO_YEAR
 from ledger.events.revenue import DeterminationMade
 from ledger.years import brief
 from projections.core.determination import lies_within
+from replay.recording import calendars, formulas
 from replay.recording.plan import Plan
 
 
 def faults(plan: Plan) -> Iterator[Fault]:
+    if misdated := list(calendars.faults(plan)):
+        yield from misdated
+        return
     shelves = plan.after.laid_over.keys()
     if retracts := (EventRetracted.type, NO_YEAR) in shelves:
         yield from _retractions(plan)
     if retracts or any(kind == DeterminationMade.type for kind, _ in shelves):
         yield from dict.fromkeys(_overlaps(plan))
+    yield from formulas.faults(plan)
 
 
 def _retractions(plan: Plan) -> Iterator[Fault]:
@@ -50,7 +55,7 @@ def _overlaps(plan: Plan) -> Iterator[Fault]:
             draft = plan.draft_of(max((early, late), key=lambda e: e.position)) or plan.draft_of(
                 culprit
             )
-            is_overlap = late.year <= early.last_year and not lies_within(late, early)
+            is_overlap = early.covers_year(late.shelf[1]) and not lies_within(late, early)
             if is_overlap and draft and pair not in reported:
                 reported.add(pair)
                 yield draft.fault(

@@ -1,14 +1,18 @@
 """What the rules will make of new events, where that is not what their author may expect."""
 
 from collections.abc import Iterator
+from datetime import date
 from itertools import groupby, pairwise
 
 from ledger.events.base import Event
+from ledger.events.formulas import FormulaStated, InputSet
 from ledger.events.revenue import (
+    AdjustmentDecided,
     AnnualRevenueSet,
     CpiChangeSet,
     CpiIndexPublished,
     DeterminationMade,
+    IncentiveDecided,
     OpeningBalanceSet,
     PassThroughDecided,
     RealWaccSet,
@@ -36,10 +40,18 @@ _BEARING: tuple[type[Event], ...] = (
     *(AnnualRevenueSet, CpiChangeSet, CpiIndexPublished, XFactorSet, WaccSet, RealWaccSet),
     *(StpisDecided, StpisEarned, TrueUpApproved, OpeningBalanceSet, RevenueReported),
     *(TarApproved, PassThroughDecided, ServiceCapSet, ServiceXFactorSet),
+    *(FormulaStated, InputSet, IncentiveDecided, AdjustmentDecided),
 )
 # The checks that set a recorded value beside its formula, and the events that can bring each in.
 _COMPARED: dict[str, tuple[type[Event], ...]] = {
-    "recorded[": (AnnualRevenueSet, CpiChangeSet, WaccSet),
+    "recorded[": (
+        AnnualRevenueSet,
+        CpiChangeSet,
+        WaccSet,
+        IncentiveDecided,
+        AdjustmentDecided,
+        ServiceCapSet,
+    ),
     "opening_balance[": (OpeningBalanceSet,),
     "approved_tar": (TarApproved,),
     "pass_through[": (PassThroughDecided,),
@@ -126,10 +138,14 @@ def _variations(plan: Plan) -> Iterator[str]:
             yield str(draft.fault("year", message))
 
 
+def _is_in_the_year_before(day: date, year: Year) -> bool:
+    return 0 < (year.first_day - day).days <= (year - 1).days_in_twelve_months
+
+
 def _odd_approvals(plan: Plan) -> Iterator[str]:
     for draft in plan.of_type(MilestoneReached):
-        cells, year = draft.event.cells, Year(draft.event.shelf[1])
-        if cells["kind"] == "approved" and Year.holding(cells["date"]) != year - 1:
+        cells, year = draft.event.cells, plan.after.calendar.year(draft.event.shelf[1])
+        if cells["kind"] == "approved" and not _is_in_the_year_before(cells["date"], year):
             message = f"{year} will be judged on what was known on {cells['date']}, which is not in"
             yield str(draft.fault("date", f"{message} the year before it. Check the date."))
 

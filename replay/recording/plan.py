@@ -6,7 +6,8 @@ from datetime import datetime
 from functools import cache, cached_property
 
 from ledger import clock
-from ledger.events.base import Event, Shelf
+from ledger.events.base import YEAR_COLUMNS, Event, Shelf
+from ledger.events.formulas import FormulaStated
 from ledger.events.revenue import PassThroughDecided
 from ledger.reading.batch import Batch
 from ledger.reading.drafts import Draft, Drafts, Novelty
@@ -28,6 +29,7 @@ class Plan:
     new: Drafts[Shelf]
     # Each with the event that it repeats.
     duplicates: list[tuple[Draft, Event]] = field(default_factory=list)
+    years_named: set[str] = field(default_factory=set)
 
     @property
     def events(self) -> Sequence[Event]:
@@ -58,6 +60,8 @@ def _claim(event: Event) -> Claim:
 
 def _substance(event: Event) -> dict[str, object]:
     told = {name: cell for name, cell in event.cells.items() if name not in Event.model_fields}
+    if isinstance(event, FormulaStated):
+        told["figure"] = event.subject
     if "value" in told:
         amount = recorded(event, unit=event.cells.get("unit", "index"))
         told |= {"value": amount.value, "unit": amount.unit}
@@ -150,6 +154,7 @@ def make(before: Snapshot, drafts: Sequence[Draft], batch: Batch, *, supposed: b
         else:
             event.take_position(last := last + 1)
             first_rows.note(key, plan.new.add(draft, shelf))
+            plan.years_named.update(filter(None, map(event.cells.get, YEAR_COLUMNS)))
             if first:
                 held.setdefault(claim, []).append(event)
     return plan

@@ -4,6 +4,7 @@ from collections.abc import Iterator, Sequence
 
 from ledger.events.audit import EventRetracted
 from ledger.events.base import NO_YEAR, Event
+from ledger.events.formulas import FormulaStated
 from ledger.events.revenue import PassThroughDecided
 from ledger.years import brief
 from replay.present.layouts.changes import change_rows, is_headline
@@ -16,11 +17,11 @@ LISTED = 200
 
 
 def moves(plan: Plan, *, sealed_only: bool = False) -> Iterator[YearMoves]:
-    before, after = plan.before, plan.after
+    before, after = plan.after.as_recorded(), plan.after
     # A year's WACC moves the closing balance of the year before it.
     earliest = min((year for _, year in plan.new.groups), default=None)
-    # A pass-through's years are checked together.
-    reaches_back = bool(plan.of_type(PassThroughDecided))
+    # A pass-through's years are checked together, and a formula may read a later year.
+    reaches_back = bool(plan.of_type(PassThroughDecided) or after.years(FormulaStated.type))
     for year in after.report_years() if earliest is not None else ():
         sealed = seal_of(before, year) is not None
         if (earliest == NO_YEAR or year + 1 >= (earliest or 0) or reaches_back) and (

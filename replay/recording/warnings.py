@@ -32,6 +32,7 @@ from ledger.years import Year
 from projections.account import METERING
 from projections.facts import fate, precedence
 from replay.present import display
+from replay.recording import calendars, formulas
 from replay.recording.effects import effects
 from replay.recording.plan import Plan
 
@@ -59,7 +60,9 @@ _TYPED_BY_HAND = 5_000
 def warnings(plan: Plan, networks: Sequence[str] = ()) -> list[str]:
     kinds = (
         _near_namesake(plan, networks),
+        calendars.warnings(plan),
         _implausible(plan),
+        formulas.warnings(plan),
         effects(plan),
         _ill_fitting(plan),
         _renamed(plan),
@@ -130,7 +133,9 @@ def _all_units_agree(plan: Plan, year: Year) -> bool:
 
 def _ill_fitting(plan: Plan) -> Iterator[str]:
     kinds = PriceSet.type, QuantityReported.type
-    for year in sorted({Year(year) for kind, year in plan.after.laid_over if kind in kinds}):
+    for year in sorted(
+        {plan.after.calendar.year(year) for kind, year in plan.after.laid_over if kind in kinds}
+    ):
         if _all_units_agree(plan, year):
             continue
         quantities = plan.after.facts.standing(QuantityReported, year)
@@ -192,7 +197,7 @@ def _size(event: Valued) -> Decimal:
 
 
 def _jumps(plan: Plan, draft: Draft, event: Valued) -> Iterator[str]:
-    amount, year = _size(event), Year.of(event.year)
+    amount, year = _size(event), plan.after.calendar.year(event.year)
     for beside in (year - 1, year + 1, year - 2):
         neighbour = plan.after.facts.standing(type(event), beside).get(event.subject)
         other = _size(neighbour) if neighbour else None

@@ -55,7 +55,7 @@ def seal_of(snapshot: Snapshot, year: Year) -> YearSealed | None:
 
 def against_seal(snapshot: Snapshot, seal: YearSealed, *, named_only: bool) -> SealJson:
     """`named_only` leaves out what the seal does not name, as a later release may report more."""
-    facts, year = snapshot.facts, Year.of(seal.year)
+    facts, year = snapshot.facts, snapshot.calendar.year(seal.year)
     sealed, judged = json.loads(seal.figures), json.loads(seal.checks)
     figures, checks = contents.figures(facts, year), contents.checks(facts, year)
     if named_only:

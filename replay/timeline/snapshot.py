@@ -1,23 +1,26 @@
 """A network's ledger cut at an as-at moment and a position, with any what-if events on top."""
 
 from bisect import bisect_right
+from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from datetime import datetime
 from functools import cached_property
 from operator import attrgetter
 from types import MappingProxyType
-from typing import NamedTuple
+from typing import NamedTuple, cast
 
 from ledger import clock
 from ledger.errors import Refused
+from ledger.events.audit import EventRetracted
 from ledger.events.base import NO_YEAR, Event, Shelf
 from ledger.events.revenue import DeterminationMade
 from ledger.store.application import Store
 from ledger.store.chain import Head
-from ledger.years import Year, brief, end_of
+from ledger.years import JULY_YEARS, Calendar, Year, brief, end_of
+from projections.calendars import calendar_of
 from projections.contents import CALCULATIONS
 from projections.core.confirmation import rulebook_warnings
-from projections.facts import Facts
+from projections.facts import Facts, winners
 from projections.memory import Memory
 from replay.shapes import Header
 
@@ -30,8 +33,13 @@ class Stream:
     def __init__(self, store: Store, network: str, head: Head) -> None:
         self.store, self.network, self.head = store, network, head
         self.shelves = store.index.shelves(network, head.position) if head.position else set()
-        self.memory = Memory()
+        # Results hold years, and so are shared only among those who name the years alike.
+        self.memories: dict[Calendar, Memory] = defaultdict(Memory)
         self._loaded: dict[Shelf, list[Event]] = {}
+
+    @property
+    def is_full(self) -> bool:
+        return any(memory.is_full for memory in list(self.memories.values()))
 
     def shelf(self, shelf: Shelf) -> Sequence[Event]:
         if shelf not in self.shelves:
@@ -80,6 +88,7 @@ class Snapshot:
         as_at: datetime | None = None,
         head: Head | None = None,
         what_if: WhatIf = NOTHING_SUPPOSED,
+        calendar: Calendar | None = None,
     ) -> None:
         self.stream, self.network = stream, stream.network
         # The end of today takes in all that is known, and holds still for caches and ETags.
@@ -88,22 +97,53 @@ class Snapshot:
         self._supposed = what_if
         self.what_if, self.laid_over, self._warnings = what_if
         self._visible: dict[Shelf, Sequence[Event]] = {}
+        self.calendar = calendar or self._own_calendar()
 
     def at(self, as_at: datetime | None = None, head: Head | None = None) -> "Snapshot":
-        return Snapshot(self.stream, as_at or self.as_at, head or self.head, self._supposed)
+        """With the same names for the years, so that the two can be compared."""
+        cut = as_at or self.as_at, head or self.head
+        return Snapshot(self.stream, *cut, self._supposed, self.calendar)
+
+    def as_recorded(self) -> "Snapshot":
+        return Snapshot(self.stream, self.as_at, self.head, calendar=self.calendar)
+
+    def _own_calendar(self) -> Calendar:
+        """It takes no account of the as-at date, so that a year has one name at every date."""
+        firsts = sorted(year for kind, year in self._shelves if kind == DeterminationMade.type)
+        made = [each for first in firsts for each in self._held((DeterminationMade.type, first))]
+        if not made and self.head.position < self.stream.head.position:
+            return Snapshot(self.stream).calendar
+        determinations = cast(list[DeterminationMade], made)
+        if calendar_of(determinations) == JULY_YEARS:
+            return JULY_YEARS
+        gone = {each.cells["retracts"] for each in self._held((EventRetracted.type, NO_YEAR))}
+        live = [each for each in determinations if each.position not in gone]
+        by_first = (winners(each for each in live if each.shelf[1] == first) for first in firsts)
+        return calendar_of(each for standing in by_first for each in standing.values())
+
+    @property
+    def _shelves(self) -> set[Shelf]:
+        return self.stream.shelves | self.laid_over.keys()
+
+    @property
+    def memory(self) -> Memory:
+        return self.stream.memories[self.calendar]
 
     @cached_property
     def facts(self) -> Facts:
-        return Facts(self, min(self.as_at, clock.now()).date(), CALCULATIONS, self.stream.memory)
+        return Facts(self, min(self.as_at, clock.now()).date(), CALCULATIONS, self.memory)
+
+    def _held(self, shelf: Shelf) -> Sequence[Event]:
+        last, events = self.head.position, self.stream.shelf(shelf)
+        if last < self.stream.head.position:
+            events = [each for each in events if each.position <= last]
+        if shelf in self.laid_over:
+            events = sorted([*events, *self.laid_over[shelf]], key=in_known_order)
+        return events
 
     def shelf(self, shelf: Shelf) -> Sequence[Event]:
         if shelf not in self._visible:
-            last = self.head.position
-            events = self.stream.shelf(shelf)
-            if last < self.stream.head.position:
-                events = [each for each in events if each.position <= last]
-            if shelf in self.laid_over:
-                events = sorted([*events, *self.laid_over[shelf]], key=in_known_order)
+            events = self._held(shelf)
             known = bisect_right(events, self.as_at, key=attrgetter("known_at"))
             self._visible[shelf] = events[:known]
         return self._visible[shelf]
@@ -111,9 +151,9 @@ class Snapshot:
     @cached_property
     def _years(self) -> dict[str, list[Year]]:
         found: dict[str, list[Year]] = {}
-        for type_name, year in sorted(self.stream.shelves | self.laid_over.keys()):
+        for type_name, year in sorted(self._shelves):
             if year != NO_YEAR:
-                found.setdefault(type_name, []).append(Year(year))
+                found.setdefault(type_name, []).append(self.calendar.year(year))
         return found
 
     def years(self, type_name: str) -> Sequence[Year]:
@@ -127,7 +167,7 @@ class Snapshot:
         years = set(self.all_years())
         for first in self.years(DeterminationMade.type):
             for made in self.facts.standing(DeterminationMade, first).values():
-                years.update(map(Year, range(first, Year.of(made.last_year) + 1)))
+                years.update(first.through(made.until))
         return sorted(years)
 
     def event(self, position: int) -> Event:

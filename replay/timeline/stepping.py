@@ -32,7 +32,8 @@ class Stepper:
         self._reached: Order | None = None
         self._waiting: deque[Event] = deque()
         self._opened: set[Shelf] = set()
-        self.facts = Facts(self, end.facts.today, CALCULATIONS, end.stream.memory)
+        self.calendar = end.calendar
+        self.facts = Facts(self, end.facts.today, CALCULATIONS, end.memory)
 
     def years(self, type_name: str) -> Sequence[Year]:
         return sorted({*self._start.years(type_name), *self._end.years(type_name)})

@@ -66,7 +66,7 @@ def test_a_year(text):
 @pytest.mark.parametrize(
     ("text", "cause"),
     [
-        *((text, "2016-17 or 2017-18") for text in ("FY2017", "2017", "FY17")),
+        *((text, "2016-17 or 2017-18") for text in ("FY2017", "FY17")),
         *((text, "Excel turns") for text in ("Dec-11", "1/12/2011", "2011-12-01")),
         ("2020-23", "not one year"),
         ("1066-67", "outside"),

@@ -165,7 +165,6 @@ def test_displayed_digits_do_not_truncate_a_value():
         ),
         ({"G5": ("=G4", "0", "")}, "row 5, column status: this formula has no saved value"),
         ({"C4": (date(2011, 12, 1), "mmm-yy")}, "Excel turns a year"),
-        ({"C4": (2017, "0")}, "could be 2016-17 or 2017-18"),
     ],
 )
 def test_a_doubtful_cell_is_refused(changes, told):

@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterator, Sequence
 from ledger.years import Year
 from projections.account import ACCOUNTS, DPPC, DUOS, JURISDICTIONAL, Account
 from projections.core import side
-from projections.core.priced import is_constrained, tariff_classes
+from projections.core.priced import tariff_classes
 from projections.core.prices import trials
 from projections.facts import Facts
 from projections.figure import Figure, recorded
@@ -24,7 +24,7 @@ def class_headroom(facts: Facts, year: Year) -> Iterator[Table]:
     classes = tariff_classes(facts, year)
     if not classes:
         return
-    if is_constrained(facts, year):
+    if side.has_limit(facts, year):
         rooms, limit = (headroom.headroom, headroom.headroom_share), side.permissible(facts, year)
         rows = [
             Row(

@@ -14,7 +14,7 @@ from replay.present.tables import Cell, Number, Row, Table
 
 
 def _route(facts: Facts, decision: PassThroughDecided) -> str:
-    year = Year.of(decision.year)
+    year = facts.year(decision.year)
     if decision.status != "approved":
         return "not recovered"
     if facts.standing(TarApproved, year) and allowance.tar_less_true_up(facts, year).value is None:
@@ -26,7 +26,7 @@ def _route(facts: Facts, decision: PassThroughDecided) -> str:
 def _pass_through(facts: Facts, year: Year, name: str) -> Table:
     its, rows = pass_throughs.every_pass_through(facts)[name], []
     for in_force in its.decisions:
-        for each in facts.live(PassThroughDecided, Year.of(in_force.year)):
+        for each in facts.live(PassThroughDecided, facts.year(in_force.year)):
             if each.subject == in_force.subject:
                 counts = each is in_force and each.status == "approved"
                 decided = f"#{each.position} {each.status} {brief(each.known_at)}"

@@ -1,15 +1,15 @@
 """The TAR build-up and the side-constraint tests."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
 
+from ledger.events.formulas import FormulaStated
 from ledger.events.revenue import (
-    AdjustmentDecided,
-    IncentiveDecided,
-    NamedAmount,
     PassThroughDecided,
     TarApproved,
 )
+from ledger.units import FRACTION
 from ledger.years import Year
+from projections import formula
 from projections.account import ACCOUNTS, DUOS, NETWORK_CHARGES
 from projections.check import Check
 from projections.core import accounts, allowance, prices, side, tar
@@ -19,6 +19,7 @@ from projections.core.determination import determination
 from projections.core.flows import is_reported
 from projections.core.inflation import cpi_change
 from projections.core.inputs import x_factor
+from projections.core.named_amounts import ADJUSTMENTS, INCENTIVES
 from projections.core.priced import (
     is_constrained,
     prior_revenue,
@@ -28,13 +29,20 @@ from projections.core.priced import (
 )
 from projections.core.stpis import s_factor
 from projections.facts import Facts
-from projections.figure import BASES, Figure, recorded
+from projections.figure import BASES, Figure, recorded, unknown
+from projections.own import entries
+from projections.own.in_force import formula_for, formulas, is_own
+from projections.own.working import restated
 from projections.proposal import headroom
 from projections.stage import BEST, FORECAST
 from replay.present.tables import Cell, Number, Row, Table
 
 
-def _items(events: Iterable[NamedAmount | PassThroughDecided]) -> Iterator[Row]:
+def _named(amounts: Mapping[str, Figure]) -> Iterator[Row]:
+    return (Row([name, amount], "item") for name, amount in amounts.items())
+
+
+def _items(events: Iterable[PassThroughDecided]) -> Iterator[Row]:
     for event in events:
         amount = recorded(event)
         counts = amount.basis in BASES  # not so while only applied for, or once rejected
@@ -53,10 +61,27 @@ def tar_parts(facts: Facts, year: Year) -> list[tuple[str, Figure]]:
     ]
 
 
+def _read_by(facts: Facts, year: Year, own: FormulaStated) -> Iterator[Row]:
+    """The rates and amounts behind the network's own annual revenue."""
+    for term in dict.fromkeys(formula.terms(restated(facts, year, own.figure) or unknown())):
+        if term.heading and term.unit in ("$", FRACTION):
+            when = f", {term.heading.year}" * (term.heading.year != year)
+            yield Row([term.heading.label + when, term], "part")
+
+
+def own_figures(facts: Facts, year: Year) -> Iterator[Table]:
+    worked = (entries.own_figure(facts, year, name) for name in entries.own_figures(facts, year))
+    if rows := [Row([each.heading.label, each]) for each in worked if each.heading]:
+        yield Table("The network's own figures", ["", str(year)], rows, "full")
+
+
 def build_up(facts: Facts, year: Year) -> Table:
     decided = determination(facts, year)
-    rows, approvals = [], facts.standing(TarApproved, year).values()
-    if decided and year != decided.first_year:
+    rows: list[Row] = []
+    approvals = facts.standing(TarApproved, year).values()
+    if own := formula_for(facts, year, "annual_revenue"):
+        rows += _read_by(facts, year, own)
+    elif decided and year != decided.first_year:
         rows += [
             Row([f"Annual revenue, {year - 1}", allowance.annual_revenue(facts, year - 1)], "part"),
             Row(["CPI change", cpi_change(facts, year)], "part"),
@@ -70,7 +95,7 @@ def build_up(facts: Facts, year: Year) -> Table:
         rows.append(Row(["S factor", factor], "part"))
     if "stpis" in comparisons(facts, year):
         rows.append(
-            Row(["STPIS: approved less outcomes", difference(facts, year, "stpis")], "part")
+            Row(["STPIS: approved less worked out", difference(facts, year, "stpis")], "part")
         )
     rows.append(Row(["Annual revenue (AR)", tar.factor_ar(facts, year)]))
     if in_ar := allowance.stpis_in(facts, year) == "AR":
@@ -78,10 +103,10 @@ def build_up(facts: Facts, year: Year) -> Table:
     rows += [
         Row(["Incentive schemes (I)", tar.factor_i(facts, year)]),
         *([] if in_ar else stpis),
-        *_items(facts.standing(IncentiveDecided, year).values()),
+        *_named(INCENTIVES.items(facts, year)),
         Row(["Annual adjustments (B)", tar.factor_b(facts, year)]),
         Row(["DUoS under/over recovery (true-up)", accounts.true_up(facts, year, DUOS)], "item"),
-        *_items(facts.standing(AdjustmentDecided, year).values()),
+        *_named(ADJUSTMENTS.items(facts, year)),
         Row(["Pass-throughs (C)", allowance.pass_throughs(facts, year)]),
         *_items(allowance.pass_through_decisions(facts, year, None)),
         Row(["Total allowable revenue (TAR)", tar.tar(facts, year)], "total"),
@@ -104,6 +129,8 @@ def build_up(facts: Facts, year: Year) -> Table:
         if decided.event is not decided.original:
             period += f", as varied from {decided.event.year}"
         note = f"Rulebook {decided.event.rulebook}, {period}, with {decided.method} accounts."
+    if own_rules := [each.figure for each in formulas(facts, year).values() if not is_own(each)]:
+        note += f" The network has its own formula for {', '.join(own_rules)}."
     return Table("Total allowable revenue ($'000)", ["", str(year)], rows, note=note)
 
 
@@ -116,8 +143,10 @@ def side_constraint(facts: Facts, year: Year) -> Table:
     title, classes = "Side constraints ($'000)", tariff_classes(facts, year)
     if not is_constrained(facts, year):
         return Table(title, [], [], note="They do not apply in the first year of a period.")
+    waived = side.why_no_limit(facts, year) or ""
     if not classes:
-        return Table(title, [], [], note="Unknown: no DUoS prices or class_revenue are recorded.")
+        note = waived or "Unknown: no DUoS prices or class_revenue are recorded."
+        return Table(title, [], [], note=note)
     rows = [
         Row(
             [
@@ -146,7 +175,7 @@ def side_constraint(facts: Facts, year: Year) -> Table:
         "Headroom",
         "Result",
     ]
-    return Table(title, columns, rows)
+    return Table(title, columns, rows, note=waived)
 
 
 def trials(facts: Facts, year: Year) -> Iterator[Table]:

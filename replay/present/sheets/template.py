@@ -35,6 +35,7 @@ def _sheets() -> dict[str, list[type[Event]]]:
 
     return {
         "Revenue": [*of("revenue"), FigurePublished, EventRetracted],
+        "Formulae": of("formulas"),
         "Prices": of("tariffs", "services"),
         "Costs": of("costs", "calculations"),
         "Customers": of("assignment"),
