@@ -12,6 +12,7 @@ from ledger.events.revenue import DeterminationMade
 from ledger.reading.columns import columns
 from ledger.years import Year
 from projections import contents, ner
+from projections.catalogue import OWN
 from projections.core.own_cap import CAPPED
 from projections.core.rulebooks import DEFAULTS, RULEBOOKS
 from projections.corrections import CORRECTIONS
@@ -53,6 +54,14 @@ def limit_rows():
     )
     yield "digits in a number; before its point", f"{limits.DIGITS}; {limits.WHOLE_DIGITS}"
     yield "years", f"{Year(limits.FIRST_YEAR)} to {Year(limits.LAST_YEAR)}"
+    yield (
+        "a formula's characters; its depth of steps; years away that it reads",
+        f"{limits.FORMULA_LENGTH:,}; {limits.FORMULA_DEPTH}; {limits.FORMULA_YEARS_AWAY}",
+    )
+    yield (
+        "a formula's powers; digits from the point in any of its steps",
+        f"±{limits.EXPONENT}; {limits.RESULT_DIGITS}",
+    )
     yield "faults listed", f"{limits.FAULTS:,}"
     yield "an HTTP body; a file uploaded to a page", f"{size(BODY_BYTES)}; {size(FILE_BYTES)}"
     yield "events in a page of the feed", f"{PAGE_LIMIT:,}"
@@ -106,9 +115,11 @@ def _catalogue(register):
         if entry.over == [CAPPED]:
             (only,) = CAPPED
             name, label = entry.name_of((only,)), entry.label_of(None, (only,))
+        if name == OWN:
+            name, label = "NAME", "One of [the network's own](formulas.md)"
         yield (
             code(_placeheld(name)),
-            _placeheld(label),
+            _placeheld(label) + " (open)" * entry.is_open,
             ", ".join(entry.listed_in),
             entry.seen_by,
         )

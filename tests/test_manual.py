@@ -56,7 +56,8 @@ def test_the_reference_tables_are_current(page):
 
 def test_every_link_leads_somewhere():
     for page in [ROOT / "README.md", *manual.PAGES]:
-        for target, anchor in re.findall(r"\]\(([^)#]*)#?([^)]*)\)", page.read_text("utf-8")):
+        prose = re.sub(r"```.*?```|`[^`]*`", "", page.read_text("utf-8"), flags=re.S)
+        for target, anchor in re.findall(r"\]\(([^)#]*)#?([^)]*)\)", prose):
             path = page.parent / target if target else page
             assert path.exists(), (page.name, target)
             if anchor:

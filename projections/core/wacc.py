@@ -12,6 +12,7 @@ from projections.figure import Figure, sqrt, unknown
 from projections.own.in_force import formula_for
 from projections.own.working import restated
 
+CLAUSE = f"{ATTACHMENT_13}, notes to Figure 13.1"
 HALF_YEAR_READING = (
     "WACC is a yearly rate, so a balance earns half a year's interest across the half year, and "
     "what is recovered within it earns a quarter's."
@@ -49,7 +50,7 @@ def wacc(facts: Facts, year: Year) -> Cited:
     if not _has_a_formula(facts, year):
         return Cited(entry)
     rate = approved_or(entry, lambda: with_inflation(facts, year))
-    return Cited(rate, f"{ATTACHMENT_13}, notes to Figure 13.1" * (rate is not entry))
+    return Cited(rate, CLAUSE * (rate is not entry))
 
 
 def growth(facts: Facts, year: Year) -> Figure:

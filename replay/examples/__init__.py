@@ -1,4 +1,4 @@
-"""The examples: three real networks, the regulator's worked tables, and a made-up network."""
+"""The examples: real networks, the regulator's worked tables, and made-up networks."""
 
 from pathlib import Path
 

@@ -10,7 +10,7 @@ from projections.account import ACCOUNTS
 from projections.catalogue import FIGURES, own_clause
 from projections.core import accounts, allowance, flows, inflation, own_cap, side, tar, wacc
 from projections.core.confirmation import rulebook_warnings
-from projections.core.determination import Topic, cite, determination
+from projections.core.determination import Topic, clause_on, determination
 from projections.core.inputs import is_rolling
 from projections.core.stpis import s_factor
 from projections.facts import Facts
@@ -26,11 +26,12 @@ from replay.timeline.snapshot import Snapshot
 
 _COLUMNS = ("figure", "formula", "kind", "open", "whose", "clause", "reading", "label")
 _AS_RECORDED = "as recorded"
+_NOTHING_EARLIER = "as recorded, or else nil: the account holds no earlier year"
 _MARKS: dict[Whose, str] = {
     "published": "",
     "ours": "OUR READING. ",
     "unconfirmed": "UNCONFIRMED. ",
-    "own": "THE NETWORK'S OWN. ",
+    "own": "",  # its clause says so
 }
 _GUIDE = (
     "To change a line marked open, record it as a formula event. A value recorded as approved "
@@ -42,6 +43,7 @@ class _Line(NamedTuple):
     named: Figure
     rule: Figure | str | None = None  # where it is not the named figure's own, as worked today
     topic: Topic = "tar"
+    clause: str = ""  # where the topic's is not the rule's
 
 
 def _revenue(facts: Facts, year: Year) -> Iterator[_Line]:
@@ -52,7 +54,7 @@ def _revenue(facts: Facts, year: Year) -> Iterator[_Line]:
     yield _Line(allowance.stpis(facts, year), allowance.by_factor(facts, year))
     yield _Line(s_factor(facts, year))
     yield from (_Line(part(facts, year)) for part in (tar.factor_ar, tar.factor_i, tar.factor_b))
-    yield _Line(wacc.wacc(facts, year), wacc.with_inflation(facts, year))
+    yield _Line(wacc.wacc(facts, year), wacc.with_inflation(facts, year), clause=wacc.CLAUSE)
 
 
 def _side_constraint(facts: Facts, year: Year) -> Iterator[_Line]:
@@ -69,7 +71,7 @@ def _accounts(facts: Facts, year: Year) -> Iterator[_Line]:
             rule = own_cap.from_last_year(facts, year, account)
             yield _Line(own_cap.annual_revenue(facts, year, account), rule, account)
         earlier = accounts.brought_forward(facts, year, account)
-        yield _Line(accounts.opening(facts, year, account), earlier or _AS_RECORDED, account)
+        yield _Line(accounts.opening(facts, year, account), earlier or _NOTHING_EARLIER, account)
         due = accounts.due_true_up(facts, year, account)
         yield _Line(accounts.true_up(facts, year, account), due, account)
         steps = [accounts.under_over(facts, year, account, BEST)]
@@ -138,7 +140,7 @@ def _rules(facts: Facts, year: Year) -> Iterator[RuleJson]:
             else "ours"
             if heading.reading
             else "published",
-            "clause": heading.clause or cite(line.named, facts, year, line.topic).clause,
+            "clause": line.clause or heading.clause or clause_on(facts, year, line.topic),
             "reading": heading.reading,
             "event": decided.event.flat(),
         }
@@ -155,6 +157,8 @@ def _tables(listed: list[RuleJson], year: Year) -> Iterator[Table]:
         notes = [f"Our reading: {first['reading']}"] * bool(first["reading"])
         if is_open := [each["figure"] for each in alike if each["open"] and each["whose"] != "own"]:
             notes.append(f"Open: {', '.join(is_open)}.")
+        if any(each["figure"].startswith("side.increment") for each in alike):
+            notes.append("In side.increment, last year's amount is as it was priced.")
         title, lines = _MARKS[first["whose"]] + first["clause"], list(map(_line, alike))
         yield Table(title, [], [], lead="\n".join(notes), formulae=lines)
     absent = f"No determination or formula is recorded for {year}."

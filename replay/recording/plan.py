@@ -55,7 +55,7 @@ class Plan:
 def _claim(event: Event) -> Claim:
     """Events with the same claim tie under the rules, so only their order could part them."""
     status = None if type(event) is PassThroughDecided else event.cells.get("status")
-    return event.shelf, event.known_at, status, event.subject
+    return event.type, event.cells.get("year"), event.known_at, status, event.subject
 
 
 def _substance(event: Event) -> dict[str, object]:

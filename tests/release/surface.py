@@ -16,7 +16,7 @@ from replay import shapes
 FROZEN = Path(__file__).with_name("surface.txt")
 PYTHON = {
     replay.Ledger: "__init__ close networks view import_files record seal",
-    replay.View: "show check report explain history diff reconcile log workbook classify",
+    replay.View: "show check report explain rules history diff reconcile log workbook classify",
     replay.Answer: "json csv",
 }
 

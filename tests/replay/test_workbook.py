@@ -17,6 +17,7 @@ from replay.present.sheets.template import template
 from replay.present.tables import figures_in
 from tests.libreoffice import all_converted, converted
 from tests.projections.test_priced_once import AUDITED, PRICED, STORM, on
+from tests.support import EXAMPLES as EXAMPLE_FILES
 from tests.support import (
     class_revenue,
     ev,
@@ -203,3 +204,12 @@ def test_the_template_has_a_valid_example_of_every_type(demo):
     assert set(IMPORTABLE) <= set(shown)
     done = demo.record(reference.examples(), dry_run=True).json()
     assert done["recorded"] + done["duplicates"] == len(IMPORTABLE)
+
+
+def test_a_networks_own_formulae_are_live(ledger):
+    ledger.import_files([EXAMPLE_FILES / name for name in ("actewagl.csv", "actewagl-rules.csv")])
+    book = load(ledger.view().workbook("2017-18"))
+    (energy,) = (row[1] for row in book["Inputs"].rows if "input 2015-16 Energy" in str(row[0].value))
+    energy.value *= 2
+    doubled = listed(converted(saved(book), "xlsx"))["annual_revenue", "2017-18"]
+    assert doubled == pytest.approx(2 * 132_568_000, abs=1000)
