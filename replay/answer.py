@@ -7,6 +7,8 @@ from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Generic, TypeVar
 
+from ledger.cells.units import as_typed
+from ledger.events.base import YEAR_COLUMNS
 from replay.present.tables import Table
 
 Shape = TypeVar("Shape", covariant=True, bound=Mapping[str, object])
@@ -75,3 +77,16 @@ def csv_text(columns: Sequence[str], records: Iterable[Mapping[str, object]]) ->
     writer.writerow(columns)
     writer.writerows([csv_cell(name, record.get(name)) for name in columns] for record in records)
     return text.getvalue()
+
+
+def for_excel(text: str) -> bytes:
+    """Excel needs the byte-order mark for − and é, and takes $000 and 2011-12 for numbers."""
+    file = io.StringIO()
+    headings, *rows = csv.reader(io.StringIO(text, newline=""))
+
+    def kept(column: str, cell: str) -> str:
+        is_like_a_month = column in YEAR_COLUMNS and re.fullmatch("20(0.|1[01])-..", cell)
+        return cell.replace("-", "–") if is_like_a_month else as_typed(cell)
+
+    csv.writer(file).writerows([headings, *(map(kept, headings, row) for row in rows)])
+    return file.getvalue().encode("utf-8-sig")

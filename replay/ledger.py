@@ -10,8 +10,10 @@ from ledger.cells import dates, words
 from ledger.errors import NotFound, Refused, nearest, quoted
 from ledger.progress import Progress, counted, silent
 from ledger.reading.batch import Batch, Defaults
-from ledger.reading.files import read_path
+from ledger.reading.files import File, read_path
+from ledger.reading.maps import read_mapped
 from ledger.reading.text import record_row
+from ledger.reading.workbooks.book import Unreadable
 from ledger.store.application import Store
 from ledger.store.chain import Head
 from replay import shapes
@@ -24,11 +26,11 @@ from replay.recording.supposing import laid_over
 from replay.timeline.snapshot import Snapshot, Stream
 from replay.view import View, When, argument, year_of
 
-File = str | os.PathLike[str]
+FilePath = str | os.PathLike[str]
 
 
 class Ledger:
-    def __init__(self, db: File = "regledger.db", *, progress: Progress = silent) -> None:
+    def __init__(self, db: FilePath = "regledger.db", *, progress: Progress = silent) -> None:
         """Open a SQLite file or a PostgreSQL URL. Only recording creates one."""
         self.store = Store(os.fspath(db))
         self.progress = progress
@@ -110,7 +112,7 @@ class Ledger:
         as_at: When | None = None,
         position: int | None = None,
         recorded_by_date: When | None = None,
-        what_if: Sequence[File] = (),
+        what_if: Sequence[FilePath] = (),
     ) -> Snapshot:
         moment = argument("The as-at date", dates.as_at, as_at) if as_at is not None else None
         stream = self._stream(self.resolve(network))
@@ -132,7 +134,7 @@ class Ledger:
         as_at: When | None = None,
         position: int | None = None,
         recorded_by_date: When | None = None,
-        what_if: Sequence[File] = (),
+        what_if: Sequence[FilePath] = (),
     ) -> View:
         """A network as known at `as_at`, and as held at a position or a recording date."""
         snapshot = self.snapshot(
@@ -144,7 +146,7 @@ class Ledger:
         )
         return View(snapshot, self.progress)
 
-    def _read(self, files: Iterable[File], network: str | None, known_at: When | None) -> Batch:
+    def _read(self, files: Iterable[FilePath], network: str | None, known_at: When | None) -> Batch:
         batch = self.batch(network, known_at)
         for file in files:
             batch.extend(counted(read_path(Path(file), batch.defaults), "Reading", self.progress))
@@ -171,15 +173,26 @@ class Ledger:
 
     def import_files(
         self,
-        files: Iterable[File],
+        files: Iterable[FilePath],
         *,
         network: str | None = None,
         known_at: When | None = None,
         dry_run: bool = False,
         recorded_by: str | None = None,
+        map: FilePath | None = None,  # noqa: A002
+        retract_vanished: bool = False,
     ) -> Answer[shapes.ImportJson]:
-        """Record every event in the files, or none of them."""
-        return self._commit(self._read(files, network, known_at), recorded_by, dry_run=dry_run)
+        """Record every event in the files, or none of them. A `map` reads one workbook."""
+        if map is None and retract_vanished:
+            raise Refused("Only a map can tell what has vanished from a workbook. Give --map.")
+        if map is None:
+            return self._commit(self._read(files, network, known_at), recorded_by, dry_run=dry_run)
+        paths, batch = list(files), self.batch(network, known_at)
+        if len(paths) != 1:
+            raise Refused("A map reads one workbook at a time. Give just one.")
+        batch.retracts_vanished = retract_vanished
+        batch.extend(read_mapped(_opened(paths[0]), _opened(map), batch))
+        return self._commit(batch, recorded_by, dry_run=dry_run)
 
     def record(
         self,
@@ -227,6 +240,13 @@ class Ledger:
         return whole_year(
             sealed, year_of(year, snapshot.calendar), of_checks=False, discreet=False, seal=numbered
         )
+
+
+def _opened(path: FilePath) -> File:
+    try:
+        return File.at(Path(path))
+    except Unreadable as why:
+        raise Refused(f"{path}: {why}") from None
 
 
 def _spelling(network: str, names: Iterable[str]) -> str | None:

@@ -242,6 +242,7 @@ class ImportJson(TypedDict):
     warnings: list[str]
     events: NotRequired[list[EventJson]]
     moves: NotRequired[list[YearMoves]]
+    vanished: NotRequired[list[EventJson]]
 
 
 class Problem(TypedDict):

@@ -8,7 +8,7 @@ import typer
 from typer import Argument, Option
 
 from api.cli import options
-from api.cli.options import FigureName, Format, Output, YearName, with_ledger, with_view
+from api.cli.options import FigureName, Format, Output, SaveAs, YearName, with_ledger, with_view
 from api.cli.terminal import emit, progress, say
 from replay import Ledger, View
 from replay.questions import declared
@@ -20,8 +20,10 @@ _WHEN = "A date, or a position such as 40."
 
 
 @with_view
-def history(view: View, figure: FigureName, year: YearName, form: Format = "table") -> None:
-    emit(view.history(figure, year), form)
+def history(
+    view: View, figure: FigureName, year: YearName, form: Format = "table", output: SaveAs = None
+) -> None:
+    emit(view.history(figure, year), form, output)
 
 
 @with_view
@@ -34,8 +36,9 @@ def diff(
     ] = None,
     figure: Annotated[str | None, Option(help="Only this figure, with its causes.")] = None,
     form: Format = "table",
+    output: SaveAs = None,
 ) -> None:
-    emit(view.diff(year, start, end, figure=figure), form)
+    emit(view.diff(year, start, end, figure=figure), form, output)
 
 
 @with_ledger
@@ -47,6 +50,7 @@ def reconcile(
     recorded_by_date: options.RecordedByDate = None,
     what_if: options.WhatIf = None,
     form: Format = "table",
+    output: SaveAs = None,
 ) -> None:
     # A position or a what-if belongs to one network.
     names = [network] if network or what_if or position is not None else ledger.names()
@@ -60,7 +64,7 @@ def reconcile(
         )
         for name in names
     ]
-    emit(reconcile_all(snapshots), form)
+    emit(reconcile_all(snapshots), form, output)
 
 
 @with_ledger

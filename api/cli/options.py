@@ -30,6 +30,9 @@ WhatIf = Annotated[
 Format = Annotated[
     Literal["table", "json", "csv"], Option("--format", help="The form of the answer.")
 ]
+SaveAs = Annotated[
+    Path | None, Option("--output", "-o", help="Write CSV that Excel opens, and print nothing.")
+]
 Output = Annotated[Path, Option("--output", "-o", help="The file to write.")]
 RecordedBy = Annotated[str | None, Option("--recorded-by", help="Default: your login name.")]
 YearName = Annotated[str, Argument(metavar="YEAR", help="Such as 2016-17.")]

@@ -15,16 +15,17 @@ from api.cli.options import (
     FigureName,
     Format,
     Output,
+    SaveAs,
     YearName,
     offer,
     with_ledger,
     with_view,
 )
-from api.cli.terminal import emit, say
+from api.cli.terminal import emit, save, say
 from ledger.errors import Refused
 from ledger.output import written
 from replay import Answer, Ledger, View
-from replay.answer import csv_cell
+from replay.answer import csv_cell, for_excel
 from replay.present.reports import REPORTS
 from replay.questions import declared
 from replay.questions.classify import MISFIT_COLUMNS
@@ -35,9 +36,9 @@ _TABLE_EVENTS = 500
 
 
 @with_ledger
-def networks(ledger: Ledger, form: Format = "table") -> None:
+def networks(ledger: Ledger, form: Format = "table", output: SaveAs = None) -> None:
     """List the networks in the ledger."""
-    emit(ledger.networks(), form)
+    emit(ledger.networks(), form, output)
 
 
 @with_view
@@ -49,8 +50,9 @@ def explain(
         int | None, Option(min=1, help="Print only this many levels of formulae.")
     ] = None,
     form: Format = "table",
+    output: SaveAs = None,
 ) -> None:
-    emit(view.explain(figure, year, depth=depth), form)
+    emit(view.explain(figure, year, depth=depth), form, output)
 
 
 @with_view
@@ -65,23 +67,25 @@ def log(
         int | None, Option(min=1, help="Only the last so many. A table has 500.")
     ] = None,
     form: Format = "table",
+    output: SaveAs = None,
 ) -> None:
-    most = last or (_TABLE_EVENTS if form == "table" else None)
-    emit(view.log(type=kind, year=year, since=since, until=until, text=search, last=most), form)
+    most = last or (_TABLE_EVENTS if form == "table" and not output else None)
+    emit(
+        view.log(type=kind, year=year, since=since, until=until, text=search, last=most),
+        form,
+        output,
+    )
 
 
 @with_view
 def workbook(view: View, year: YearName, output: Output) -> None:
-    content = view.workbook(year)
-    with written(output) as file:
-        file.write(content)
-    say(f"Wrote {output}.")
+    save(output, view.workbook(year))
 
 
 def _of_a_year(ask: Callable[[View, str], Answer[Mapping[str, object]]]) -> Command:
     @with_view
-    def command(view: View, year: YearName, form: Format = "table") -> None:
-        emit(ask(view, year), form)
+    def command(view: View, year: YearName, form: Format = "table", output: SaveAs = None) -> None:
+        emit(ask(view, year), form, output)
 
     return command
 
@@ -98,19 +102,22 @@ def costs(
         Path | None, Option(help="Also write the prices as events, for --with.")
     ] = None,
     form: Format = "table",
+    output: SaveAs = None,
 ) -> None:
     if proposal:
         events = cost_proposal(view.snapshot, view.year(year))
         with written(proposal) as file:
-            file.write(events.encode())
+            file.write(for_excel(events))
         say(f"Wrote {proposal}. Try: check {year} --with {proposal}")
-    emit(view.report("costs", year), form)
+    emit(view.report("costs", year), form, output)
 
 
 @with_view
 def classify(
     view: View,
-    customers: Annotated[Path, Argument(metavar="FILE", help="A CSV file of customers.")],
+    customers: Annotated[
+        Path, Argument(metavar="FILE", help="A CSV file or workbook of customers.")
+    ],
     year: YearName,
     output: Annotated[
         Path | None, Option("--output", "-o", help="Write every misfit as CSV.")

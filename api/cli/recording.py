@@ -22,18 +22,30 @@ def import_files(
     ledger: Ledger,
     files: Annotated[
         list[Path],
-        Argument(metavar="FILE...", help="CSV, TSV, JSON Lines or Excel, or the AER's workbook."),
+        Argument(metavar="FILE...", help="CSV, JSON Lines, a workbook, or the AER's workbook."),
     ],
     known_at: Annotated[str | None, Option(help="For rows that give none.")] = None,
     network: Annotated[str | None, Option(help="For rows that name none.")] = None,
+    its_map: Annotated[
+        Path | None, Option("--map", help="An events file that refers to the workbook's cells.")
+    ] = None,
     *,
+    retract_vanished: Annotated[
+        bool, Option("--retract-vanished", help="Retract what this version of it no longer gives.")
+    ] = False,
     dry_run: DryRun = False,
     recorded_by: RecordedBy = None,
     form: Format = "table",
 ) -> None:
     """Record every event in the files, or none of them."""
     done = ledger.import_files(
-        files, network=network, known_at=known_at, dry_run=dry_run, recorded_by=recorded_by
+        files,
+        network=network,
+        known_at=known_at,
+        dry_run=dry_run,
+        recorded_by=recorded_by,
+        map=its_map,
+        retract_vanished=retract_vanished,
     )
     emit(done, form, has_written=not dry_run)
 

@@ -8,11 +8,14 @@ import shutil
 import sys
 import textwrap
 from collections.abc import Mapping
+from pathlib import Path
 from typing import TYPE_CHECKING, Literal
 
 import typer
 
-from replay.answer import REFUSED, Answer
+from ledger.errors import Refused
+from ledger.output import written
+from replay.answer import REFUSED, Answer, for_excel
 from replay.present.tables import Cell, Table, column_of, is_numeric, legend, mark_of, text_of
 
 if TYPE_CHECKING:
@@ -111,13 +114,34 @@ def _tables(answer: Answer[Mapping[str, object]]) -> str:
     return "\n\n".join("\n".join(filter(None, block)) for block in blocks if any(block)) + "\n"
 
 
-def emit(answer: Answer[Mapping[str, object]], form: str, *, has_written: bool = False) -> None:
-    """Print an answer and its warnings, and end with its exit status."""
+def save(path: Path, content: bytes) -> None:
+    with written(path) as file:
+        file.write(content)
+    say(f"Wrote {path}.")
+
+
+def _json(answer: Answer[Mapping[str, object]]) -> str:
+    return json.dumps(answer.json(), indent=2) + "\n"
+
+
+def emit(
+    answer: Answer[Mapping[str, object]],
+    form: str,
+    output: Path | None = None,
+    *,
+    has_written: bool = False,
+) -> None:
+    """Print or save an answer, print its warnings, and end with its exit status."""
     _end_progress()
-    if form == "json":
-        text = json.dumps(answer.json(), indent=2) + "\n"
+    if output is None:
+        text = (
+            _json(answer) if form == "json" else answer.csv() if form == "csv" else _tables(answer)
+        )
+    elif output.suffix.lower() in (".xlsx", ".xls", ".ods"):
+        raise Refused(f"This writes CSV, and no workbook. Name the file {output.stem}.csv.")
     else:
-        text = answer.csv() if form == "csv" else _tables(answer)
+        save(output, _json(answer).encode() if form == "json" else for_excel(answer.csv()))
+        text = ""
     status = answer.status
     try:
         sys.stdout.write(text)

@@ -12,7 +12,7 @@ from api.http.parameters import LAST_POSITION, Form, Network, answering, reply
 from ledger.cells import numbers
 from ledger.errors import Fault, Refused, nearest, quoted
 from ledger.reading.batch import Row
-from ledger.reading.files import read_bytes
+from ledger.reading.files import File, read_file
 from ledger.reading.text import parse_json, record_row
 from ledger.store.receipts import Retry
 from replay import shapes
@@ -101,7 +101,7 @@ def record(
     if request.headers.get("content-type", "").startswith(
         ("text/", "application/x-ndjson", "application/vnd.")
     ):
-        rows = read_bytes(_ORIGIN, body, batch.defaults)
+        rows = read_file(File(_ORIGIN, body), batch.defaults)
     else:
         events, stated = _envelope(body)
         if len({position, stated} - {None}) > 1:

@@ -15,7 +15,7 @@ from api.web.pages import Here
 from api.web.rendering import page, require_csrf
 from ledger.errors import Refused
 from ledger.limits import MEGABYTE
-from ledger.reading.files import read_bytes
+from ledger.reading.files import File, read_file
 from replay.present.sheets.template import template
 from replay.questions.declared import CLASSIFY
 
@@ -73,7 +73,7 @@ def blank_template(_: Recorder) -> Response:
 @router.post("/upload")
 def upload(request: Request, ledger: TheLedger, caller: Recorder, file: Uploaded) -> Response:
     batch = ledger.batch(file.fields.get("network"), file.fields.get("known_at"))
-    batch.extend(read_bytes(file.name, file.content, batch.defaults))
+    batch.extend(read_file(File(file.name, file.content), batch.defaults))
     if "positions" in file.fields:
         # Refused if the ledger has moved, since the preview would no longer be what is recorded.
         expected = _positions(file.fields["positions"])

@@ -2,6 +2,7 @@
 
 import re
 from decimal import Context, Decimal
+from math import frexp
 from typing import NamedTuple
 
 from ledger import limits
@@ -19,6 +20,8 @@ _NUMBER = re.compile(
 )
 _ONE_COMMA = re.compile(r"[^0-9.,]*[0-9]{1,3},[0-9]{3}[^0-9.,]*")
 _DECIMAL_COMMA = re.compile(r"[^0-9,]*[0-9. ]*,[0-9]+[^0-9.,]*")
+_FOOTNOTED = re.compile(r"[-+$(0-9,.%)]{1,30} ?(?:[*†‡#^⁰¹²³⁴⁵⁶⁷⁸⁹ᵃᵇᶜ]+|[(\[][0-9a-z][)\]])")
+_TINY, _NOTHING = Decimal("1e-5"), Decimal("1e-12")
 _FLOAT_DIGITS = Context(prec=15)
 
 
@@ -42,6 +45,7 @@ def number(text: str) -> Number:
     sign = "-" if "-" in marks or "(" in marks else ""
     whole = found["whole"].replace(",", "").replace(" ", "")
     value = Decimal(f"{sign}{whole}{found['part'] or ''}{found['power'] or ''}")
+    value = without_residue(value)
     if value and value.adjusted() >= limits.WHOLE_DIGITS:
         raise ValueError(
             f"{quoted(text)} has more than {limits.WHOLE_DIGITS} digits before the point. "
@@ -57,6 +61,10 @@ def _why_not(text: str) -> str:
         return f"{quoted(text)} is a spreadsheet error. Mend the cell and save again."
     if len(text) < 100 and _DECIMAL_COMMA.fullmatch(text):
         return decimal_comma(text)
+    if text.startswith("{"):
+        return f"{quoted(text)} is a map's reference. Import the workbook, with this as --map."
+    if _FOOTNOTED.fullmatch(text):
+        return f"{quoted(text)} ends in a footnote mark. Read the footnote, and leave the mark off."
     if text == "-":
         return "a dash could mean nil or unknown. Write 0, or record nothing for it."
     return f"{quoted(text)} is not a number. Write it like 1139.80, -5238 or (5,238)."
@@ -72,6 +80,15 @@ def decimal_comma(text: str) -> str:
 def has_one_comma(text: str) -> bool:
     """Whether this is like 1,420: a thousand-odd here, but 1.42 in a decimal-comma file."""
     return "," in text and _ONE_COMMA.fullmatch(text) is not None
+
+
+def without_residue(value: Decimal) -> Decimal:
+    """Binary floats leave 5.55e-17 of 0.1 + 0.2 − 0.3: a small multiple of a power of two."""
+    if not (value.is_finite() and 0 < abs(value) < _TINY):
+        return value
+    multiple = frexp(value)[0] * 1024
+    is_binary = len(value.as_tuple().digits) > 9 and abs(multiple - round(multiple)) < 1e-6
+    return Decimal(0) if is_binary or abs(value) < _NOTHING else value
 
 
 def _without_noise(value: Decimal) -> Decimal:

@@ -52,8 +52,22 @@ def _squeezed(cell: str) -> str:
     return re.sub(r"[\s'’‘`,()]", "", cell.lower()).replace("¢", "c").replace("–", "-")
 
 
+def as_typed(unit: str) -> str:
+    """A spreadsheet would take $000 for a number."""
+    return "$'000" if unit == "$000" else unit
+
+
+def is_a_number(cell: str) -> bool:
+    return re.fullmatch(r"\$? ?(?:0(?:\.0+)?|-)", cell) is not None
+
+
 def listed(cell: str) -> str:
     """One of the units that have a fixed list: money, rates, energy and the like."""
+    if is_a_number(cell):
+        raise ValueError(
+            f"{quoted(cell)} is what a spreadsheet makes of the unit $000, which it takes for a "
+            "number. Write $'000, which stays text."
+        )
     if spelt := _LISTED.get(_squeezed(cell)) or _LISTED.get(_squeezed(cell) + "s"):
         return spelt
     try:
@@ -61,7 +75,9 @@ def listed(cell: str) -> str:
             return spelt
     except ValueError:
         pass
-    raise ValueError(f"{quoted(cell)} is not a unit. {nearest(cell, get_args(AnyUnit))}")
+    raise ValueError(
+        f"{quoted(cell)} is not a unit. {nearest(cell, map(as_typed, get_args(AnyUnit)))}"
+    )
 
 
 def _thing(word: str) -> str:
@@ -159,3 +175,17 @@ def of_any_kind(cell: str) -> str:
     if unit.endswith(WITH_GST):
         raise ValueError("a formula takes an input as it stands. Give it before GST.")
     return unit
+
+
+def in_heading(heading: str) -> str:
+    """The one unit in a label such as Peak energy (c/kWh), or else the label itself."""
+    found = re.findall(
+        r"(?<![^\s(\[])(?:\$|(?:c|¢|cents?)(?= ?/))(?:[^\s()\[\]]| (?=/)|(?<=/) )*", heading
+    )
+    return (
+        found[0]
+        if len(found) == 1
+        and not re.match(r"[$¢]|c(ents?)?\b", heading)
+        and not _GST.search(heading.lower())
+        else heading
+    )

@@ -10,8 +10,25 @@ from ledger.errors import quoted
 
 # Terminal escapes, bidirectional overrides and what XML or UTF-8 cannot hold.
 _CONTROL = re.compile("[\x00-\x08\x0b-\x1f\x7f-\x9f\u202a-\u202e\ud800-\udfff\ufffe\uffff]")
-_SYNONYMS = {"proposed": "forecast", "estimated": "estimate"}
+_SYNONYMS = {
+    "proposed": "forecast",
+    "estimated": "estimate",
+    "tuos": "dppc",
+    **dict.fromkeys(("jurisdictionalscheme", "jurisdictionalschemes"), "jurisdictional"),
+}
+_INVISIBLE = re.compile(
+    "[\u00ad\u034f\u061c\u180e\u200b-\u200f\u2060-\u2064\u2066-\u2069\ufe0f\ufeff]"
+)
 _SHARE = re.compile(r"(?P<name>.+?)(?:[ :=]+(?P<weight>[0-9]+(?:\.[0-9]+)?) ?%?)?")
+
+
+def visible(cell: str) -> str:
+    """Without the characters that take no room, which come with text pasted from a page."""
+    return cell if cell.isascii() else _INVISIBLE.sub("", cell).strip()
+
+
+def printable(given: str) -> str:
+    return _CONTROL.sub("?", given)[: limits.NAME_LENGTH]
 
 
 def text(cell: str) -> str:
@@ -24,7 +41,7 @@ def text(cell: str) -> str:
 
 
 def name(cell: str) -> str:
-    tidy = " ".join(text(cell).replace("\u200b", "").split())
+    tidy = " ".join(visible(text(cell)).split())
     if not 0 < len(tidy) <= limits.NAME_LENGTH:
         raise ValueError(f"a name takes 1 to {limits.NAME_LENGTH} characters. Change it.")
     return tidy

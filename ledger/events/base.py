@@ -46,9 +46,32 @@ Subject = tuple[object, ...]
 Faults = Iterator[tuple[str, str]]
 Upcaster = Callable[[dict[str, Any]], dict[str, Any]]
 NO_YEAR = 0
+PROVENANCE_COLUMNS = "file", "file_sha256", "sheet", "cell", "map"
 YEAR_COLUMNS = "year", "last_year", "for_year"
 _NONE_NOTED: set[str] = set()
 _SET_FIELDS_GIVEN = vars(BaseModel)["__pydantic_fields_set__"].__set__
+
+
+class Provenance(BaseModel):
+    """Where in a workbook an event was read. It is no part of what makes an event a repeat."""
+
+    model_config = ConfigDict(frozen=True)
+
+    file: str
+    sha256: str
+    sheet: str = ""
+    cell: str = ""
+    map: str | None = None
+
+    def at(self, sheet: str, cell: str) -> "Provenance":
+        return self.model_copy(update={"sheet": words.printable(sheet), "cell": cell})
+
+    def flat(self) -> dict[str, str]:
+        cells = self.file, self.sha256, self.sheet, self.cell, self.map
+        return {name: cell for name, cell in zip(PROVENANCE_COLUMNS, cells, strict=True) if cell}
+
+    def __str__(self) -> str:
+        return self.file + f", {self.sheet}!{self.cell}" * bool(self.sheet)
 
 
 class Event(BaseModel):
@@ -68,6 +91,7 @@ class Event(BaseModel):
     source: Text
     note: Text | None = None
     confidential: Flag = None
+    read_from: Provenance | None = None
 
     position: int = Field(default=0, exclude=True)
     recorded_at: datetime | None = Field(default=None, exclude=True)
@@ -124,12 +148,15 @@ class Event(BaseModel):
         self.__dict__["position"] = position
 
     def content(self) -> bytes:
-        """The user's columns as JSON. Equal content is the same event."""
+        """The user's columns as JSON, and where they were read."""
         return self.__pydantic_serializer__.to_json(self, exclude_none=True)
 
     def flat(self) -> dict[str, str | int | bool]:
         """The flat record, with the ledger's own columns."""
         cells = {"position": self.position, "type": self.type} | self.__dict__
+        del cells["read_from"]
+        if self.read_from:
+            cells |= self.read_from.flat()
         return {column: _cell(value) for column, value in cells.items() if value is not None}
 
     def faults(self) -> Faults:

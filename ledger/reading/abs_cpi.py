@@ -1,16 +1,20 @@
 """The Australian Bureau of Statistics' CPI time series workbook, as downloaded."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from decimal import Decimal
 
 from ledger.cells import dates, numbers
 from ledger.errors import Fault
-from ledger.reading.batch import Row
-from ledger.reading.excel import Sheets
+from ledger.events.base import Provenance
+from ledger.reading.batch import Defaults, Row
+from ledger.reading.workbooks import shown
+from ledger.reading.workbooks.book import Sheet, column_letters
 from ledger.years import Year
 
 SERIES = "A2325846C"  # All groups CPI, Australia, quarterly index
+NOTES = "Index", "Inquiries", "Enquiries"  # its own sheets that hold no series
+Sheets = dict[str, list[tuple[int, list[str]]]]
 _STATED_BASE = re.compile(r"(\d{4}[-–]\d\d|[A-Z][a-z]+ \d{4})(?: month)? ?= ?100\b")
 _QUARTERLY = (
     f"Download the quarterly table that holds series {SERIES}: Table 17 since December 2025, "
@@ -22,11 +26,18 @@ def _labelled(sheets: Sheets, sheet: str, label: str) -> list[str]:
     return next((list(cells) for _, cells in sheets[sheet][:12] if cells[:1] == [label]), [])
 
 
-def is_time_series(sheets: Sheets) -> bool:
-    return any(_labelled(sheets, sheet, "Series ID") for sheet in sheets)
+def is_time_series(top: Sequence[Sequence[str]]) -> bool:
+    return any(cells[0] == "Series ID" for cells in top[:12])
 
 
-def rows(origin: str, sheets: Sheets) -> Iterator[Row | Fault]:
+def rows(
+    origin: str, visible: Sequence[Sheet], defaults: Defaults, book: Provenance
+) -> Iterator[Row | Fault]:
+    if not (defaults.known_at and defaults.network):
+        message = "an ABS workbook names no network or release date. Give --network and --known-at."
+        yield Fault(origin, None, None, message)
+        return
+    sheets = {each.name: list(shown.lines(each.contents)) for each in visible}
     sheet = next((name for name in sheets if SERIES in _labelled(sheets, name, "Series ID")), None)
     searched = [sheet] if sheet else sheets
     if any("Month" in _labelled(sheets, name, "Frequency") for name in searched):
@@ -52,7 +63,10 @@ def rows(origin: str, sheets: Sheets) -> Iterator[Row | Fault]:
         return
     common = {"type": "cpi_index", "base": base, "source": f"ABS 6401.0, series {SERIES}"}
     for quarter, (number, value) in indices.items():
-        yield Row(place, number, common | {"quarter": quarter, "value": str(value)})
+        told = common | {"quarter": quarter, "value": str(value)}
+        yield Row(
+            place, number, told, read_from=book.at(sheet, f"{column_letters(column + 1)}{number}")
+        )
 
 
 def _stated_base(sheets: Sheets) -> str | None:

@@ -5,9 +5,9 @@ from dataclasses import dataclass, field
 from typing import NamedTuple, cast
 
 from ledger import limits
-from ledger.cells import numbers, words
+from ledger.cells import numbers, units, words
 from ledger.errors import Fault, Refused, RowWarning, nearest, quoted
-from ledger.events.base import Event
+from ledger.events.base import Event, Provenance
 from ledger.reading.columns import IMPORTABLE, Column, all_columns, columns
 from ledger.reading.drafts import Draft, Drafts, Novelty
 from ledger.units import PERIODS, is_price, things
@@ -41,6 +41,15 @@ class Row(NamedTuple):
     # The heading above the value, where a file has a column for each year.
     value_heading: str = "value"
     novelty: Novelty = Novelty.ALWAYS
+    read_from: Provenance | None = None
+    # Where each column's text stands, for a row that a map has put together.
+    places: Mapping[str, tuple[str, int | None, str]] | None = None
+
+    def fault(self, column: str, message: str) -> Fault:
+        if self.places:
+            return Fault(*self.places.get(column, (*self.places["type"][:2], column)), message)
+        heading = self.value_heading if column == "value" else column
+        return Fault(self.origin, self.number, heading, message)
 
 
 @dataclass
@@ -52,6 +61,9 @@ class Batch:
     drafts: Drafts[str] = field(default_factory=Drafts)
     faults: list[Fault] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
+    # By network: the types (as keys) and years that a map covers, filled in or not.
+    mapped: dict[str, set[tuple[str, int]]] = field(default_factory=dict)
+    retracts_vanished: bool = False
     # Large files repeat most cells, so each distinct text is read once.
     _read: dict[str, tuple[type[Event], dict[str, tuple[Column, dict[str, object]]]]] = field(
         default_factory=dict
@@ -68,7 +80,8 @@ class Batch:
                 self.report(row)
 
     def report(self, fault: Fault) -> None:
-        self.faults.append(fault)
+        if fault not in self.faults:  # one label may serve many rows
+            self.faults.append(fault)
         if len(self.faults) >= limits.FAULTS:
             raise Refused(
                 f"Stopped at {limits.FAULTS:,} faults. Nothing was recorded.", self.faults
@@ -82,7 +95,7 @@ class Batch:
 
     def _add(self, row: Row, defaults: Mapping[str, str]) -> None:
         problems: dict[str, str] = {}
-        event = self._event({**defaults, **row.cells}, problems)
+        event = self._event({**defaults, **row.cells}, row.read_from, problems)
         if event:
             problems.update(event.faults())
         if event and not problems:
@@ -90,10 +103,11 @@ class Batch:
             if self.drafts.add(draft, event.network.casefold()) >= limits.ROWS:
                 raise Refused(f"An import takes at most {limits.ROWS:,} events. Split it.")
         for column, message in problems.items():
-            heading = row.value_heading if column == "value" else column
-            self.report(Fault(row.origin, row.number, heading, message))
+            self.report(row.fault(column, message))
 
-    def _event(self, cells: dict[str, str], problems: dict[str, str]) -> Event | None:
+    def _event(
+        self, cells: dict[str, str], read_from: Provenance | None, problems: dict[str, str]
+    ) -> Event | None:
         written = cells.pop("type", "")
         if written not in self._read:
             try:
@@ -103,7 +117,7 @@ class Batch:
                 return None
             self._read[written] = model, {n: (c, {}) for n, c in columns(model).items()}
         model, readers = self._read[written]
-        values: dict[str, object] = {}
+        values: dict[str, object] = {"read_from": read_from} if read_from else {}
         amount = cells.pop("value", None) if "value" in readers else None
         for name, cell in cells.items():
             try:
@@ -133,7 +147,7 @@ def _read_cell(
     problems: dict[str, str],
 ) -> None:
     try:
-        value = column.read(cell)
+        value = column.read(text) if (text := words.visible(cell)) else None
     except ValueError as error:
         problems[name] = str(error)
         return
@@ -148,7 +162,7 @@ def _read_value(
 ) -> None:
     """Read the value together with its unit, since a $ or % in the cell is a unit too."""
     try:
-        values["value"], symbol = numbers.number(text)
+        values["value"], symbol = numbers.number(words.visible(text))
     except ValueError as error:
         problems["value"] = str(error)
         return
@@ -159,11 +173,11 @@ def _read_value(
         problems["value"] = (
             f"{quoted(text)} is in {symbol}, but the unit is {unit or 'none'}. Change one of them."
         )
-    elif numbers.has_one_comma(text) and (_is_seldom_large(str(unit)) if unit else not unit_column):
+    elif numbers.has_one_comma(text) and (is_seldom_large(str(unit)) if unit else not unit_column):
         problems["value"] = numbers.decimal_comma(text)
 
 
-def _is_seldom_large(unit: str) -> bool:
+def is_seldom_large(unit: str) -> bool:
     """A rate, or any price but a fixed charge in dollars, is never in the thousands."""
     is_fixed = unit.startswith("$/") and set(things(unit)) <= set(PERIODS)
     return unit in ("%", "factor") or (is_price(unit) and not is_fixed)
@@ -171,7 +185,7 @@ def _is_seldom_large(unit: str) -> bool:
 
 def _explain_gaps(model: type[Event], values: dict[str, object], problems: dict[str, str]) -> None:
     for name, column in columns(model).items():
-        choices = ", ".join(column.choices)
+        choices = ", ".join(map(units.as_typed, column.choices))
         if name in problems:
             continue
         if name not in values and column.required:

@@ -45,9 +45,10 @@ def _unit_among(choices: tuple[str, ...]) -> Callable[[str], str]:
         try:
             return units.listed(cell)
         except ValueError:
-            if len(choices) > _WORTH_LISTING:
+            if len(choices) > _WORTH_LISTING or units.is_a_number(cell):
                 raise
-            raise ValueError(f"{quoted(cell)} is not a unit. Use {', '.join(choices)}.") from None
+            offer = ", ".join(map(units.as_typed, choices))
+            raise ValueError(f"{quoted(cell)} is not a unit. Use {offer}.") from None
 
     return read
 
@@ -57,7 +58,7 @@ def columns(model: type[Event]) -> dict[str, Column]:
     """The columns that a user fills in."""
     found = {}
     for name, field in model.model_fields.items():
-        if not field.exclude:
+        if not field.exclude and name != "read_from":
             choices = _choices(field.annotation)
             own = _reader(*field.metadata, field.annotation) or Read(
                 _unit_among(choices)

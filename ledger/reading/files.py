@@ -1,107 +1,122 @@
 """Telling what kind of file this is from its content, within the stated limits."""
 
-from collections.abc import Iterator
-from pathlib import Path
+from collections.abc import Iterator, Sequence
+from functools import partial
+from hashlib import sha256
+from itertools import islice
+from pathlib import Path, PureWindowsPath
+from typing import NamedTuple
 
 from ledger import limits
+from ledger.cells import words
 from ledger.errors import Fault, RowWarning
-from ledger.reading import abs_cpi, excel, grid, text
+from ledger.events.base import Provenance
+from ledger.reading import abs_cpi, grid, headings, text
 from ledger.reading.aer import report
 from ledger.reading.batch import Defaults, Row
+from ledger.reading.seen import as_seen
+from ledger.reading.workbooks import shown
+from ledger.reading.workbooks.book import Sheet, Unreadable, column_letters, over
+from ledger.reading.workbooks.opening import is_workbook, open_book
 
-# Sheets of the template that explain it and hold no events.
-GUIDE_SHEETS = ("Guide", "Examples", "Lists")
-_ZIP, _COMPOUND = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
+TEMPLATE_TITLE = "regledger: events to import"
+_TEMPLATES_OWN = "Guide", "Examples", "Lists"
 
 
-def _whole_file(origin: str, message: str) -> Fault:
-    return Fault(origin, None, None, message)
+class File(NamedTuple):
+    origin: str  # as the user gave it
+    data: bytes
+
+    @staticmethod
+    def at(path: Path) -> "File":
+        too_large = over(f"{limits.TEXT_FILE_BYTES // limits.MEGABYTE} MB")
+        try:
+            if path.stat().st_size > limits.TEXT_FILE_BYTES:
+                raise too_large
+            with path.open("rb") as file:
+                # A pipe has no size, so it is read in pieces up to the limit.
+                data = bytearray()
+                while piece := file.read(limits.MEGABYTE):
+                    data += piece
+                    if len(data) > limits.TEXT_FILE_BYTES:
+                        raise too_large
+        except OSError as error:
+            raise Unreadable(f"it cannot be read ({error.strerror}). Check the path.") from None
+        return File(str(path), bytes(data))
+
+    def provenance(self) -> Provenance:
+        """Its folder is left out, as it says nothing to anyone else."""
+        name = words.printable(PureWindowsPath(self.origin).name)
+        return Provenance(file=name, sha256=sha256(self.data).hexdigest())
 
 
-def _too_large(origin: str, limit: str) -> Fault:
-    return _whole_file(origin, f"it is over the limit of {limit}. Split it into smaller files.")
+def whole_file(origin: str, message: object) -> Fault:
+    return Fault(origin, None, None, str(message))
 
 
 def read_path(path: Path, defaults: Defaults) -> Iterator[Row | Fault]:
-    too_large = _too_large(str(path), f"{limits.TEXT_FILE_BYTES // limits.MEGABYTE} MB")
     try:
-        if path.stat().st_size > limits.TEXT_FILE_BYTES:
-            return iter([too_large])
-        with path.open("rb") as file:
-            # A pipe has no size, so it is read in pieces up to the limit.
-            data = bytearray()
-            while len(data) <= limits.TEXT_FILE_BYTES and (piece := file.read(limits.MEGABYTE)):
-                data += piece
-    except OSError as error:
-        message = f"it cannot be read ({error.strerror}). Check the path."
-        return iter([_whole_file(str(path), message)])
-    if len(data) > limits.TEXT_FILE_BYTES:
-        return iter([too_large])
-    return read_bytes(str(path), bytes(data), defaults)
+        return read_file(File.at(path), defaults)
+    except Unreadable as why:
+        return iter([whole_file(str(path), why)])
 
 
-def read_bytes(origin: str, data: bytes, defaults: Defaults) -> Iterator[Row | Fault]:
-    if data.startswith((_ZIP, _COMPOUND)):
-        return _workbook(origin, data, defaults)
-    if max(data.count(b"\n"), data.count(b"\r")) > limits.ROWS + limits.TITLE_ROWS:
-        return iter([_too_large(origin, f"{limits.ROWS:,} rows")])
+def read_file(file: File, defaults: Defaults, extra: Sequence[str] = ()) -> Iterator[Row | Fault]:
+    """`extra` names the columns that it may have beside an event's."""
+    origin = file.origin
     try:
-        content = text.decode(data)
-    except UnicodeDecodeError as error:
-        line = data.count(b"\n", 0, error.start) + 1
-        message = (
-            f"line {line} is not UTF-8, UTF-16 or Windows-1252 text, or the file mixes them. "
-            "Save it as CSV UTF-8 or as .xlsx."
-        )
-        return iter([_whole_file(origin, message)])
-    content = content.removesuffix("\x1a")
-    if content[:1000].lstrip().startswith("{") or origin.lower().endswith((".jsonl", ".ndjson")):
-        return text.json_lines(origin, content)
-    return text.delimited(origin, content)
-
-
-def _workbook(origin: str, data: bytes, defaults: Defaults) -> Iterator[Row | Fault]:
-    try:
-        if len(data) > limits.WORKBOOK_BYTES:
-            raise OverflowError(f"{limits.WORKBOOK_BYTES // limits.MEGABYTE} MB for a workbook")
-        values = excel.saved_values(data, report.sheets_to_read) if data.startswith(_ZIP) else {}
-        if not report.sheets_to_read(values):
-            sheets, hidden = excel.read_xlsx(data) if values else excel.read_xls(data)
-    except OverflowError as error:
-        yield _too_large(origin, str(error))
-        return
-    except Exception:  # the workbook libraries raise almost anything on a damaged file
-        yield _whole_file(
-            origin,
-            "it is damaged, has a password, or is not an Excel workbook. Save it again as .xlsx.",
-        )
-        return
-    if report.sheets_to_read(values):
-        yield from report.rows(origin, values, defaults)
-        return
-    if abs_cpi.is_time_series(sheets):
-        if defaults.known_at and defaults.network:
-            yield from abs_cpi.rows(origin, sheets)
+        if is_workbook(file.data):
+            yield from _workbook(file, defaults, extra)
         else:
-            yield _whole_file(
-                origin,
-                "an ABS workbook names no network or release date. Give --network and --known-at.",
-            )
+            content = text.decode(file.data)
+            del file  # a large file should not be held twice
+            yield from text.rows(origin, content, extra)
+    except Unreadable as why:
+        yield whole_file(origin, why)
+
+
+def _top(sheet: Sheet) -> list[list[str]]:
+    return [cells for _, cells in islice(shown.lines(sheet.top), limits.TITLE_ROWS)]
+
+
+def _is_a_table(sheet: Sheet) -> bool:
+    """Three known headings mark a table, even if its type heading is missing or mistyped."""
+    return any(headings.headings_in(row) >= 3 or headings.is_heading(row) for row in _top(sheet))
+
+
+def _has_events(sheet: Sheet) -> bool:
+    return any(map(headings.is_heading, _top(sheet)))
+
+
+def _cited(book: Provenance, sheet: str, row: int, column: int) -> Provenance:
+    return book.at(sheet, f"{column_letters(column)}{row}")
+
+
+def _workbook(file: File, defaults: Defaults, extra: Sequence[str]) -> Iterator[Row | Fault]:
+    sheets, origin, book = open_book(file.data).sheets, file.origin, file.provenance()
+    if report.is_report([each.name for each in sheets]):
+        yield from report.rows(origin, sheets, defaults, book)
         return
-    tables = 0
-    for name, lines in sheets.items():
-        place = f"{origin}, sheet {name}"
-        if ("Guide" in sheets and name in GUIDE_SHEETS) or not any(any(c) for _, c in lines):
-            continue
-        if name in hidden:
-            yield RowWarning(place, None, None, "it is hidden, so it was not read.")
-        # Three known headings mark a table, even if its type heading is missing or mistyped.
-        elif any(
-            grid.headings_in(c) >= 3 or grid.is_heading(c) for _, c in lines[: limits.TITLE_ROWS]
-        ):
-            tables += 1
-            yield from grid.rows(place, lines)
-        else:
-            yield RowWarning(place, None, None, "it has no row of headings, so it was not read.")
-    if not tables:
+    visible = [each for each in sheets if not each.is_hidden]
+    if any(row[:1] == [TEMPLATE_TITLE] for s in sheets if s.name == "Guide" for row in _top(s)):
+        sheets = [each for each in sheets if each.name not in _TEMPLATES_OWN]
+        yield RowWarning(origin, None, None, "the template's Guide and Examples were not read.")
+    tables = [each for each in visible if each in sheets and _is_a_table(each)]
+    series = [each for each in visible if abs_cpi.is_time_series(_top(each))]
+    if series and not any(map(_has_events, tables)):
+        yield from abs_cpi.rows(origin, visible, defaults, book)
+        sheets, tables = [s for s in sheets if s not in series and s.name not in abs_cpi.NOTES], []
+    elif not tables:
         yield grid.no_table(origin)
+    for sheet in sheets:
+        place = f"{origin}, sheet {sheet.name}"
+        if sheet in tables:
+            lines, cite = shown.lines(sheet.contents), partial(_cited, book, sheet.name)
+            yield from as_seen(grid.sheet_rows(place, lines, cite, extra))
+        elif sheet.is_hidden:
+            yield RowWarning(place, None, None, "it is hidden, so it was not read.")
+        elif sheet in series:
+            mend = "To record the CPI, import the ABS's own workbook."
+            yield RowWarning(place, None, None, f"it is a time series, and was not read. {mend}")
+        elif _top(sheet):
+            yield RowWarning(place, None, None, "it has no row of headings, so it was not read.")

@@ -1,31 +1,23 @@
-"""Finding the table in a grid of cells: one row an event, or one column a year."""
+"""Finding the table in a grid of cells: one row an event, or one column a year or an account."""
 
-from collections.abc import Iterable, Iterator, Sequence
-from itertools import islice
+import re
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from itertools import islice, pairwise
 
 from ledger import limits
-from ledger.cells import dates, words
-from ledger.errors import Fault, nearest, quoted
+from ledger.errors import Fault, RowWarning
+from ledger.events.base import Provenance
+from ledger.reading import headings
 from ledger.reading.batch import Row
-from ledger.reading.columns import all_columns
+from ledger.reading.headings import Headings, is_heading
+from ledger.reading.seen import some_of
+from ledger.reading.workbooks.book import column_letters
 
 Line = tuple[int, Sequence[str]]
+Cite = Callable[[int, int], Provenance]  # from a cell's row and column
 
-
-class Broken(str):
-    """A cell that holds no usable value. The text says why."""
-
-
-def _keys(cells: Sequence[str]) -> list[str]:
-    return [words.key(cell) for cell in cells[: limits.COLUMNS] if len(cell) < 50]
-
-
-def headings_in(cells: Sequence[str]) -> int:
-    return sum(key in all_columns() for key in _keys(cells))
-
-
-def is_heading(cells: Sequence[str]) -> bool:
-    return "type" in _keys(cells) and headings_in(cells) >= 2
+_SPLIT_NUMBER = re.compile(r"[-($]*([1-9][0-9]{0,2}),([0-9]{3})(?:\.[0-9]+)?\)?")
+_UNLIKE = 3
 
 
 def no_table(origin: str) -> Fault:
@@ -33,110 +25,107 @@ def no_table(origin: str) -> Fault:
         origin,
         None,
         None,
-        f"no row of headings with a type column in the first {limits.TITLE_ROWS} rows. "
-        "`regledger template` writes a file to start from.",
+        f"no row of headings with a type column in the first {limits.TITLE_ROWS} rows. Read a "
+        "workbook of your own with --map, or start from the file that `regledger template` writes.",
     )
 
 
-def rows(origin: str, grid: Iterable[Line]) -> Iterator[Row | Fault]:
-    lines = iter(grid)
+def _table(
+    origin: str, lines: Iterator[Line], extra: Sequence[str]
+) -> tuple[Headings | None, list[Fault]]:
     found = next((line for line in islice(lines, limits.TITLE_ROWS) if is_heading(line[1])), None)
     if found is None:
-        yield no_table(origin)
+        return None, [no_table(origin)]
+    number, cells = found
+    if any(cells[limits.COLUMNS :]):
+        return None, [
+            Fault(origin, number, None, f"over {limits.COLUMNS} columns. Remove the rest.")
+        ]
+    table = headings.read(origin, number, cells, extra)
+    return table, table.faults
+
+
+def _events(
+    origin: str, number: int, filled: dict[int, str], table: Headings, cite: Cite | None = None
+) -> Iterator[Row | Fault]:
+    item = {name: filled[index] for index, name in table.columns.items() if index in filled}
+    spread = {index: told for index, told in table.spread.items() if index in filled}
+    if clash := next((c for c, _ in spread.values() if c in item or "value" in item), None):
+        message = f"the row fills both {clash} or value and the {clash}s' columns."
+        yield Fault(origin, number, clash, f"{message} Use one or the other.")
         return
-    heading_row, headings = found
-    if len(headings) > limits.COLUMNS and any(headings[limits.COLUMNS :]):
-        yield Fault(origin, heading_row, None, f"over {limits.COLUMNS} columns. Remove the rest.")
-        return
-    names, years, faults = _read_headings(origin, heading_row, headings)
+    for index, (column, heading) in spread.items():
+        cells = item | {column: heading, "value": filled[index]}
+        yield Row(origin, number, cells, heading, read_from=cite and cite(number, index + 1))
+    # With nothing in its years, a row that has a unit, or only a type, is waiting to be filled in.
+    is_own = "value" in item or any(column in item for column, _ in table.spread.values())
+    is_waiting = table.spread and not is_own and ("unit" in item or item.keys() == {"type"})
+    if item and not (spread or is_waiting):
+        places = {name: index for index, name in table.columns.items() if index in filled}
+        index = places.get("value", min(places.values()))
+        yield Row(origin, number, item, read_from=cite and cite(number, index + 1))
+
+
+def sheet_rows(
+    origin: str, grid: Iterable[Line], cite: Cite, extra: Sequence[str] = ()
+) -> Iterator[Row | Fault]:
+    table, faults = _table(origin, lines := iter(grid), extra)
     yield from faults
-    in_order = [names.get(index, "") for index in range(len(headings))]
-    plain = all(in_order)
+    unheaded = []
+    for number, cells in lines if table else ():
+        filled = {index: cell for index, cell in enumerate(cells) if cell}
+        if table:
+            unheaded += [f"{column_letters(at + 1)}{number}" for at in filled if not table.has(at)]
+            yield from _events(origin, number, filled, table, cite)
+    if unheaded:
+        yield RowWarning(origin, None, None, f"left out, as under no heading: {some_of(unheaded)}.")
+
+
+def text_rows(
+    origin: str, grid: Iterable[Line], delimiter: str, extra: Sequence[str] = ()
+) -> Iterator[Row | Fault]:
+    table, faults = _table(origin, lines := iter(grid), extra)
+    yield from faults
+    if table is None:
+        return
+    names = list(table.columns.values())
+    is_plain = list(table.columns) == list(range(len(names))) and not (
+        table.spread or table.left_out
+    )
+    needed = max([*table.spread, *(at for at, name in table.columns.items() if name != "note")])
+    short = []
     for number, cells in lines:
         # The usual row of the usual file needs none of the care below.
-        if plain and len(cells) == len(in_order) and Broken not in map(type, cells):
-            pairs = zip(in_order, map(str.strip, cells), strict=True)
+        if is_plain and len(cells) == len(names):
+            pairs = zip(names, map(str.strip, cells), strict=True)
             if item := {name: text for name, text in pairs if text}:
                 yield Row(origin, number, item)
-            continue
-        filled = {
-            index: text
-            for index, cell in enumerate(cells)
-            if cell and (text := cell if type(cell) is Broken else cell.strip())
-        }
-        if not filled:
-            continue
-        if Broken in map(type, filled.values()) or not filled.keys() <= names.keys():
-            unusable = list(_unusable(origin, number, filled, names, years))
-            if unusable:
-                yield from unusable
+        elif filled := {index: text for index, cell in enumerate(cells) if (text := cell.strip())}:
+            if (stray := next((at for at in filled if not table.has(at)), None)) is not None:
+                mend = "If a number or text holds a comma, put it in quotes."
+                yield Fault(origin, number, str(stray + 1), f"this cell has no heading. {mend}")
                 continue
-        item = {names[index]: text for index, text in filled.items()}
-        item.pop("", None)
-        if not years:
-            yield Row(origin, number, item)
-        elif (
-            "year" in item
-            or "value" in item
-            or not ("unit" in item or filled.keys() & years.keys())
-        ):
-            yield from _single(origin, number, item, in_years=bool(filled.keys() & years.keys()))
-        else:
-            for index, year in years.items():
-                if index in filled:
-                    yield Row(origin, number, item | {"year": year, "value": filled[index]}, year)
+            short += [number] * (len(cells) <= needed)
+            if delimiter == ",":
+                yield from _split_numbers(origin, number, filled, table)
+            yield from _events(origin, number, filled, table)
+    if short:
+        message = f"there are fewer cells than headings in row {some_of(short)}, so the last"
+        mend = "Check that no comma is missing."
+        yield RowWarning(origin, None, None, f"{message} columns were taken as empty. {mend}")
 
 
-def _single(
-    origin: str, number: int, item: dict[str, str], *, in_years: bool
-) -> Iterator[Row | Fault]:
-    """A row of a year-by-year table that gives its own year or value, such as a determination."""
-    if in_years:
-        message = "the row fills both year or value and the years' columns. Use one or the other."
-        yield Fault(origin, number, "year", message)
-    else:
-        yield Row(origin, number, item)
-
-
-def _read_headings(
-    origin: str, number: int, headings: Sequence[str]
-) -> tuple[dict[int, str], dict[int, str], list[Fault]]:
-    """Each headed column's name ("" for a year or a faulty heading), the years, and faults."""
-    names: dict[int, str] = {}
-    years: dict[int, str] = {}
-    faults = []
-    for index, cell in enumerate(headings):
-        if not (heading := cell.strip()):
-            continue
-        names[index] = ""
-        try:
-            wide = dates.looks_like_a_year(heading)
-            name = dates.year(heading) if wide else _column(heading)
-            if name in names.values() or name in years.values():
-                raise ValueError("this heading stands twice. Keep one of the columns.")
-            (years if wide else names)[index] = name
-        except ValueError as error:
-            faults.append(Fault(origin, number, quoted(heading), str(error)))
-    return names, years, faults
-
-
-def _column(heading: str) -> str:
-    if name := all_columns().get(words.key(heading)):
-        return name
-    raise ValueError(f"there is no such column. {nearest(heading, all_columns().values())}")
-
-
-def _unusable(
-    origin: str, number: int, filled: dict[int, str], names: dict[int, str], years: dict[int, str]
+def _split_numbers(
+    origin: str, number: int, filled: dict[int, str], table: Headings
 ) -> Iterator[Fault]:
-    for index, text in filled.items():
-        if index not in names:
-            yield Fault(
-                origin,
-                number,
-                str(index + 1),
-                "this cell has no heading. If a number or text holds a comma, put it in quotes.",
-            )
-            return
-        if type(text) is Broken:
-            yield Fault(origin, number, names[index] or years.get(index), str(text))
+    """Without quotes, 2,500 fills two columns of values, or spills into one that is left out."""
+    values = {*table.spread, *(at for at, name in table.columns.items() if name == "value")}
+    for one, other in pairwise(filled):
+        is_beside = one in values and other == one + 1 and other not in table.columns
+        if is_beside and (found := _SPLIT_NUMBER.fullmatch(f"{filled[one]},{filled[other]}")):
+            low, high = sorted(map(int, found.groups()))
+            if found[2].startswith("0") or high > low * _UNLIKE or other in table.left_out:
+                message = (
+                    f"{found[0]} was read as two cells. If it is one number, put it in quotes."
+                )
+                yield RowWarning(origin, number, None, message)

@@ -6,23 +6,43 @@ import io
 import json
 import re
 from collections import deque
-from collections.abc import Callable, Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from datetime import date
 from decimal import Decimal
 from itertools import islice
+from typing import NamedTuple
 
 from ledger import limits
 from ledger.cells import numbers, words
-from ledger.errors import Fault
+from ledger.errors import Fault, RowWarning, quoted
 from ledger.reading import grid
-from ledger.reading.batch import Row
+from ledger.reading.batch import Row, is_seldom_large
 from ledger.reading.columns import all_columns
+from ledger.reading.headings import is_heading
+from ledger.reading.workbooks.book import Unreadable, over
 
 DELIMITERS = ",;\t|"
 # UTF-8 with a stray byte, or another script's code page. Reading on would garble names for good.
 _NOT_WINDOWS_1252 = re.compile(rb"[\xc2\xc3][\x80-\xbf]|\xe2[\x80-\x88][\x80-\xbf]|[\xa1-\xff]{4}")
 _LINE_END = re.compile(r"\r\n|[\r\n]")
-_POINT_IS_DECIMAL = re.compile(r"[0-9]\.[0-9]{1,2}(?![0-9])|[0-9]\.[0-9]{4}|,[0-9]{3}[,.]")
+_POINT_IS_DECIMAL = re.compile(
+    r"[0-9]\.[0-9]{1,2}(?![0-9])|[0-9]\.[0-9]{4}|,[0-9]{3}[,.]|(?:[0-9]{4}|\b0)\.[0-9]"
+)
+_ONE_POINT = re.compile(r"[^0-9.%]*[1-9][0-9]{0,2}\.[0-9]{3}[^0-9.%]*")
+# What another code page's dashes, quotes and accents look like when they are misread.
+_GARBLED = re.compile(
+    r"(?<![A-Za-z])[À-ÖØ-Þ](?![A-Za-z])|[a-z0-9][À-ÖØ-ÞŽŠŒŸ]|[ÒÔ][A-Za-z]|[‚ƒ„ˆ‰‹›ÐÞ\ufffd]"
+)
+_NOT_EVENTS = {
+    r"(?i)<(?:!doctype|html|table|\?xml|meta|head|body|style|div)|MIME-Version:": (
+        "it is a web page or XML, whatever its name says. Open it in Excel and save it as .xlsx."
+    ),
+    r'"?(?:DATAFLOW|STRUCTURE)\b.*OBS_VALUE': (
+        "it is from the ABS's Data API, whose files are not read. Import the ABS's time series "
+        "workbook for the CPI, or record the quarters as cpi_index rows."
+    ),
+    r"\[\s*\{": "it is one JSON list. Write each event on a line of its own, with no brackets.",
+}
 
 
 def encoding_of(start: bytes, *, is_utf8: bool) -> str:
@@ -36,16 +56,62 @@ def encoding_of(start: bytes, *, is_utf8: bool) -> str:
     return "utf-8-sig" if is_utf8 or start.startswith(codecs.BOM_UTF8) else "cp1252"
 
 
-def decode(data: bytes) -> str:
+class Decoded(NamedTuple):
+    text: str
+    doubt: str = ""
+
+
+def _in_a_code_page(data: bytes) -> Decoded:
+    windows = data.decode("cp1252", "replace")
+    if not (garbled := _GARBLED.search(windows)):
+        return Decoded(windows)
+    is_mac = not _GARBLED.search(mac := data.decode("mac-roman"))
+    if not is_mac and "\ufffd" in windows:
+        raise UnicodeDecodeError("cp1252", data, garbled.start(), garbled.end(), "no such letter")
+    text = mac if is_mac else windows
+    sample = " ".join(text[max(garbled.start() - 12, 0) : garbled.end() + 12].split())
+    kind = "Macintosh" if is_mac else "Windows"
+    return Decoded(
+        text,
+        f"it names no encoding, and was read as {kind} text, which gives {quoted(sample)}. If "
+        "that is wrong, save it as CSV UTF-8.",
+    )
+
+
+def decode(data: bytes) -> Decoded:
+    if max(data.count(b"\n"), data.count(b"\r")) > limits.ROWS + limits.TITLE_ROWS:
+        raise over(f"{limits.ROWS:,} rows")
+    if data.startswith(b"%PDF"):
+        raise Unreadable("it is a PDF. Give the workbook behind it, or type its figures as events.")
     try:
-        return data.decode(encoding_of(data, is_utf8=True))
-    except UnicodeDecodeError:
-        if _NOT_WINDOWS_1252.search(data):
-            raise
-        return data.decode(encoding_of(data, is_utf8=False))
+        try:
+            return Decoded(data.decode(encoding := encoding_of(data, is_utf8=True)))
+        except UnicodeDecodeError:
+            if _NOT_WINDOWS_1252.search(data) or encoding_of(data, is_utf8=False) == encoding:
+                raise
+            return _in_a_code_page(data)
+    except UnicodeDecodeError as error:
+        line = data.count(b"\n", 0, error.start) + 1
+        raise Unreadable(
+            f"line {line} is not UTF-8, UTF-16 or Windows-1252 text, or the file mixes them. "
+            "Save it as CSV UTF-8 or as .xlsx."
+        ) from None
 
 
-def delimited(origin: str, text: str) -> Iterator[Row | Fault]:
+def rows(origin: str, decoded: Decoded, extra: Sequence[str]) -> Iterator[Row | Fault]:
+    content = decoded.text.removesuffix("\x1a")
+    start = content[:2000].lstrip()
+    if decoded.doubt:
+        yield RowWarning(origin, None, None, decoded.doubt)
+    if cause := next((why for form, why in _NOT_EVENTS.items() if re.match(form, start)), None):
+        yield Fault(origin, None, None, cause)
+    elif start.startswith("{") or origin.lower().endswith((".jsonl", ".ndjson")):
+        yield from json_lines(origin, content)
+    else:
+        yield from _delimited(origin, content, extra)
+
+
+def _delimited(origin: str, text: str, extra: Sequence[str]) -> Iterator[Row | Fault]:
     start = io.StringIO(text[: limits.MEGABYTE], newline="")
     delimiter = _delimiter(list(islice(start, limits.TITLE_ROWS)))
     if delimiter is None:
@@ -53,12 +119,13 @@ def delimited(origin: str, text: str) -> Iterator[Row | Fault]:
         return
     text = _without_padding(text, delimiter)
 
-    def rows() -> Iterator[Row | Fault]:
+    def read() -> Iterator[Row | Fault]:
         faults: list[Fault] = []
-        yield from grid.rows(origin, _lines(origin, _split(text), delimiter, faults))
+        lines = _lines(origin, _split(text), delimiter, faults)
+        yield from grid.text_rows(origin, lines, delimiter, extra)
         yield from faults
 
-    yield from _without_doubtful_commas(rows) if delimiter == ";" else rows()
+    yield from _without_doubtful_marks(read) if delimiter == ";" else read()
 
 
 def _split(text: str) -> Iterator[str]:
@@ -83,7 +150,7 @@ def _without_padding(text: str, delimiter: str) -> str:
 def _delimiter(first_lines: list[str]) -> str | None:
     for line in first_lines:
         for delimiter in DELIMITERS:
-            if grid.is_heading(line[:20_000].split(delimiter)):
+            if is_heading(line[:20_000].split(delimiter)):
                 return delimiter
     return None
 
@@ -105,14 +172,25 @@ def _lines(
         faults.append(Fault(origin, number + 1, None, message))
 
 
-def _without_doubtful_commas(rows: Callable[[], Iterator[Row | Fault]]) -> Iterator[Row | Fault]:
-    """Semicolons often go with decimal commas, so 1,420 needs another value to settle it."""
-    values = (row.cells.get("value", "") for row in rows() if isinstance(row, Row))
-    settled = any(map(_POINT_IS_DECIMAL.search, values))
-    for row in rows():
-        value = row.cells.get("value", "") if isinstance(row, Row) else ""
-        if isinstance(row, Row) and not settled and numbers.has_one_comma(value):
-            yield Fault(row.origin, row.number, row.value_heading, numbers.decimal_comma(value))
+def _doubtful_mark(row: Row) -> str | None:
+    value = row.cells.get("value", "")
+    if numbers.has_one_comma(value):
+        return numbers.decimal_comma(value)
+    if _ONE_POINT.fullmatch(value) and not is_seldom_large(row.cells.get("unit", "")):
+        mend = "Leave out a thousands separator, or add a 0 to the decimals."
+        return (
+            f"the point in {quoted(value)} could part thousands, as the file has semicolons. {mend}"
+        )
+    return None
+
+
+def _without_doubtful_marks(read: Callable[[], Iterator[Row | Fault]]) -> Iterator[Row | Fault]:
+    """Semicolons often go with decimal commas, so another value must settle 1,420 or 1.420."""
+    values = (row.cells.get("value", "") for row in read() if isinstance(row, Row))
+    is_settled = any(map(_POINT_IS_DECIMAL.search, values))
+    for row in read():
+        if isinstance(row, Row) and not is_settled and (doubt := _doubtful_mark(row)):
+            yield row.fault("value", doubt)
         else:
             yield row
 

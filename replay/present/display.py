@@ -137,3 +137,13 @@ def statement(event: Event) -> str:
 
 def describe(event: Event) -> str:
     return ": ".join(filter(None, (f"#{event.position} {subject(event)}", statement(event))))
+
+
+def whence(event: Event) -> str:
+    """Enough of the SHA-256 to tell versions of a workbook apart."""
+    read_from = event.read_from
+    return f"{read_from} (SHA-256 {read_from.sha256[:12]})" if read_from else ""
+
+
+def citation(event: Event) -> str:
+    return "\n".join(filter(None, (event.source, event.note, whence(event))))

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from importlib.resources import files
 from typing import NamedTuple
 
+from ledger.cells.units import as_typed
 from ledger.events.base import Event
 from ledger.reading.columns import IMPORTABLE, columns
 
@@ -84,7 +85,9 @@ def event_types() -> Iterator[EventType]:
         optional: list[str] = []
         for column, (_, needed, choices, default, takes_others) in columns(model).items():
             if column not in _COMMON or (column == "note" and needed):
-                listed = ", ".join(each + " (default)" * (each == default) for each in choices)
+                listed = ", ".join(
+                    as_typed(each) + " (default)" * (each == default) for each in choices
+                )
                 listed += ", …" * takes_others
                 described = f"{column} [{listed}]" if 0 < len(choices) < 10 else column
                 (required if needed else optional).append(described)

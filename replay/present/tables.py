@@ -56,7 +56,7 @@ def text_of(cell: Cell, table: Table) -> str:
         return display.RESULTS[cell.result]
     if isinstance(cell, Cited):
         event = cell.event
-        return "\n".join(filter(None, (display.describe(event), event.source, event.note)))
+        return f"{display.describe(event)}\n{display.citation(event)}"
     if isinstance(cell, Event):
         return display.describe(cell)
     return cell.name if isinstance(cell, Mention) else cell

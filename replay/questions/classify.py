@@ -50,7 +50,9 @@ def _verdicts(
     for number, row in counted(rows, "Classifying", progress):
         try:
             if row[-1]:
-                raise ValueError("it has more or fewer cells than there are headings")
+                raise ValueError(row[-1])
+            if "." in row[nmi] or "+" in row[nmi]:
+                raise ValueError("a spreadsheet has made a number of its NMI. Format it as text")
             kwh, kva, start = _amount(row[energy]), _amount(row[demand]), _day(row[since])
         except ValueError as error:
             yield number, row[nmi], Verdict("unknown", f"the row cannot be read: {error}")

@@ -150,9 +150,7 @@ def _tables(root: Figure, depth: int | None, context: _Context) -> Iterator[Tabl
     if root.missing:
         yield Table("Not recorded", [""], [Row([name]) for name in root.missing])
     events = sorted(events_behind([root]), key=lambda event: event.position)
-    rows = [
-        Row([e, brief(e.known_at), "\n".join(filter(None, (e.source, e.note)))]) for e in events
-    ]
+    rows = [Row([e, brief(e.known_at), display.citation(e)]) for e in events]
     if rows:
         yield Table("The events behind it", ["Event", "Known", "Source"], rows)
 

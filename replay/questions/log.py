@@ -7,7 +7,7 @@ from itertools import chain
 from typing import NamedTuple
 
 from ledger.events import EVENT_TYPES
-from ledger.events.base import Event, Spanning
+from ledger.events.base import PROVENANCE_COLUMNS, Event, Spanning
 from ledger.years import Year, brief
 from projections.facts import Facts, fate
 from projections.unused import why_unused
@@ -53,7 +53,8 @@ def _concerns(event: Event, year: Year) -> bool:
 
 def _searchable(event: Event) -> str:
     cells = event.flat()
-    cells.pop("hash", None)
+    for digest in ("hash", "file_sha256"):
+        cells.pop(digest, None)
     return " ".join(map(str, cells.values())).casefold()
 
 
@@ -121,9 +122,9 @@ def log(snapshot: Snapshot, wanted: Filter, last: int | None) -> Answer[LogJson]
 
 def _every_column() -> list[str]:
     """The same on every page, so that a report's refresh does not break."""
-    return list(
-        dict.fromkeys(chain(_FIRST_COLUMNS, *(m.model_fields for m in EVENT_TYPES.values())))
-    )
+    own = (name for model in EVENT_TYPES.values() for name in model.model_fields)
+    every = dict.fromkeys(chain(_FIRST_COLUMNS, own, PROVENANCE_COLUMNS))
+    return [name for name in every if name != "read_from"]
 
 
 def feed(snapshot: Snapshot, after: int, limit: int) -> Answer[FeedJson]:

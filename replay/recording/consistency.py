@@ -9,7 +9,7 @@ from ledger.events.base import NO_YEAR
 from ledger.events.revenue import DeterminationMade
 from ledger.years import brief
 from projections.core.determination import lies_within
-from replay.recording import calendars, formulas
+from replay.recording import calendars, double_counts, formulas
 from replay.recording.plan import Plan
 
 
@@ -23,6 +23,7 @@ def faults(plan: Plan) -> Iterator[Fault]:
     if retracts or any(kind == DeterminationMade.type for kind, _ in shelves):
         yield from dict.fromkeys(_overlaps(plan))
     yield from formulas.faults(plan)
+    yield from double_counts.faults(plan)
 
 
 def _retractions(plan: Plan) -> Iterator[Fault]:

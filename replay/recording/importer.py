@@ -13,7 +13,7 @@ from ledger.store.application import Store
 from ledger.store.receipts import Retry
 from replay.answer import Answer
 from replay.present.tables import Table
-from replay.recording import consistency, plan, preview, warnings
+from replay.recording import consistency, plan, preview, vanished, warnings
 from replay.recording.plan import EVER, Plan
 from replay.shapes import ImportJson
 from replay.timeline.snapshot import Snapshot, Stream
@@ -32,6 +32,10 @@ def checked_plan(
     before: Snapshot, drafts: Sequence[Draft], batch: Batch, *, supposed: bool = False
 ) -> Plan:
     made = plan.make(before.at(EVER), drafts, batch, supposed=supposed)
+    made.vanished = gone = [] if batch.faults else vanished.find(made, batch)
+    if gone and batch.retracts_vanished:
+        made = plan.make(made.before, [*drafts, *vanished.retractions(made)], batch, supposed=False)
+        made.vanished = gone
     for fault in consistency.faults(made):
         batch.report(fault)
     return made
@@ -64,7 +68,7 @@ class Importer:
         moved = [each for made in plans for each in preview.moves(made)]
         data = _outcome(batch, plans, self._networks(), dry_run=True)
         data["events"], data["moves"] = preview.entries(plans), moved
-        return _answer(data, lambda: list(preview.tables(plans, moved)))
+        return _answer(data, lambda: [*_vanished(plans, batch), *preview.tables(plans, moved)])
 
     def record(
         self,
@@ -92,7 +96,11 @@ class Importer:
                     self._store.append(connection, head, made.events, recorded_by, self._progress)
             if retry:
                 retry.keep(connection, json.dumps(data))
-        return _answer(data)
+        return _answer(data, lambda: _vanished(plans, batch))
+
+
+def _vanished(plans: Sequence[Plan], batch: Batch) -> list[Table]:
+    return [vanished.table(p, is_retracted=batch.retracts_vanished) for p in plans if p.vanished]
 
 
 def _require_position(plans: Sequence[Plan], expected: Mapping[str, int] | None) -> None:
@@ -119,7 +127,10 @@ def _outcome(
                 f"This moves {year['network']} {year['year']}, which is sealed."
                 for year in preview.moves(made, sealed_only=True)
             ]
-    return {
+    gone = [event for made in plans for event in made.vanished]
+    if gone and not batch.retracts_vanished:
+        told.append(vanished.warning(gone))
+    data: ImportJson = {
         "recorded": sum(len(made.new) for made in plans),
         "duplicates": sum(len(made.duplicates) for made in plans),
         "dry_run": dry_run,
@@ -129,6 +140,9 @@ def _outcome(
         },
         "warnings": told,
     }
+    if batch.mapped:
+        data["vanished"] = [event.flat() for event in gone]
+    return data
 
 
 def _answer(data: ImportJson, tables: Callable[[], Sequence[Table]] = list) -> Answer[ImportJson]:

@@ -1,19 +1,19 @@
 """What one network's drafts would add: spelt as the ledger spells, less duplicates, numbered."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Collection, Iterable, Sequence
 from dataclasses import dataclass, field
 from datetime import datetime
 from functools import cache, cached_property
+from itertools import islice
 
-from ledger import clock
+from ledger import clock, limits
 from ledger.events.base import YEAR_COLUMNS, Event, Shelf
-from ledger.events.formulas import FormulaStated
 from ledger.events.revenue import PassThroughDecided
 from ledger.reading.batch import Batch
 from ledger.reading.drafts import Draft, Drafts, Novelty
-from ledger.store.index import name_columns
+from ledger.store.index import Spelling, name_columns
 from ledger.years import MARKET_TIME, brief
-from projections.figure import recorded
+from replay.recording.repeats import Versions, had_vanished, is_repeat, substance, told_before
 from replay.timeline.snapshot import Snapshot, WhatIf
 
 EVER = datetime(9000, 1, 1, tzinfo=MARKET_TIME)
@@ -30,6 +30,13 @@ class Plan:
     # Each with the event that it repeats.
     duplicates: list[tuple[Draft, Event]] = field(default_factory=list)
     years_named: set[str] = field(default_factory=set)
+    # Rows that say what an earlier row of the import says, each with that row.
+    twins: list[tuple[Draft, Draft]] = field(default_factory=list)
+    # New events that restate one which no longer counts.
+    revivals: list[tuple[Draft, Event]] = field(default_factory=list)
+    vanished: Sequence[Event] = ()
+    names_before: Collection[Spelling] = ()
+    names_added: Collection[Spelling] = ()
 
     @property
     def events(self) -> Sequence[Event]:
@@ -58,16 +65,6 @@ def _claim(event: Event) -> Claim:
     return event.type, event.cells.get("year"), event.known_at, status, event.subject
 
 
-def _substance(event: Event) -> dict[str, object]:
-    told = {name: cell for name, cell in event.cells.items() if name not in Event.model_fields}
-    if isinstance(event, FormulaStated):
-        told["figure"] = event.subject
-    if "value" in told:
-        amount = recorded(event, unit=event.cells.get("unit", "index"))
-        told |= {"value": amount.value, "unit": amount.unit}
-    return told
-
-
 def _folded(name: str) -> str:
     return name.casefold().translate(_ALIKE)
 
@@ -77,17 +74,17 @@ class _Speller:
 
     def __init__(self, network: str, known: Iterable[tuple[str, str]]) -> None:
         self._network = network
-        self._settled = set(known)
-        self._by_folded = {(kind, _folded(text)): text for kind, text in self._settled}
+        self.settled = set(known)
+        self._by_folded = {(kind, _folded(text)): text for kind, text in self.settled}
 
     def __call__(self, draft: Draft) -> Draft:
         event = draft.event
         changes = {} if event.network == self._network else {"network": self._network}
         for column, kind in name_columns(type(event)):
             text = event.cells[column]
-            if text and (kind, text) not in self._settled:
+            if text and (kind, text) not in self.settled:
                 changes[column] = self._by_folded.setdefault((kind, _folded(text)), text)
-                self._settled.add((kind, changes[column]))
+                self.settled.add((kind, changes[column]))
         return draft._replace(event=event.model_copy(update=changes)) if changes else draft
 
 
@@ -120,10 +117,11 @@ def make(before: Snapshot, drafts: Sequence[Draft], batch: Batch, *, supposed: b
     plan, now, last = Plan(before, Drafts(len(drafts))), clock.now(), before.head.position
     known = before.stream.store.index.spellings(before.network, last) if last else ()
     as_at, first_rows = cache(before.at), _FirstRows(plan)
+    versions = Versions()
     unread = set() if supposed else set(before.stream.shelves)
     # The ledger's own events, and new ones after the first of their claim.
     held: dict[Claim, list[Event]] = {}
-    for draft in map(_Speller(before.network, known), drafts):
+    for draft in map(speller := _Speller(before.network, known), drafts):
         event = draft.event
         if event.known_at > now:
             message = f"{brief(event.known_at)} is in the future. Give the day it became known."
@@ -136,17 +134,26 @@ def make(before: Snapshot, drafts: Sequence[Draft], batch: Batch, *, supposed: b
                 held.setdefault(_claim(earlier), []).append(earlier)
         key, first = first_rows.find(claim)
         rivals = held.get(claim, []) if held else []
-        if first and _substance(first.event) != _substance(event):
+        if first and substance(first.event) != substance(event):
             column = "value" if "value" in event.cells else None
             batch.report(draft.fault(column, _clash(first, draft)))
             continue
+        if first and first.row != draft.row and first.origin == draft.origin:
+            plan.twins += [(draft, first)] * (len(plan.twins) < limits.FAULTS)
         if first and first.event.position:
             rivals = [*rivals, first.event]
+        if event.read_from and event.read_from.map:
+            rivals = [each for each in rivals if not had_vanished(before, each)]
         repeated = (
-            next((e for e in rivals if e.content() == event.content()), None) if rivals else None
+            next((each for each in rivals if is_repeat(event, each)), None) if rivals else None
         )
-        if repeated is None and draft.novelty is not Novelty.ALWAYS:
-            repeated = _told_before(as_at(event.known_at), draft, batch)
+        if repeated is None and event.read_from and event.read_from.map:
+            repeated = versions.unchanged(as_at(event.known_at), event)
+        elif repeated is None and draft.novelty is not Novelty.ALWAYS:
+            repeated = told_before(as_at(event.known_at), draft, batch)
+        if rivals and not repeated:
+            alike = (e for e in rivals if e.note == event.note and substance(e) == substance(event))
+            plan.revivals += [(draft, each) for each in islice(alike, 1) if each.hash]
         if repeated:
             event.take_position(0)
             first_rows.note(key, ~len(plan.duplicates))
@@ -157,24 +164,8 @@ def make(before: Snapshot, drafts: Sequence[Draft], batch: Batch, *, supposed: b
             plan.years_named.update(filter(None, map(event.cells.get, YEAR_COLUMNS)))
             if first:
                 held.setdefault(claim, []).append(event)
+    plan.names_before, plan.names_added = known, speller.settled.difference(known)
     return plan
-
-
-def _told_before(then: Snapshot, draft: Draft, batch: Batch) -> Event | None:
-    """The event that stood when a restating row became known, if the row is no news beside it."""
-    event = draft.event
-    standing = then.facts.standing(type(event), event.shelf[1]).get(event.subject)
-    if standing is None:
-        return None
-    said, says = _substance(standing), _substance(event)
-    if draft.novelty is Novelty.IF_CHANGED:
-        return standing if said == says else None
-    # An amount that gives way is also published, and so reconciled.
-    differs = any(said[column] != cell for column, cell in says.items() if cell is not None)
-    if differs and "value" not in says:
-        message = f"#{standing.position} says otherwise, and is kept. Retract it to take this."
-        batch.warnings.append(str(draft.fault(None, message)))
-    return standing
 
 
 def _clash(first: Draft, second: Draft) -> str:

@@ -32,7 +32,7 @@ from ledger.years import Year
 from projections.account import METERING
 from projections.facts import fate, precedence
 from replay.present import display
-from replay.recording import calendars, formulas
+from replay.recording import calendars, double_counts, formulas
 from replay.recording.effects import effects
 from replay.recording.plan import Plan
 
@@ -61,6 +61,7 @@ def warnings(plan: Plan, networks: Sequence[str] = ()) -> list[str]:
     kinds = (
         _near_namesake(plan, networks),
         calendars.warnings(plan),
+        double_counts.warnings(plan),
         _implausible(plan),
         formulas.warnings(plan),
         effects(plan),

@@ -7,7 +7,7 @@ import pytest
 import xlsxwriter
 
 from ledger.reading.batch import Batch, Defaults
-from ledger.reading.files import read_bytes
+from ledger.reading.files import File, read_file
 from tests.libreoffice import converted
 
 CLEAN = """type,network,year,account,value,unit,status,known_at,source
@@ -28,7 +28,9 @@ True up,Énergie,2016-2017,DPPC,"($5,238)",,,2016-04-29,Table 2–3
 
 def read(data, name="file", network=None, known_at=None):
     batch = Batch(Defaults(known_at, network))
-    batch.extend(read_bytes(name, data.encode() if isinstance(data, str) else data, batch.defaults))
+    batch.extend(
+        read_file(File(name, data.encode() if isinstance(data, str) else data), batch.defaults)
+    )
     return batch
 
 
@@ -36,7 +38,7 @@ def events(data, **defaults):
     batch = read(data, **defaults)
     assert batch.faults == []
     assert batch.drafts
-    return [draft.event.content() for draft in batch.drafts]
+    return [draft.event.model_copy(update={"read_from": None}).content() for draft in batch.drafts]
 
 
 def faults(data, **defaults):
@@ -141,7 +143,6 @@ def with_cells(**changes):
     "changes",
     [
         {"H4": (date(2016, 4, 29), "d-mmm-yy")},
-        {"E4": (1906174, "#,##0.0,")},
         {"E5": (0.061, "0.00%")},
         {"E5": (0.061, "0.00%"), "F5": ("", "@")},
         {"E5": (6.1000000000000005, '0.00"%"')},

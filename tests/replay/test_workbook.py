@@ -192,11 +192,19 @@ def test_the_template_takes_a_first_year(ledger):
     assert sheet.data_validations.dataValidation[0].sqref.ranges.pop().min_col == 1
     book.save("blank.xlsx")
     assert "no events" in regledger("import", "blank.xlsx").err
+    headings = [each.value for each in sheet[1]]
+    assert len(headings) <= 16
+    sheet.cell(1, headings.index("source") + 2, "2015-16")
+    sheet.cell(1, headings.index("source") + 3, "2016-17")
+    rows = {row[0].value: row for row in sheet.iter_rows(min_row=2)}
     for event in two_years():
-        sheet.append([event.get(heading.value) for heading in sheet[1]])
+        cells = {**event, event["year"]: event["value"].strip("$%")} if "value" in event else event
+        for heading, cell in zip(sheet[1], rows[event["type"]], strict=True):
+            if heading.value in cells and (heading.value != "year" or "value" not in event):
+                cell.value = cells[heading.value]
     book.save("filled.xlsx")
     assert ledger.import_files(["filled.xlsx"]).json()["recorded"] == 4
-    assert figure(ledger.view(), "tar", 2016) == Decimal("1030.2")
+    assert figure(ledger.view(), "tar", 2016) == Decimal("1030.2e6")
 
 
 def test_the_template_has_a_valid_example_of_every_type(demo):
@@ -209,7 +217,9 @@ def test_the_template_has_a_valid_example_of_every_type(demo):
 def test_a_networks_own_formulae_are_live(ledger):
     ledger.import_files([EXAMPLE_FILES / name for name in ("actewagl.csv", "actewagl-rules.csv")])
     book = load(ledger.view().workbook("2017-18"))
-    (energy,) = (row[1] for row in book["Inputs"].rows if "input 2015-16 Energy" in str(row[0].value))
+    (energy,) = (
+        row[1] for row in book["Inputs"].rows if "input 2015-16 Energy" in str(row[0].value)
+    )
     energy.value *= 2
     doubled = listed(converted(saved(book), "xlsx"))["annual_revenue", "2017-18"]
     assert doubled == pytest.approx(2 * 132_568_000, abs=1000)

@@ -1,16 +1,17 @@
 """Recognising a stakeholder report, and reading the whole of it."""
 
-from collections.abc import Collection, Iterator
+from collections.abc import Collection, Iterator, Sequence
 
 from ledger.cells import dates, words
 from ledger.errors import Fault, RowWarning
-from ledger.reading import excel
+from ledger.events.base import Provenance
 from ledger.reading.aer import accounts, build_up, classes
 from ledger.reading.aer.rows import Report, Rows
 from ledger.reading.aer.schedule import Schedules
 from ledger.reading.aer.sheet import Cell, Label, Sheet, Unrecognised
 from ledger.reading.batch import Defaults, Row
 from ledger.reading.drafts import Novelty
+from ledger.reading.workbooks import book
 from ledger.years import Year
 
 SHEETS = "Proposal report", "Stakeholder report", "Tariff schedule"
@@ -24,13 +25,14 @@ _PERIOD = Label(
 _RULEBOOKS = {"aer-2024": 2024, "aer-2020": 2019}
 
 
-def sheets_to_read(names: Collection[str]) -> list[str]:
-    """None unless it is a report. Two sheets mark one, so that a missing third can be named."""
-    ours = [name for name in names if words.key(name) in map(words.key, (*SHEETS, _WORKINGS))]
-    return [name for name in ours if len(ours) >= 2 and words.key(name) != words.key(_WORKINGS)]
+def is_report(names: Collection[str]) -> bool:
+    """Two sheets mark one, so that a missing third can be named."""
+    return sum(words.key(name) in map(words.key, (*SHEETS, _WORKINGS)) for name in names) >= 2
 
 
-def rows(origin: str, book: excel.Values, defaults: Defaults) -> Iterator[Row | Fault]:
+def rows(
+    origin: str, sheets: Sequence[book.Sheet], defaults: Defaults, file: Provenance
+) -> Iterator[Row | Fault]:
     if defaults.known_at is None:
         yield Fault(
             origin,
@@ -39,7 +41,7 @@ def rows(origin: str, book: excel.Values, defaults: Defaults) -> Iterator[Row | 
             "the AER's workbook does not say when it was published. Give that day with --known-at.",
         )
         return
-    named = {words.key(name): name for name in book}
+    named = {words.key(sheet.name): sheet for sheet in sheets}
     for name in SHEETS:
         if words.key(name) not in named:
             yield Fault(
@@ -49,15 +51,15 @@ def rows(origin: str, book: excel.Values, defaults: Defaults) -> Iterator[Row | 
                 f"the sheet {name!r} is missing. Use the workbook as the AER published it.",
             )
             return
-    sheets = [Sheet(origin, name, book[named.pop(words.key(name))]) for name in SHEETS]
+    ours = [Sheet(origin, name, named.pop(words.key(name)).contents, file) for name in SHEETS]
     try:
         # All is read first, since half a report is of no use.
-        found = list(_read(defaults, *sheets))
+        found = list(_read(defaults, *ours))
     except Unrecognised as unrecognised:
         yield unrecognised.fault
         return
     yield from found
-    for name in (name for key, name in named.items() if key != words.key(_WORKINGS)):
+    for name in (sheet.name for key, sheet in named.items() if key != words.key(_WORKINGS)):
         yield RowWarning(
             f"{origin}, sheet {name}",
             None,

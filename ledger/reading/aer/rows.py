@@ -51,6 +51,7 @@ class Report(NamedTuple):
             cells | columns,
             cell.address.rstrip("0123456789"),
             Novelty.IF_CHANGED,
+            cell.sheet.file.at(cell.sheet.name, cell.address),
         )
 
     def input(

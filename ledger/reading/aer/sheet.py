@@ -6,9 +6,12 @@ from decimal import Decimal
 from itertools import chain, count
 from typing import NamedTuple
 
+from ledger import limits
 from ledger.cells import numbers
 from ledger.errors import Fault, quoted
-from ledger.reading.excel import column_letters, held_digits
+from ledger.events.base import Provenance
+from ledger.reading.workbooks.book import Contents, column_letters
+from ledger.reading.workbooks.shown import held_digits
 
 _DASHES = str.maketrans(dict.fromkeys("−–—‐‑", "-"))
 
@@ -90,18 +93,19 @@ class Label(NamedTuple):
 
 
 class Sheet:
-    def __init__(self, origin: str, name: str, rows: Sequence[Sequence[object]]) -> None:
-        self.origin, self.name, self._rows = f"{origin}, sheet {name}", name, rows
-        self.all_rows = range(1, len(rows) + 1)
-        self.width = max(map(len, rows), default=0)
+    def __init__(self, origin: str, name: str, contents: Contents, file: Provenance) -> None:
+        self.origin, self.name, self.file = f"{origin}, sheet {name}", name, file
+        self._contents = contents
+        self.all_rows = range(1, max(contents.rows, default=0) + 1)
+        self.width = min(max(map(max, contents.rows.values()), default=0), limits.COLUMNS)
 
     def cell(self, row: int, column: int) -> Cell:
-        values = self._rows[row - 1] if row in self.all_rows else ()
-        return Cell(self, row, column, values[column - 1] if column <= len(values) else None)
+        held = self._contents.held(row, column)
+        return Cell(self, row, column, held and held.bare)
 
     def filled(self, row: int) -> list[Cell]:
-        values = self._rows[row - 1] if row in self.all_rows else ()
-        return [Cell(self, row, column, value) for column, value in enumerate(values, 1) if value]
+        in_use = (at for at in self._contents.rows.get(row, ()) if at <= self.width)
+        return [cell for at in in_use if (cell := self.cell(row, at)).value]
 
     def matching(self, label: Label, rows: Iterable[int]) -> Iterator[Cell]:
         for row in rows:

@@ -5,9 +5,13 @@ from typing import Any
 
 from xlsxwriter.utility import xl_col_to_name
 
+from ledger import clock
+from ledger.cells.units import as_typed
 from ledger.events.audit import EventRetracted, FigurePublished
 from ledger.events.base import Event
 from ledger.reading.columns import IMPORTABLE, columns
+from ledger.reading.files import TEMPLATE_TITLE
+from ledger.years import Year
 from replay.present import reference
 from replay.present.sheets.book import INK, Book
 
@@ -17,15 +21,35 @@ _FIRST = (
     *("name", "last_year", "rulebook", "quarter", "base", "tariff_class", "tariff", "component"),
 )
 _WIDTHS = {"type": 18, "source": 40, "name": 26, "note": 30, "rulebook": 20}
+_START = ("type", "network", "account", "name", "unit", "status", "known_at", "source")
+_PERIOD = ("year", "last_year", "rulebook")
+_YEARS_ACROSS = 5
+# What a first year needs, each waiting for its figures.
+_WAITING = (
+    {"type": "determination"},
+    {"type": "annual_revenue", "unit": "$m"},
+    {"type": "x_factor", "unit": "%"},
+    {"type": "cpi_change", "unit": "%"},
+    {"type": "wacc", "unit": "%"},
+    *(
+        {"type": "payment", "account": each, "name": name, "unit": "$m", "status": "forecast"}
+        for each, name in (("dppc", "Transmission"), ("jurisdictional", "Schemes"))
+    ),
+    *(
+        {"type": "revenue", "account": each, "unit": "$m", "status": "forecast"}
+        for each in ("duos", "dppc", "jurisdictional")
+    ),
+)
 _STEPS = (
-    "Fill in the Revenue sheet, one row for each fact. The other sheets can wait.",
-    "Every row needs its type, the network, known_at (the day you learned it) and a source.",
-    "A first year needs two rows: a determination, and that year's annual_revenue.",
-    "Each later year needs an x_factor and two December cpi_index rows.",
+    "Fill in the Revenue sheet. The other sheets can wait. Type over its years if yours differ.",
+    "Give the determination its first year, last year and rulebook. Put figures under their year.",
+    "Each row that you fill needs the network, known_at (the day you learned it) and a source.",
+    "A first year needs the determination and its annual_revenue. Later ones need X and CPI.",
     "An account needs its revenue, a wacc for each year, and for DPPC and schemes their payments.",
+    "Add a row for figures with another status or known_at. A row with no figures is left out.",
     "Type values with the digits that the source prints (1139.80), and always give the unit.",
-    "Copy rows from the Examples sheet. It, this Guide and the Lists are never imported.",
-    "Then run: regledger import FILE --dry-run, and again without --dry-run.",
+    "Copy rows from the Examples sheet to the other sheets. It and this Guide are never imported.",
+    "Then upload the file, or run: regledger import FILE --dry-run, and again without --dry-run.",
 )
 
 
@@ -34,7 +58,7 @@ def _sheets() -> dict[str, list[type[Event]]]:
         return [model for model in IMPORTABLE.values() if model.__module__.endswith(modules)]
 
     return {
-        "Revenue": [*of("revenue"), FigurePublished, EventRetracted],
+        "More revenue": [*of("revenue"), FigurePublished, EventRetracted],
         "Formulae": of("formulas"),
         "Prices": of("tariffs", "services"),
         "Costs": of("costs", "calculations"),
@@ -70,14 +94,14 @@ def _choices(models: Sequence[type[Event]], heading: str) -> list[str]:
     if heading == "type":
         return [model.type for model in models]
     found = (columns(model).get(heading) for model in models)
-    return list(dict.fromkeys(choice for column in found if column for choice in column.choices))
+    return list(
+        dict.fromkeys(as_typed(choice) for column in found if column for choice in column.choices)
+    )
 
 
 def _guide(book: Book) -> None:
     sheet = book.sheet("Guide", [20, 52, 52, 52], 1)
-    sheet.write_string(
-        0, 0, "regledger: events to import", book.format(bold=True, font_size=14, font_color=INK)
-    )
+    sheet.write_string(0, 0, TEMPLATE_TITLE, book.format(bold=True, font_size=14, font_color=INK))
     for row, step in enumerate(_STEPS, 2):
         sheet.write_string(row, 0, step)
     start = len(_STEPS) + 3
@@ -93,13 +117,28 @@ def _guide(book: Book) -> None:
         book.text(sheet, row, 0, cells, book.format(text_wrap=True))
 
 
+def _first_sheet() -> tuple[list[type[Event]], list[str]]:
+    """The types that fit it, and its headings."""
+    first = Year.holding(clock.now().date()) - 2
+    years = map(str, first.through(first + _YEARS_ACROSS - 1))
+    fitting = [
+        model
+        for model in _sheets()["More revenue"]
+        if all(n in (*_START, *_PERIOD, "value") for n, c in columns(model).items() if c.required)
+    ]
+    return fitting, [*_START, *years, *_PERIOD]
+
+
 def template() -> bytes:
     book = Book()
     _guide(book)
     lists: list[list[str]] = []
-    for name, models in _sheets().items():
-        headings = _headings(models)
+    others = {name: (models, _headings(models)) for name, models in _sheets().items()}
+    for name, (models, headings) in ({"Revenue": _first_sheet()} | others).items():
         sheet = _grid(book, name, headings)
+        for row, cells in enumerate(_WAITING if name == "Revenue" else (), 1):
+            texts = (cells.get(each, "") for each in headings)
+            book.text(sheet, row, 0, texts, book.format(num_format="@"))
         for column, heading in enumerate(headings):
             if choices := _choices(models, heading):
                 letter = xl_col_to_name(len(lists))
@@ -124,7 +163,7 @@ def template() -> bytes:
                 sheet,
                 row,
                 0,
-                [example.get(name, "") for name in headings],
+                [as_typed(example.get(name, "")) for name in headings],
                 book.format(num_format="@"),
             )
         row += 2

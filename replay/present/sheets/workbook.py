@@ -253,7 +253,11 @@ class _Writer:
             event = source.event
             what = display.subject(event) + f" {source.column}" * (source.column != "value")
             status = event.cells.get("status", "") + ", confidential" * bool(event.confidential)
-            cited = [event.source, event.note or "", event.position if event.hash else "what-if"]
+            cited = [
+                f"{event.source}\n{display.whence(event)}".strip(),
+                event.note or "",
+                event.position if event.hash else "what-if",
+            ]
             self.book.text(sheet, at, 0, [what], text)
             self.book.text(sheet, at, 2, [unit, status.strip(", ")], text)
             sheet.write_datetime(at, 4, event.known_at.date(), day)

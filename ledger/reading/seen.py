@@ -1,0 +1,98 @@
+"""Holding a workbook's rows to what a person sees in it, and saying where that is in doubt."""
+
+from collections import defaultdict
+from collections.abc import Iterable, Iterator, Sequence
+from decimal import Decimal
+
+from ledger.cells import numbers, units
+from ledger.errors import Fault, RowWarning
+from ledger.reading.batch import Row
+from ledger.reading.workbooks.shown import Marked, marks_of
+from ledger.units import measure
+
+_LISTED = 12
+_HIDDEN = "left out, as hidden or filtered: {}. Show them in the workbook to have them read."
+_STRUCK = "left out, as struck through: {}."
+_HIDDEN_LABEL = "a hidden cell was read for: {}. Show it, and check it."
+_FOOTNOTE = "a raised footnote mark was left off for: {}. Read the footnotes."
+_SCALED = "taken as shown, in thousands or millions, and not as held: {}."
+
+
+def some_of(places: Sequence[object]) -> str:
+    more = f" and {len(places) - _LISTED:,} more" * (len(places) > _LISTED)
+    return ", ".join(map(str, places[:_LISTED])) + more
+
+
+def _left_out(row: Row) -> str | None:
+    filled = [marks_of(cell) for cell in row.cells.values() if isinstance(cell, Marked)]
+    value = marks_of(row.cells.get("value") or row.cells.get("type", ""))
+    if value.in_hidden_row or (value.in_hidden_column and row.value_heading != "value"):
+        return _HIDDEN
+    return _STRUCK if filled and value.is_struck else None
+
+
+def _doubt(column: str, cell: str) -> str:
+    marks = marks_of(cell)
+    if marks.is_struck and column not in ("note", "source"):
+        return "it is struck through, and its value is not. Strike through both, or neither."
+    if marks.is_covered and column in ("value", "total", "banked"):
+        return "one merged cell would count more than once. Give each row and column its own value."
+    if marks.thousands and column != "value":
+        return "its format shows it in thousands or millions. Give it a plain format."
+    return "" if column == "note" and "struck" in marks.broken else marks.broken
+
+
+def _rescaled(cell: str, unit: str) -> str:
+    """A format can show 2,500,000 as 2,500, and only the unit can tell which is meant."""
+    marks, held = marks_of(cell), numbers.number(cell).value
+    shown = held.scaleb(-3 * marks.thousands)
+    try:
+        scale = measure(units.of_any_kind(unit)).scale
+    except ValueError:
+        scale = Decimal(1)
+    if scale >= 1000**marks.thousands:
+        return f"{shown:f}"
+    if scale == 1 and marks.says_its_scale:
+        return cell
+    raise ValueError(
+        f"it holds {held:,f}, and its format shows {shown.normalize():,f}. Give the unit of what "
+        "is shown, such as $'000 or $m, or give the cell a plain format."
+    )
+
+
+def _faults(row: Row) -> Iterator[Fault]:
+    for column, cell in row.cells.items():
+        if doubt := _doubt(column, cell):
+            yield row.fault(column, doubt)
+
+
+def as_seen(rows: Iterable[Row | Fault]) -> Iterator[Row | Fault]:
+    notes: dict[tuple[str, str], list[str]] = defaultdict(list)
+
+    def note(row: Row, message: str) -> None:
+        notes[row.origin, message].append(row.read_from.cell if row.read_from else str(row.number))
+
+    for row in rows:
+        if not isinstance(row, Row) or Marked not in map(type, row.cells.values()):
+            yield row
+        elif why := _left_out(row):
+            note(row, why)
+        elif faults := list(_faults(row)):
+            yield from faults
+        else:
+            marks, value = list(map(marks_of, row.cells.values())), row.cells.get("value", "")
+            if any(each.in_hidden_column or each.in_hidden_row for each in marks):
+                note(row, _HIDDEN_LABEL)
+            if any(each.footnote for each in marks):
+                note(row, _FOOTNOTE)
+            cells = {column: str(cell) for column, cell in row.cells.items()}
+            try:
+                if marks_of(value).thousands:
+                    cells["value"] = str(_rescaled(value, cells.get("unit", "")))
+                    if cells["value"] != value:
+                        note(row, _SCALED)
+                yield row._replace(cells=cells)
+            except ValueError as error:
+                yield row.fault("value", str(error))
+    for (origin, message), places in notes.items():
+        yield RowWarning(origin, None, None, message.format(some_of(list(dict.fromkeys(places)))))

@@ -1,0 +1,90 @@
+"""Rows that would count twice, count once, or undo a correction."""
+
+import csv
+from pathlib import Path
+
+import pytest
+
+from ledger.errors import Refused
+from tests.support import ev, figure, price, regledger, two_years
+from tests.workbooks import workbook
+
+
+def storm(value, name="Storm", **columns):
+    return ev("pass_through", 2016, value, name=name, **columns)
+
+
+def told(ledger, *events):
+    return " ".join(ledger.record(events).json()["warnings"])
+
+
+@pytest.mark.parametrize("again", [("12.5 $m", "40 $m"), ("12,500 $'000", "$40000000.000")])
+def test_a_file_saved_again_undoes_nothing(ledger, again):
+    ledger.record([*two_years(), storm("12.50 $m"), storm("40.00 $m", "Wrong")])
+    ledger.record([storm("21.50 $m"), ev("retraction", retracts="6", note="Wrong year")])
+    assert ledger.record([storm(again[0]), storm(again[1], "Wrong")]).json()["recorded"] == 0
+    assert figure(ledger.view(), "pass_throughs", 2016) == 21_500_000
+    assert "brings back #5" in told(ledger, storm("12.5 $m", source="Another"))
+
+
+@pytest.mark.parametrize(
+    "rows",
+    [
+        [storm("$25"), storm("$15", "Flood"), storm("$40", "Total")],
+        [storm("$402", "Total pass-throughs"), storm("$251"), storm("$150", "Flood")],
+        [storm("$9", "Fire"), storm("$25"), storm("$15", "Flood"), storm("$40", "Subtotal")],
+    ],
+)
+def test_a_total_beside_its_parts_is_refused(ledger, rows):
+    with pytest.raises(Refused, match="total of other rows"):
+        ledger.record(rows)
+
+
+def test_what_may_be_a_total_is_warned_of(ledger):
+    assert "a total" not in told(ledger, storm("$7", "Total fire ban"))
+    assert "like a total" in told(ledger, storm("$25"), storm("$99", "Total"))
+    parts = [storm(f"${n}", f"P{n}", year="2017-18") for n in (1, 3, 7, 11)]
+    assert "row 4, column name: this looks like a total" in told(ledger, *parts)
+
+
+@pytest.mark.parametrize("source", ["A test", "Invoice 2"])
+def test_two_like_amounts_under_one_name_are_warned_of(ledger, source):
+    assert "only one of them counts" in told(ledger, storm("$5"), storm("$5", source=source))
+
+
+@pytest.mark.parametrize("name", ["10", "010*"])
+def test_a_name_that_lost_its_zero_or_gained_a_mark_is_warned_of(ledger, name):
+    ledger.record([price(2016, "5 c/kWh", tariff="010")])
+    assert "both it and 010 count" in told(ledger, price(2016, "5 c/kWh", tariff=name))
+
+
+def test_csv_for_excel_keeps_its_signs_and_standard_output_is_as_it_was(ledger):
+    ledger.record([ev("adjustment", 2011, "-5 $000", name="Café − north", note="=1+1")])
+    assert regledger("log", "-o", "log.csv").out == ""
+    content = Path("log.csv").read_bytes()
+    (row,) = csv.DictReader(content.decode("utf-8-sig").splitlines())
+    assert content.startswith(b"\xef\xbb\xbf")
+    assert [row[each] for each in ("name", "value", "unit", "year", "note")] == [
+        *("Café − north", "-5", "$'000", "2011–12", "'=1+1")
+    ]
+    assert regledger("log", "--format", "csv").out.startswith("position,")
+    assert regledger("log", "-o", "log.xlsx").status == 2
+
+
+def test_customers_in_a_workbook_and_an_nmi_that_became_a_number(demo):
+    headings = [
+        "nmi",
+        "voltage",
+        "customer_type",
+        "metering",
+        "annual_kwh",
+        "tariff_class",
+        "tariff",
+    ]
+    rest = ["LV", "residential", "Type 4", 6400, "Residential", "RESD"]
+    rows = [headings, [3120000001, *rest], ["3.12E+09", *rest]]
+    Path("customers.xlsx").write_bytes(workbook({"Customers": rows}))
+    asked = "classify", "customers.xlsx", "2024-25", "--network", "Made-up", "--format", "json"
+    found = regledger(*asked).json
+    assert found["assigned"] == 1
+    assert "made a number of its NMI" in found["customers"][0]["reason"]
