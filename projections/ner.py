@@ -24,13 +24,15 @@ LODGING = (
     Provision(
         date.min,
         "NER 6.18.2(a)(2)",
-        "Two whole months must lie between lodging and the year, so 30 April is the last day.",
+        "Two whole months must lie between lodging and the year, "
+        "so for a year from July, 30 April is the last day.",
         months_before=2,
     ),
     Provision(
         _AMENDED,
         "NER 6.18.2(a)(2)",
-        f"Three whole months must lie between, so 31 March is the last day. {_FROM_PRACTICE}",
+        "Three whole months must lie between, so 31 March is the last day, or 30 September for a "
+        f"calendar year. {_FROM_PRACTICE}",
         months_before=3,
     ),
 )

@@ -47,6 +47,7 @@ def limit_rows():
     yield "a workbook", f"{size(limits.WORKBOOK_BYTES)}, and {size(limits.UNZIPPED_BYTES)} unzipped"
     yield "a pack, unzipped", size(limits.PACK_BYTES)
     yield "rows in an import; columns", f"{limits.ROWS:,}; {limits.COLUMNS}"
+    yield "cells in a sheet", f"{limits.SHEET_CELLS:,}"
     yield "rows searched for the headings", limits.TITLE_ROWS
     yield (
         "characters in a name; in a source or note",

@@ -1,5 +1,6 @@
 """The manual's examples are run as they stand, and its tables and links are kept true."""
 
+import csv
 import re
 import shlex
 from pathlib import Path
@@ -8,6 +9,7 @@ import pytest
 
 from tests import manual
 from tests.support import ROOT, regledger
+from tests.workbooks import workbook
 
 
 def blocks(page):
@@ -25,7 +27,9 @@ def squeezed(text):
 )
 def test_the_commands_print_what_the_page_shows(page, monkeypatch):
     for language, name, text in blocks(page):
-        if name:
+        if language == "sheet":
+            Path(name).write_bytes(workbook({"Model": list(csv.reader(text.splitlines()))}))
+        elif name:
             Path(name).write_text(text, "utf-8")
         for example in re.split(r"^\$ ", text, flags=re.M)[1:] if language == "console" else ():
             line, *shown = example.splitlines()

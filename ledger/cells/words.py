@@ -17,7 +17,9 @@ _SYNONYMS = {
     **dict.fromkeys(("jurisdictionalscheme", "jurisdictionalschemes"), "jurisdictional"),
 }
 _INVISIBLE = re.compile(
-    "[\u00ad\u034f\u061c\u180e\u200b-\u200f\u2060-\u2064\u2066-\u2069\ufe0f\ufeff]"
+    "[\u00ad\u034f\u061c\u180e\u200b\u200e\u200f\u2060-\u2064\u2066-\u2069\ufeff]"
+    # These have work to do within emoji and some scripts.
+    "|(?<![\u0300-\U0010ffff])[\u200c\u200d\ufe0f]"
 )
 _SHARE = re.compile(r"(?P<name>.+?)(?:[ :=]+(?P<weight>[0-9]+(?:\.[0-9]+)?) ?%?)?")
 

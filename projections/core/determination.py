@@ -31,6 +31,8 @@ class Determination(NamedTuple):
     def period(self) -> str:
         """As the regulator writes it, such as 2021-26."""
         last = self.first_year.calendar.year(self.original.until)
+        if last == self.first_year and last.kind != "july":
+            return str(last)
         return f"{self.first_year.first_day:%Y}-{last.last_day:%y}"
 
     @property

@@ -33,7 +33,8 @@ def is_unlike_last_year(year: Year) -> bool:
 
 
 def is_escalated(facts: Facts, year: Year) -> bool:
-    return determination(facts, year) is not None and not is_first_year(facts, year)
+    is_later = determination(facts, year) is not None and not is_first_year(facts, year)
+    return is_later and not is_unlike_last_year(year)
 
 
 @figure("x_factor", "X factor", FRACTION, when=is_escalated, **public("show"))

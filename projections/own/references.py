@@ -159,7 +159,9 @@ def _number(
     if bool(kind.about) != bool(reference.which):
         about = f"[{', '.join(kind.about).upper()}]" * bool(kind.about)
         raise Flaw(reference.place, f"write it as {kind.type}{about}.")
-    event = _by_subject(facts, year, kind).get(_squeezed(reference.which or ""))
+    held, which = _by_subject(facts, year, kind), reference.which or ""
+    # A figure's name parts its tariff and component with a slash.
+    event = held.get(_squeezed(which)) or held.get(_squeezed(which.replace("/", ",")))
     if event is None or not isinstance(event.cells[column or "value"], Decimal):
         return _absent(lacking(kind, year, reference.which, column))
     amount = recorded(event, column or "value")

@@ -9,6 +9,7 @@ from ledger.events.services import ServiceAdjustmentDecided, ServiceXFactorSet
 from ledger.years import Year
 from projections.catalogue import FIGURES
 from projections.core import side
+from projections.core.allowance import stpis_in
 from projections.core.priced import is_constrained
 from projections.core.stpis import APPLIES_AFTER
 from projections.facts import Facts, remembered
@@ -62,6 +63,8 @@ def _displaced(facts: Facts, year: Year) -> Iterator[tuple[Event, str]]:
         fed_in, names = year + APPLIES_AFTER * isinstance(event, StpisEarned), _feeds(event)
         own = next(filter(None, (formula_for(facts, fed_in, name) for name in names)), None)
         if own and not is_read(facts, fed_in, event):
+            if own.figure == "stpis" and stpis_in(facts, fed_in) == "I":
+                names = ["stpis"]  # only in AR does its S factor go on to next year
             fed = filter(None, (FIGURES.find(facts, fed_in, name) for name in names))
             if event.position not in {each.position for each in events_behind(fed)}:
                 yield event, f"the formula at #{own.position} gives {own.figure} without it."

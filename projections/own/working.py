@@ -10,6 +10,7 @@ from ledger.events.formulas import FormulaStated
 from ledger.events.revenue import CpiIndexPublished
 from ledger.notation.parser import Apply, Formula
 from ledger.notation.tokens import Flaw, Number, Reference
+from ledger.units import measure
 from ledger.years import Year
 from projections import operations
 from projections.catalogue import FIGURES
@@ -22,6 +23,7 @@ from projections.figure import (
     needing,
     share_of,
     unknown,
+    walk,
     work,
 )
 from projections.own.dimensions import BARE, RATE, UNTOLD, Dimension, dimension_of
@@ -126,6 +128,11 @@ def _shared(step: Apply, terms: Sequence[Term]) -> Dimension | None:
             )
             mend = mend or "Check the brackets, and each input's unit."
             raise Flaw(step.place, f"{other} cannot be {verb} {told[0]}. {mend}")
+    if told and told[0].powers.keys() - {"$"} and any(t.is_bare and t.figure.value for t in terms):
+        units = {each.recorded.unit for each in walk(t.figure for t in terms) if each.recorded}
+        if any(measure(unit).scale != 1 for unit in units - {"%"}):
+            cause = f"a plain number here would be in {told[0]}, which is not the unit recorded."
+            raise Flaw(step.place, f"{cause} Record it as an input, with its own unit.")
     if not told:
         return BARE if all(term.is_bare for term in terms) else None
     return told[0]._replace(is_scaled=all(each.is_scaled for each in told))

@@ -18,10 +18,12 @@ from projections.core.inputs import approved_or, given
 from projections.core.rulebooks import ATTACHMENT_13
 from projections.facts import Facts, lacking, remembered
 from projections.figure import Figure, constant, nil, rounded, unknown
-from projections.own.in_force import formulas, names_restated
+from projections.own.in_force import formula_for, formulas, names_restated
 from projections.own.working import restated
 
 DAILY_CLAUSE = f"{ATTACHMENT_13}, Appendix D"
+
+_OF_THE_RULEBOOK = "price_cap.escalation", "price_cap.unrounded"
 
 
 @remembered
@@ -71,7 +73,11 @@ def is_escalated(facts: Facts, year: Year, name: str) -> bool:
 
 
 def has_x_factor(facts: Facts, year: Year, name: str) -> bool:
-    return (name,) in facts.standing(ServiceXFactorSet, year) or is_escalated(facts, year, name)
+    """Under the network's own formula, the rulebook's escalation is not what was applied."""
+    is_given = (name,) in facts.standing(ServiceXFactorSet, year)
+    own = formula_for(facts, year, f"price_cap[{name}]")
+    is_read = not own or any(each.name in _OF_THE_RULEBOOK for each in own.parsed.references)
+    return is_read and (is_given or is_escalated(facts, year, name))
 
 
 def is_priced(facts: Facts, year: Year, name: str) -> bool:

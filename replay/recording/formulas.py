@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from difflib import get_close_matches
+from itertools import islice
 from typing import cast
 
 from ledger.errors import Fault
@@ -17,6 +18,7 @@ from projections.core import side
 from projections.core.pricing import priced_at
 from projections.facts import Facts
 from projections.figure import walk
+from projections.own.doubts import doubts
 from projections.own.in_force import EVERY, every_formula, is_own, years_in_force, years_of
 from projections.own.working import Outcome, for_figure
 from projections.proposal.price_caps import services
@@ -95,6 +97,9 @@ def warnings(plan: Plan) -> Iterator[str]:
         if years := years_in_force(plan.after.facts, stated):
             for column, message in _doubts(plan, stated, years):
                 yield str(draft.fault(column, message))
+            facts = plan.after.facts
+            ours = (d for y in years for e, d in doubts(facts, y) if e.position == stated.position)
+            yield from (str(draft.fault("formula", doubt)) for doubt in islice(ours, 1))
     if plan.of_type(FormulaStated, InputSet, EventRetracted, DeterminationMade):
         before, after = plan.after.as_recorded().facts, plan.after.facts
         for stated in every_formula(after):

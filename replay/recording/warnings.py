@@ -29,6 +29,7 @@ from ledger.events.tariffs import PriceSet, QuantityReported
 from ledger.reading.drafts import Draft, Novelty
 from ledger.units import agree, charged_on, measure, things
 from ledger.years import Year
+from projections import usual
 from projections.account import METERING
 from projections.facts import fate, precedence
 from replay.present import display
@@ -37,21 +38,13 @@ from replay.recording.effects import effects
 from replay.recording.plan import Plan
 
 MOST = 20
-# In per cent. Energex's X factor was 40.05% in 2015-16.
-_USUAL: dict[type[Valued], tuple[int, int]] = {
-    WaccSet: (1, 20),
-    RealWaccSet: (0, 12),
-    StpisEarned: (-15, 15),
-    CpiChangeSet: (-5, 20),
-    XFactorSet: (-50, 50),
-    StpisDecided: (-15, 15),
-}
+_RATES = WaccSet, RealWaccSet, StpisEarned, CpiChangeSet, XFactorSet, StpisDecided
 _STEADY = TarApproved, AnnualRevenueSet, RevenueReported, PaymentReported
 _ADDS_TO: dict[type[Event], tuple[type[Valued], ...]] = {
     IncentiveDecided: (IncentiveDecided, StpisDecided),
     **{kind: (kind,) for kind in (AdjustmentDecided, PassThroughDecided, RevenueReported)},
 }
-_JUMP, _PRICE_JUMP = 100, 30
+_PRICE_JUMP = 30
 _FRACTION_SIZED = Decimal("0.1")
 # A larger price list comes from a model, and comparing it would load a year of prices.
 _TYPED_BY_HAND = 5_000
@@ -84,10 +77,10 @@ def _near_namesake(plan: Plan, networks: Sequence[str]) -> Iterator[str]:
 
 def _implausible(plan: Plan) -> Iterator[str]:
     prices = [PriceSet] if len(plan.new) <= _TYPED_BY_HAND else []
-    for draft in plan.of_type(*_USUAL, *_STEADY, CpiIndexPublished, *prices):
+    for draft in plan.of_type(*_RATES, *_STEADY, CpiIndexPublished, *prices):
         event = draft.event
-        if type(event) in _USUAL and isinstance(event, Valued) and event.unit == "%":
-            low, high = _USUAL[type(event)]
+        if type(event) in _RATES and isinstance(event, Valued) and event.unit == "%":
+            low, high = usual.RATES[event.type]
             if 0 < abs(event.value) < _FRACTION_SIZED:
                 message = f"{event.value}% is so small that it may be a fraction. Check its scale."
                 yield str(draft.fault("value", message))
@@ -202,7 +195,7 @@ def _jumps(plan: Plan, draft: Draft, event: Valued) -> Iterator[str]:
     for beside in (year - 1, year + 1, year - 2):
         neighbour = plan.after.facts.standing(type(event), beside).get(event.subject)
         other = _size(neighbour) if neighbour else None
-        if amount and other and (amount > other * _JUMP or other > amount * _JUMP):
+        if amount and other and (amount > other * usual.JUMP or other > amount * usual.JUMP):
             ratio = (
                 f"{amount / other:,.0f} times" if amount > other else f"1/{other / amount:,.0f} of"
             )

@@ -260,3 +260,28 @@ def test_a_seal_holds_its_figures_and_checks_through_a_later_change(ledger):
     later = ledger.record([rule("fee", "$6", known_at="2011-01-01")]).json()
     assert "which is sealed" in " ".join(later["warnings"])
     assert regledger("verify").status == 0
+
+
+@pytest.mark.parametrize(
+    ("events", "told"),
+    [
+        ([rule("side.permissible", "(1 + cpi_change) * 1.02")], "missing − 1"),
+        ([rule("wacc", "6.1")], "outside the usual 1% to 20%"),
+        ([rule("annual_revenue", "1.03")], "far from last year's"),
+        ([given("A", 2016, "2.5 $m"), rule("adjustment[A]", "min(input[A], 2)")], "plain number"),
+    ],
+)
+def test_a_result_that_looks_like_a_slip_is_warned_of_on_import_and_after(ledger, events, told):
+    assert told in " ".join(ledger.record([*two_years(), *events]).json()["warnings"])
+    assert told in " ".join(ledger.view().check("2016-17").json()["warnings"])
+
+
+def test_a_plain_number_is_never_taken_in_a_unit_that_was_not_recorded():
+    with pytest.raises(Refused, match=r"would be in \$/kWh"):
+        knowing([given("P", 2016, "10.2 c/kWh"), rule("limit", "input[P] <= 10.1")])
+
+
+def test_an_outcome_that_a_stpis_formula_leaves_unread_is_marked():
+    events = [*two_years("aer-2020"), ev("stpis_outcome", 2014, "1.5%"), rule("stpis", "$5")]
+    (outcome,) = knowing(events).log(type="stpis_outcome").json()["events"]
+    assert "gives stpis without it" in outcome["not_used"]

@@ -10,6 +10,7 @@ from projections.core.pricing import priced_at
 from projections.core.tar import is_held_as_priced
 from projections.facts import Facts
 from projections.figure import recorded
+from projections.own.in_force import formula_for
 from replay.present.tables import Cell, Number, Row, Table
 
 
@@ -63,7 +64,10 @@ def _outcomes(facts: Facts) -> Iterator[Table]:
             if part:
                 factor = stpis.s_factor(facts, applied) if part.unit == FRACTION else ""
                 approved = stpis.applied_as_recorded(facts, applied)
-                by = f"#{approved.position}" if approved else "outcomes"
+                own = formula_for(facts, applied, "stpis") or formula_for(
+                    facts, applied, "s_factor"
+                )
+                by = f"#{setter.position}" if (setter := approved or own) else "outcomes"
                 amount = allowance.stpis(facts, applied)
                 rows.append(Row([f"{earned}{which}", part, Number(applied), factor, amount, by]))
     if rows:

@@ -18,7 +18,7 @@ from projections.core.comparisons import comparisons, difference
 from projections.core.determination import determination
 from projections.core.flows import is_reported
 from projections.core.inflation import cpi_change
-from projections.core.inputs import x_factor
+from projections.core.inputs import is_escalated, x_factor
 from projections.core.named_amounts import ADJUSTMENTS, INCENTIVES
 from projections.core.priced import (
     is_constrained,
@@ -81,7 +81,7 @@ def build_up(facts: Facts, year: Year) -> Table:
     approvals = facts.standing(TarApproved, year).values()
     if own := formula_for(facts, year, "annual_revenue"):
         rows += _read_by(facts, year, own)
-    elif decided and year != decided.first_year:
+    elif is_escalated(facts, year):
         rows += [
             Row([f"Annual revenue, {year - 1}", allowance.annual_revenue(facts, year - 1)], "part"),
             Row(["CPI change", cpi_change(facts, year)], "part"),
