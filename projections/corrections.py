@@ -16,13 +16,13 @@ from ledger.events.revenue import (
     RevenueReported,
     TrueUpApproved,
 )
-from ledger.events.tariffs import QuantityReported
+from ledger.events.tariffs import CostBoundEstimated, QuantityReported
 from ledger.years import Year
 from projections import contents, ner
 from projections.account import ACCOUNTS, Account
 from projections.catalogue import CHECKS
 from projections.core import accounts, allowance, side, tar
-from projections.core.checks import HALF_A_CENT
+from projections.core.checks import HALF_A_CENT, is_too_early_to_audit
 from projections.core.determination import determination
 from projections.core.flows import begun_by, charges, is_lagged
 from projections.core.priced import priced_revenue
@@ -274,6 +274,19 @@ CORRECTIONS = (
         "Under the two-year method, a nil opening_balance beside a true-up fails its check.",
         checks=("opening_balance",),
         applies=_is_nil_beside_a_true_up,
+    ),
+    Correction(
+        "1.1.0",
+        "The largest scaling that complies keeps each class within its stand-alone cost. Scaled "
+        "prices have four decimals of a cent, however few were typed.",
+        ("scaling", "scaling.shortfall"),
+        applies=lambda facts, year, _: bool(facts.amounts(CostBoundEstimated, year)),
+    ),
+    Correction(
+        "1.1.0",
+        "Revenue that is not audited fails no check until its year has ended.",
+        checks=("audited_revenue",),
+        applies=lambda facts, year, _: is_too_early_to_audit(facts, year),
     ),
 )
 

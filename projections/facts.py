@@ -21,9 +21,10 @@ Arguments = ParamSpec("Arguments")
 
 _FIRMNESS = {"forecast": 0, "estimate": 1, "actual": 2, "audited": 3, "approved": 3}
 _RETRACTIONS = EventRetracted.type, NO_YEAR
-# Which years a type has, and today's date, are tracked as if they were shelves.
+# Which years a type has, today's date and the outlook are tracked as if they were shelves.
 _ANY_YEAR = -1
 _TODAY = "today", _ANY_YEAR
+_OUTLOOK = "outlook", _ANY_YEAR
 # What reads this is never shared with another moment.
 _CIRCULAR = "circular", _ANY_YEAR
 # A balance recurs through every earlier year. So many rules deep stays within Python's stack.
@@ -112,9 +113,15 @@ class _States(dict[Shelf, State]):
 
 class Facts:
     def __init__(
-        self, source: Source, today: date, calculations: Sequence[Calculation], memory: Memory
+        self,
+        source: Source,
+        today: date,
+        calculations: Sequence[Calculation],
+        memory: Memory,
+        *,
+        is_outlook: bool = False,
     ) -> None:
-        self._source, self._today = source, today
+        self._source, self._today, self._is_outlook = source, today, is_outlook
         self._calculations, self._memory = calculations, memory
         self._states = _States(self._state)
         self._worked: dict[Hashable, Worked] = {}
@@ -127,6 +134,12 @@ class Facts:
     def today(self) -> date:
         self._reading[-1].add(_TODAY)
         return self._today
+
+    @property
+    def is_outlook(self) -> bool:
+        """Whether a year with no revenue is assumed to collect what it is allowed."""
+        self._reading[-1].add(_OUTLOOK)
+        return self._is_outlook
 
     def year(self, which: int | str) -> Year:
         """The network's own year of that number or name."""
@@ -194,7 +207,15 @@ class Facts:
             return self if moment >= ours else later.as_known_at(moment)
         if moment not in self._earlier:
             today = min(self._today, moment.date())
-            earlier = Facts(_Earlier(self, moment), today, self._calculations, self._memory)
+            # A year already priced was priced without the outlook's assumption.
+            is_outlook = self._is_outlook and moment.date() >= self._today
+            earlier = Facts(
+                _Earlier(self, moment),
+                today,
+                self._calculations,
+                self._memory,
+                is_outlook=is_outlook,
+            )
             earlier._reading, earlier._underway = self._reading, self._underway
             self._earlier[moment] = earlier
         return self._earlier[moment]
@@ -203,7 +224,8 @@ class Facts:
         if shelf == _CIRCULAR:
             return State((), ())
         if shelf[1] == _ANY_YEAR:
-            value = self._today if shelf == _TODAY else tuple(self._source.years(shelf[0]))
+            settings = {_TODAY: self._today, _OUTLOOK: self._is_outlook}
+            value = settings.get(shelf, tuple(self._source.years(shelf[0])))
             return self._memory.state_of_value((shelf, value))
         events = self._source.shelf(shelf)
         withdrawn = self._states[_RETRACTIONS].live if events and shelf != _RETRACTIONS else ()

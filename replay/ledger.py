@@ -5,7 +5,6 @@ from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
 from typing import Self
 
-from ledger import clock
 from ledger.cells import dates, words
 from ledger.errors import NotFound, Refused, nearest, quoted
 from ledger.progress import Progress, counted, silent
@@ -22,7 +21,7 @@ from replay.evidence.seal import seal_for
 from replay.present.tables import Row, Table
 from replay.questions.year import whole_year
 from replay.recording.importer import Importer, current_user
-from replay.recording.supposing import laid_over
+from replay.recording.supposing import laid_over, undated
 from replay.timeline.snapshot import Snapshot, Stream
 from replay.view import View, When, argument, year_of
 
@@ -124,8 +123,7 @@ class Ledger:
         snapshot = Snapshot(stream, moment, None if position is None else stream.head_at(position))
         if not what_if:
             return snapshot
-        undated = min(snapshot.as_at, clock.now())
-        return laid_over(snapshot, self._read(what_if, snapshot.network, undated))
+        return laid_over(snapshot, self._read(what_if, snapshot.network, undated(snapshot)))
 
     def view(
         self,

@@ -91,6 +91,57 @@ class YearJson(Header):
     priced: PricedJson
 
 
+class OneYearJson(TypedDict):
+    figures: dict[str, FigureJson]
+    checks: dict[str, CheckJson]
+    assumed: list[str]  # the accounts whose revenue the outlook assumes
+
+
+class YearsJson(Header):
+    outlook: bool
+    years: dict[str, OneYearJson]
+
+
+class FigureYearsJson(Header):
+    figure: str
+    outlook: bool
+    years: dict[str, FigureJson]
+
+
+class KnownCell(TypedDict):
+    known_on: str
+    year: str
+    value: str | None
+    basis: str | None
+    stage: str  # its basis, or "as priced", "restated" or "unknown"
+
+
+class KnownJson(Header):
+    figure: str
+    unit: str
+    years: list[str]
+    cells: list[KnownCell]
+
+
+class SolvedAccountJson(TypedDict):
+    revenue: str | None
+    shortfall: str | None
+
+
+class SolvedYearJson(TypedDict):
+    complies: bool
+    binding: list[str]  # the checks at whose limit the prices stop
+    breaches: dict[str, str | None]  # those that still fail, with their margins
+    accounts: dict[str, SolvedAccountJson]
+
+
+class SolveJson(Header):
+    year: str
+    outlook: bool
+    years: dict[str, SolvedYearJson]
+    prices: list[EventJson]
+
+
 class Node(TypedDict):
     name: str
     year: str | None

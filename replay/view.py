@@ -1,7 +1,7 @@
 """The questions that can be put to one network, as at one moment."""
 
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from datetime import date
 from typing import BinaryIO, TypeVar
 
@@ -20,13 +20,17 @@ from replay.questions import (
     diff,
     explain,
     history,
+    known,
     log,
     overview,
     reconcile,
     rules,
+    solve,
+    years,
 )
 from replay.questions.declared import Question
 from replay.questions.year import report, whole_year
+from replay.questions.years import Span
 from replay.timeline.snapshot import Snapshot
 
 Read = TypeVar("Read")
@@ -107,10 +111,62 @@ class View:
         return report(self._for(REPORTS[part]), self.year(year), part, discreet=self._discreet)
 
     def explain(
-        self, figure: str, year: str, *, depth: int | None = None
+        self, figure: str, year: str, *, depth: int | None = None, outlook: bool = False
     ) -> Answer[shapes.ExplainJson]:
         """A figure's formula, and so on down to events. `depth` shortens its tables only."""
-        return explain.explain(self._for(declared.EXPLAIN), figure, self.year(year), depth)
+        snapshot = Span(is_outlook=outlook).of(self._for(declared.EXPLAIN))
+        return explain.explain(snapshot, figure, self.year(year), depth)
+
+    def _span(self, first: str | None, last: str | None, *, outlook: bool = False) -> Span:
+        return Span(self.year(first) if first else None, self.year(last) if last else None, outlook)
+
+    def years(
+        self, first: str | None = None, last: str | None = None, *, outlook: bool = False
+    ) -> Answer[shapes.YearsJson]:
+        """Each year's figures and checks. The outlook runs to the end of the determination."""
+        span = self._span(first, last, outlook=outlook)
+        return years.side_by_side(self._for(declared.YEARS), span, discreet=self._discreet)
+
+    def figure(
+        self,
+        figure: str,
+        first: str | None = None,
+        last: str | None = None,
+        *,
+        outlook: bool = False,
+    ) -> Answer[shapes.FigureYearsJson]:
+        """One figure across the years."""
+        span = self._span(first, last, outlook=outlook)
+        return years.one_figure(self._for(declared.FIGURE), figure, span, discreet=self._discreet)
+
+    def known(
+        self, figure: str, first: str | None = None, last: str | None = None
+    ) -> Answer[shapes.KnownJson]:
+        """A figure for each year, on each day that it changed."""
+        return known.known(self._for(declared.KNOWN), figure, self._span(first, last))
+
+    def solve(
+        self,
+        year: str,
+        *,
+        places: int | None = None,
+        hold: Sequence[str] = (),
+        outlook: bool = False,
+    ) -> Answer[shapes.SolveJson]:
+        """The nearest prices that comply, with a status of 1 if none do."""
+        snapshot = Span(is_outlook=outlook).of(self._for(declared.SOLVE))
+        return solve.solve(
+            snapshot, self.year(year), places, [hold] if isinstance(hold, str) else hold
+        )
+
+    def years_workbook(
+        self, first: str | None = None, last: str | None = None, *, outlook: bool = False
+    ) -> bytes:
+        """The years side by side, as an .xlsx file of live formulas."""
+        from replay.present.sheets.workbook import years_workbook
+
+        snapshot, span = self._for(declared.WORKBOOK), self._span(first, last, outlook=outlook)
+        return years_workbook(span.of(snapshot), years.verdicts(snapshot, span))
 
     def rules(self, year: str) -> Answer[shapes.RulesJson]:
         """The formulae in force, in the notation of a formula event."""

@@ -34,6 +34,9 @@ SaveAs = Annotated[
     Path | None, Option("--output", "-o", help="Write CSV that Excel opens, and print nothing.")
 ]
 Output = Annotated[Path, Option("--output", "-o", help="The file to write.")]
+Outlook = Annotated[
+    bool, Option("--outlook", help="Assume that a year with no revenue collects what is allowed.")
+]
 RecordedBy = Annotated[str | None, Option("--recorded-by", help="Default: your login name.")]
 YearName = Annotated[str, Argument(metavar="YEAR", help="Such as 2016-17.")]
 FigureName = Annotated[str, Argument(metavar="FIGURE", help="Such as tar or duos.closing.")]

@@ -14,6 +14,7 @@ from api.cli.options import (
     Command,
     FigureName,
     Format,
+    Outlook,
     Output,
     SaveAs,
     YearName,
@@ -25,7 +26,7 @@ from api.cli.terminal import emit, save, say
 from ledger.errors import Refused
 from ledger.output import written
 from replay import Answer, Ledger, View
-from replay.answer import csv_cell, for_excel
+from replay.answer import csv_cell
 from replay.present.reports import REPORTS
 from replay.questions import declared
 from replay.questions.classify import MISFIT_COLUMNS
@@ -49,10 +50,12 @@ def explain(
     depth: Annotated[
         int | None, Option(min=1, help="Print only this many levels of formulae.")
     ] = None,
+    *,
+    outlook: Outlook = False,
     form: Format = "table",
     output: SaveAs = None,
 ) -> None:
-    emit(view.explain(figure, year, depth=depth), form, output)
+    emit(view.explain(figure, year, depth=depth, outlook=outlook), form, output)
 
 
 @with_view
@@ -107,7 +110,7 @@ def costs(
     if proposal:
         events = cost_proposal(view.snapshot, view.year(year))
         with written(proposal) as file:
-            file.write(for_excel(events))
+            file.write(events.encode("utf-8" if events.isascii() else "utf-8-sig"))
         say(f"Wrote {proposal}. Try: check {year} --with {proposal}")
     emit(view.report("costs", year), form, output)
 

@@ -7,7 +7,7 @@ import re
 import shutil
 import sys
 import textwrap
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from pathlib import Path
 from typing import TYPE_CHECKING, Literal
 
@@ -61,6 +61,31 @@ def _text(cell: Cell, table: Table, *, marked: bool) -> str:
     return _clean(text_of(cell, table) + mark)
 
 
+def _fitting(table: Table) -> int:
+    """How many of a table of years' columns fit beside its labels."""
+    if not table.is_by_year:
+        return len(table.columns)
+    widths = [
+        max(
+            len(line)
+            for text in (heading, *(_text(c, table, marked=True) for c in column_of(table, at)))
+            for line in text.split("\n")
+        )
+        + 2
+        for at, heading in enumerate(table.columns)
+    ]
+    return max((width() - widths[0]) // max(widths[1:]), 1)
+
+
+def _in_parts(table: Table, count: int) -> Iterator[Table]:
+    for start in range(1, len(table.columns), count):
+        chosen = slice(start, start + count)
+        rows = [row._replace(cells=[row.cells[0], *row.cells[chosen]]) for row in table.rows]
+        filled = [row for row in rows if row.style == "heading" or any(row.cells[1:])]
+        columns = [table.columns[0], *table.columns[chosen]]
+        yield table._replace(columns=columns, rows=filled, is_by_year=False)
+
+
 def _rows(console: "Console", table: Table) -> str:
     from rich import box
     from rich.table import Table as Grid
@@ -75,6 +100,9 @@ def _rows(console: "Console", table: Table) -> str:
         rigid = is_numeric(cells) or all(len(text_of(cell, table)) <= 16 for cell in cells)
         justify: Literal["left", "right"] = "right" if is_numeric(cells) else "left"
         grid.add_column(Text(heading), justify=justify, no_wrap=rigid, overflow="fold")
+    # Too many columns of numbers are shown a few at a time, since none is ever cut.
+    if (fitting := _fitting(table)) < len(table.columns) - 1:
+        return "\n\n".join(_rows(console, part) for part in _in_parts(table, fitting))
     spaced = sum("\n" in text_of(cell, table) for cells in columns for cell in cells) > 1
     for row in table.rows:
         texts = [

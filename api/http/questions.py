@@ -68,6 +68,24 @@ class Between(Cut):
     figure: str | None = Field(None, description="Only this figure.")
 
 
+class Ahead(Cut):
+    outlook: bool = Field(
+        default=False, description="Assume that a year with no revenue collects what is allowed."
+    )
+
+
+class Across(Cut):
+    first: str | None = Field(None, alias="from", description="The first year.")
+    last: str | None = Field(None, alias="to", description="The last year.")
+
+
+class AcrossAndAhead(Across, Ahead):
+    pass
+
+
+Spanning = Annotated[AcrossAndAhead, Query()]
+
+
 class Page(Form):
     after: int = Field(0, ge=0, le=LAST_POSITION, description="The `next` of the page before.")
     limit: int = Field(100, ge=1, le=PAGE_LIMIT)
@@ -174,9 +192,10 @@ def explain(
     network: Network,
     year: YearName,
     figure: FigureName,
-    cut: Cutting,
+    cut: Annotated[Ahead, Query()],
 ) -> Response:
-    return reply(request, cut, caller.view(ledger, network, cut).explain(figure, year))
+    view = caller.view(ledger, network, cut)
+    return reply(request, cut, view.explain(figure, year, outlook=cut.outlook))
 
 
 @_route(declared.RULES, YEAR + "/rules", **answering(shapes.RulesJson))
@@ -217,20 +236,73 @@ def diff(
     return reply(request, cut, view.diff(year, cut.start, cut.end, figure=cut.figure))
 
 
-@_route(
-    declared.WORKBOOK,
-    YEAR + "/workbook",
-    response_class=Response,
-    responses={200: {"content": {XLSX: {}}}},
-)
+_A_WORKBOOK: dict[str, Any] = {
+    "response_class": Response,
+    "responses": {200: {"content": {XLSX: {}}}},
+}
+
+
+def _download(content: bytes, title: str) -> Response:
+    name = re.sub(r"[^A-Za-z0-9]+", "-", title).strip("-")
+    disposition = {"Content-Disposition": f'attachment; filename="{name}.xlsx"'}
+    return Response(content, media_type=XLSX, headers=disposition)
+
+
+@_route(declared.WORKBOOK, YEAR + "/workbook", **_A_WORKBOOK)
 def workbook(
     ledger: TheLedger, caller: Reader, network: Network, year: YearName, cut: Cutting
 ) -> Response:
     view = caller.view(ledger, network, cut)
-    content = view.workbook(year)
-    name = re.sub(r"[^A-Za-z0-9]+", "-", f"{network} {view.year(year)}").strip("-")
-    disposition = {"Content-Disposition": f'attachment; filename="{name}.xlsx"'}
-    return Response(content, media_type=XLSX, headers=disposition)
+    return _download(view.workbook(year), f"{network} {view.year(year)}")
+
+
+@_route(declared.YEARS, "/networks/{network}/years", **answering(shapes.YearsJson))
+def years(
+    request: Request, ledger: TheLedger, caller: Reader, network: Network, cut: Spanning
+) -> Response:
+    view = caller.view(ledger, network, cut)
+    return reply(request, cut, view.years(cut.first, cut.last, outlook=cut.outlook))
+
+
+@_route(
+    declared.WORKBOOK._replace(purpose="The years side by side, as a workbook."),
+    "/networks/{network}/workbook",
+    **_A_WORKBOOK,
+)
+def years_workbook(ledger: TheLedger, caller: Reader, network: Network, cut: Spanning) -> Response:
+    view = caller.view(ledger, network, cut)
+    return _download(
+        view.years_workbook(cut.first, cut.last, outlook=cut.outlook), f"{network} years"
+    )
+
+
+@_route(
+    declared.FIGURE,
+    "/networks/{network}/figures/{figure:path}",
+    **answering(shapes.FigureYearsJson),
+)
+def one_figure(
+    request: Request,
+    ledger: TheLedger,
+    caller: Reader,
+    network: Network,
+    figure: FigureName,
+    cut: Spanning,
+) -> Response:
+    view = caller.view(ledger, network, cut)
+    return reply(request, cut, view.figure(figure, cut.first, cut.last, outlook=cut.outlook))
+
+
+@_route(declared.KNOWN, "/networks/{network}/known/{figure:path}", **answering(shapes.KnownJson))
+def known(
+    request: Request,
+    ledger: TheLedger,
+    caller: Reader,
+    network: Network,
+    figure: FigureName,
+    cut: Annotated[Across, Query()],
+) -> Response:
+    return reply(request, cut, caller.view(ledger, network, cut).known(figure, cut.first, cut.last))
 
 
 @_route(declared.RECONCILE, "/networks/{network}/reconcile", **answering(shapes.ReconcileJson))

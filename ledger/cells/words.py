@@ -35,6 +35,8 @@ def printable(given: str) -> str:
 
 def text(cell: str) -> str:
     tidy = unicodedata.normalize("NFC", cell.replace("\r\n", "\n").replace("\r", "\n"))
+    if tidy.startswith(("'=", "'+", "'-", "'@")):
+        tidy = tidy[1:]  # our own CSV puts it there, to keep a spreadsheet from running the text
     if len(tidy) > limits.TEXT_LENGTH:
         raise ValueError(f"it is longer than {limits.TEXT_LENGTH:,} characters. Shorten it.")
     if found := _CONTROL.search(tidy):

@@ -73,11 +73,15 @@ def _is_within_rounding(room: Figure, collected: Figure) -> bool:
     return bool(is_slight and (span := rounding_range(room, as_typed)) and span[1] >= 0)
 
 
+def room_under_cap(facts: Facts, year: Year, account: Account) -> Figure:
+    return _allowed(facts, year, account) - revenue(facts, year, account, FORECAST)
+
+
 def _within_cap(facts: Facts, year: Year, account: Account, clause: str) -> Check:
     rule = Requirement(clause)
     if not in_use(facts, year, account):
         return rule.does_not_apply("Nothing is recorded for this account.")
-    room = _allowed(facts, year, account) - revenue(facts, year, account, FORECAST)
+    room = room_under_cap(facts, year, account)
     mend = "Lower prices until forecast revenue falls by the margin."
     if _is_within_rounding(room, revenue(facts, year, account, FORECAST)):
         mend += " The rounding of the recorded amounts could explain it: try them with more digits."
@@ -178,10 +182,19 @@ def audited_revenue(facts: Facts, year: Year, account: Account) -> Check:
             return rule.undecided(lacking(RevenueReported, year - 2, account.name, "audited"))
         reported[None] = priced
     unpaid = items(facts, ChargesUnpaid, year - 2, account)
-    return _is_audited(rule, total([*reported.values(), *unpaid.values()]))
+    amount = total([*reported.values(), *unpaid.values()])
+    return _is_audited(
+        facts, year, rule, amount, lacking(RevenueReported, year - 2, account.name, "audited")
+    )
 
 
-def _is_audited(rule: Requirement, amount: Figure) -> Check:
+def is_too_early_to_audit(facts: Facts, year: Year) -> bool:
+    return facts.today <= (year - 2).last_day
+
+
+def _is_audited(facts: Facts, year: Year, rule: Requirement, amount: Figure, absent: str) -> Check:
+    if amount.basis != "audited" and is_too_early_to_audit(facts, year):
+        return rule.undecided(absent)
     mend = f"Its status is {amount.basis}. It must be audited by the time that the year is priced."
     verdict = rule.passes() if amount.basis == "audited" else rule.fails(mend)
     return verdict._replace(grounds=(amount,))
@@ -198,11 +211,10 @@ def audited_payments(facts: Facts, year: Year, account: Account) -> Check:
     if not begun_by(facts, year - 2, account):
         return rule.does_not_apply(f"The account had not begun in {year - 2}.")
     paid = total(payments(facts, year - 2, account, BEST).values(), unknown())
+    absent = lacking(PaymentReported, year - 2, account.name, "audited")
     if paid.value is None:
-        return rule.undecided(
-            *paid.missing or [lacking(PaymentReported, year - 2, account.name, "audited")]
-        )
-    return _is_audited(rule, paid)
+        return rule.undecided(*paid.missing or [absent])
+    return _is_audited(facts, year, rule, paid, absent)
 
 
 @check("audited_figures", "No newer figure contradicts an audited one", **public("show"))

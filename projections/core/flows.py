@@ -1,5 +1,7 @@
 """What flows through an account in a year: the revenue collected and what it was entitled to."""
 
+from dataclasses import replace
+
 from ledger.events.base import Subject, Valued
 from ledger.events.revenue import (
     ChargesUnpaid,
@@ -11,7 +13,7 @@ from ledger.events.revenue import (
 from ledger.events.tariffs import ClassRevenueForecast, QuantityReported
 from ledger.years import Year, start_of
 from projections.account import ACCOUNTS, DUOS, JURISDICTIONAL, Account
-from projections.catalogue import Cited, Listing, figure
+from projections.catalogue import FIGURES, Cited, Listing, figure
 from projections.core import own_cap
 from projections.core.allowance import tar_less_true_up
 from projections.core.determination import cite, determination
@@ -27,6 +29,7 @@ LAG_READING = (
     "Each year's scheme payments are recovered two years on, with two years' WACC. "
     "The first two years under the lag recover nothing."
 )
+OUTLOOK_READING = "The outlook assumes that a year with no revenue collects what it is allowed."
 _OPENERS = RevenueReported, PaymentReported, OpeningBalanceSet
 
 Items = dict[str | None, Figure]
@@ -180,8 +183,27 @@ def other_revenue(facts: Facts, year: Year, account: Account, stage: Stage) -> l
     return _other_items(facts, year, account, stage) + ([-lost] if lost else [])
 
 
+def is_revenue_assumed(facts: Facts, year: Year, account: Account) -> bool:
+    return (
+        charges(facts, year, account, BEST).value is None
+        and facts.is_outlook
+        and in_use(facts, year, account)
+        and determination(facts, year) is not None
+    )
+
+
+def _as_allowed(facts: Facts, year: Year, account: Account) -> Cited:
+    # By name, since allowed revenue itself rests on earlier years' revenue.
+    allowed = FIGURES.find(facts, year, f"{account}.allowed") or unknown()
+    amount = allowed - forgone(facts, year, account, BEST)
+    basis = None if amount.value is None else "forecast"
+    return Cited(replace(amount, basis=basis), reading=OUTLOOK_READING)
+
+
 @figure("{account}.{stage}revenue", "{account.label} {stage.words}revenue", like=OF_EACH_ACCOUNT)
 def revenue(facts: Facts, year: Year, account: Account, stage: Stage) -> Cited:
+    if stage is BEST and is_revenue_assumed(facts, year, account):
+        return _as_allowed(facts, year, account)
     parts = charges(facts, year, account, stage), *other_revenue(facts, year, account, stage)
     return cite(total(parts), facts, year, account)
 

@@ -204,3 +204,11 @@ def prior_charge(facts: Facts, year: Year, line: Line) -> Figure:
         return unknown(f"{would_have_paid}, as a price or an amount") * quantity
     new = f"{lacking(PriceSet, year - 1, DUOS.name, *which)}, or a predecessor"
     return unknown(f"{new}, or trial set to yes if it is a trial, or {would_have_paid}") * quantity
+
+
+def revenue_per_unit(facts: Facts, year: Year, price: PriceSet) -> Decimal | None:
+    """What the forecast revenue gains as a price rises by one, in its own unit."""
+    which = price.tariff, price.component
+    quantity = _quantities(facts, year, FORECAST).get(which) or _no_quantity(year, which, FORECAST)
+    one = price.model_copy(update={"value": Decimal(1)})
+    return _times(year, one, before_gst(one), quantity).value

@@ -1,7 +1,5 @@
 """How far DUoS prices can move, by class and all together."""
 
-from decimal import Decimal
-
 from ledger.units import FRACTION, printed_places
 from ledger.years import Year
 from projections.account import DUOS
@@ -19,9 +17,11 @@ from projections.core.tar import tar
 from projections.facts import Facts
 from projections.figure import Figure, greatest, least, rounded_down, total
 from projections.proposal import schedule
+from projections.proposal.checks import stand_alone_cost
 from projections.stage import FORECAST
 
 SCALING_PLACES = 6
+PRICE_PLACES = 6  # of a dollar, which is four of a cent
 _OF_CLASSES: Listing = {
     "each": tariff_classes,
     "when": side.has_limit,
@@ -69,18 +69,28 @@ def scaling_limit(facts: Facts, year: Year) -> Figure | None:
     return 1 + least(*(headroom_share(facts, year, each) for each in classes))
 
 
+def _limits(facts: Facts, year: Year) -> list[Figure]:
+    """The side constraints, and each stand-alone cost that is known."""
+    ceilings = (
+        stand_alone_cost(facts, year, each) / proposed_revenue(facts, year, each)
+        for each in tariff_classes(facts, year)
+    )
+    known = [each for each in ceilings if each.value is not None and each.value > 0]
+    return [*filter(None, [scaling_limit(facts, year)]), *known]
+
+
 @figure("scaling", "Largest scaling that complies", "factor", like=_OF_ALL)
 def scaling(facts: Facts, year: Year) -> Figure:
     """The largest uniform scaling that complies, rounded down so that it still does."""
-    wanted, limit = scaling_to_tar(facts, year), scaling_limit(facts, year)
-    return rounded_down(least(wanted, limit) if limit else wanted, SCALING_PLACES)
+    wanted, limits = scaling_to_tar(facts, year), _limits(facts, year)
+    return rounded_down(least(wanted, *limits) if limits else wanted, SCALING_PLACES)
 
 
 @figure("scaling.shortfall", "TAR out of reach of uniform scaling", like=_OF_ALL)
 def shortfall(facts: Facts, year: Year) -> Figure:
     """The part of TAR that no uniform scaling can recover without a breach."""
-    wanted = scaling_to_tar(facts, year)
-    beyond = greatest(wanted - (scaling_limit(facts, year) or wanted), 0)
+    wanted, limits = scaling_to_tar(facts, year), _limits(facts, year)
+    beyond = greatest(wanted - (least(*limits) if limits else wanted), 0)
     return beyond * side.all_at_proposed_prices(facts, year)
 
 
@@ -103,9 +113,6 @@ def is_scaled(facts: Facts, year: Year, tariff: str, component: str) -> bool:
 )
 def scaled_price(facts: Facts, year: Year, tariff: str, component: str) -> Cited:
     now = schedule.price(facts, year, DUOS, tariff, component)
-    places = max(
-        printed_places(digits, price.unit)
-        for price in price_list(facts, year, DUOS)[tariff, component]
-        for digits in (price.value, Decimal("0.001"))
-    )
+    typed = price_list(facts, year, DUOS)[tariff, component]
+    places = max(PRICE_PLACES, *(printed_places(price.value, price.unit) for price in typed))
     return Cited(rounded_down(now * scaling(facts, year), places), unit=now.unit)

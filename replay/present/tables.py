@@ -20,6 +20,7 @@ class Mention(NamedTuple):
     name: str
     year: str
     as_at: str = ""
+    number: str = ""  # to show in place of its name
 
 
 class Cited(NamedTuple):
@@ -45,6 +46,7 @@ class Table(NamedTuple):
     note: str = ""
     lead: str = ""  # stands between the title and the rows
     formulae: Sequence[str] = ()  # stand before the lead
+    is_by_year: bool = False  # a column for each year, after its labels
 
 
 def text_of(cell: Cell, table: Table) -> str:
@@ -59,7 +61,7 @@ def text_of(cell: Cell, table: Table) -> str:
         return f"{display.describe(event)}\n{display.citation(event)}"
     if isinstance(cell, Event):
         return display.describe(cell)
-    return cell.name if isinstance(cell, Mention) else cell
+    return (cell.number or cell.name) if isinstance(cell, Mention) else cell
 
 
 def mark_of(cell: Cell, table: Table) -> str:
@@ -73,7 +75,10 @@ def column_of(table: Table, index: int) -> list[Cell]:
 
 
 def is_numeric(cells: Iterable[Cell]) -> bool:
-    return any(isinstance(cell, Figure | Number) for cell in cells)
+    return any(
+        isinstance(cell, Figure | Number) or (isinstance(cell, Mention) and cell.number)
+        for cell in cells
+    )
 
 
 def legend(tables: Iterable[Table]) -> str:

@@ -19,6 +19,14 @@ SHOW = Question("show", "A year's TAR, side constraints and accounts.", "reports
 CHECK = Question(
     "check", "The compliance report.", "reports", "Exits 1 on a failure, and 3 if it cannot decide."
 )
+YEARS = Question(
+    "years", "TAR, the accounts and the verdicts, with the years side by side.", "reports"
+)
+FIGURE = Question("figure", "One figure across the years.", "reports")
+KNOWN = Question("known", "What was known of a figure, for each year, on each day that it changed.")
+SOLVE = Question(
+    "solve", "The nearest prices that comply. It records nothing.", exits="Exits 1 if none do."
+)
 EXPLAIN = Question("explain", "How a figure is worked, down to its events and clauses.")
 RULES = Question("rules", "The formulae in force in a year, each with its clause or event.")
 HISTORY = Question("history", "Each value that a figure has had, and what moved it.")

@@ -23,7 +23,7 @@ def _state(figure: Figure) -> tuple[Decimal | None, str | None]:
     return figure.value, figure.basis
 
 
-def _moves(snapshot: Snapshot, name: str, year: Year) -> Iterator[tuple[Figure, list[Event]]]:
+def moves_of(snapshot: Snapshot, name: str, year: Year) -> Iterator[tuple[Figure, list[Event]]]:
     """The figure before any event, then at each moment that changed it, as an as-at answer."""
     stepper = Stepper(snapshot.as_recorded().at(head=Head()), snapshot)
     settled = latest = contents.find(stepper.facts, year, name) or unknown()
@@ -42,7 +42,7 @@ def _moves(snapshot: Snapshot, name: str, year: Year) -> Iterator[tuple[Figure, 
 
 def history(snapshot: Snapshot, name: str, year: Year) -> Answer[HistoryJson]:
     now = contents.require(snapshot.facts, year, name)
-    (initial, _), *moves = _moves(snapshot, now.name, year)
+    (initial, _), *moves = moves_of(snapshot, now.name, year)
     steps: list[Step] = [
         {
             "known_at": movers[-1].known_at.isoformat(),

@@ -24,11 +24,11 @@ from replay.timeline.comparison import against_seal, seal_of
 from replay.timeline.snapshot import Snapshot
 from replay.version import VERSION
 
-_FIGURE_COLUMNS = ("year", "figure", "value", "unit", "basis", "missing", "withheld")
+FIGURE_COLUMNS = ("year", "figure", "value", "unit", "basis", "missing", "withheld")
 _CHECK_COLUMNS = ("year", "check", "result", "margin", "unit", "clause", "detail", "missing")
 
 
-def _figure_json(figure: Figure, *, discreet: bool) -> FigureJson:
+def figure_json(figure: Figure, *, discreet: bool) -> FigureJson:
     shape: FigureJson = {
         "value": exact(figure.value, figure.unit),
         "unit": figure.unit,
@@ -41,7 +41,7 @@ def _figure_json(figure: Figure, *, discreet: bool) -> FigureJson:
     return shape
 
 
-def _check_json(check: Check, *, discreet: bool) -> CheckJson:
+def check_json(check: Check, *, discreet: bool) -> CheckJson:
     shape: CheckJson = {
         "result": check.result,
         "label": check.label,
@@ -57,6 +57,23 @@ def _check_json(check: Check, *, discreet: bool) -> CheckJson:
     return shape
 
 
+def figures_json(figures: Mapping[str, Figure], *, discreet: bool) -> dict[str, FigureJson]:
+    """Even the names of restricted ones can be customers'."""
+    return {
+        name: figure_json(each, discreet=discreet)
+        for name, each in figures.items()
+        if not (discreet and each.heading and each.heading.restricted)
+    }
+
+
+def checks_json(checks: Iterable[Check], *, discreet: bool) -> dict[str, CheckJson]:
+    return {
+        each.name: check_json(each, discreet=discreet)
+        for each in compliance.worst_first(checks)
+        if not (discreet and each.restricted)
+    }
+
+
 def _seal_table(sealed: SealJson, seal: YearSealed) -> Table:
     rows = list(change_rows(seal.year, sealed["figures"], sealed["checks"]))
     when = f"#{seal.position}, as at {brief(seal.as_at)} and position {seal.sealed_position}"
@@ -70,7 +87,7 @@ def _seal_table(sealed: SealJson, seal: YearSealed) -> Table:
     return Table("This view differs from the seal", ["", "Sealed", "Now"], rows, note=note)
 
 
-def _gaps(tables: Sequence[Table]) -> Iterator[Table]:
+def gaps(tables: Sequence[Table]) -> Iterator[Table]:
     missing = dict.fromkeys(name for figure in figures_in(tables) for name in figure.missing)
     if missing:
         rows = [Row([name]) for name in list(missing)[:12]]
@@ -97,25 +114,12 @@ def _answer(
     sealed: SealJson | None = None,
     of_checks: bool = False,
 ) -> Answer[YearJson]:
-    if discreet:
-        # Even the names of these can be customers'.
-        figures = {
-            name: each
-            for name, each in figures.items()
-            if not (each.heading and each.heading.restricted)
-        }
-        checks = [check for check in checks if not check.restricted]
     since = [event.position for event in news_since_pricing(snapshot.facts, year)]
     data: YearJson = {
         **snapshot.header_for(year, *warnings),
         "year": str(year),
-        "figures": {
-            name: _figure_json(figure, discreet=discreet) for name, figure in figures.items()
-        },
-        "checks": {
-            check.name: _check_json(check, discreet=discreet)
-            for check in compliance.worst_first(checks)
-        },
+        "figures": figures_json(figures, discreet=discreet),
+        "checks": checks_json(checks, discreet=discreet),
         "sealed": sealed,
         "priced": {
             "at": priced_at(snapshot.facts, year).isoformat(),
@@ -132,11 +136,11 @@ def _answer(
         data,
         f"{snapshot.network} {year}{title}",
         snapshot.caption(),
-        (lambda: _discreetly(tables())) if discreet else tables,
-        _CHECK_COLUMNS if of_checks else _FIGURE_COLUMNS,
+        (lambda: discreetly(tables())) if discreet else tables,
+        _CHECK_COLUMNS if of_checks else FIGURE_COLUMNS,
         records,
         data["warnings"],
-        _status(checks) if of_checks else FINE,
+        _status([each for each in checks if each.name in data["checks"]]) if of_checks else FINE,
     )
 
 
@@ -146,7 +150,7 @@ def _veiled(cell: Cell) -> Cell:
     return "withheld" if isinstance(cell, Figure) and cell.is_for_auditors else cell
 
 
-def _discreetly(tables: list[Table]) -> list[Table]:
+def discreetly(tables: list[Table]) -> list[Table]:
     def veiled(row: Row) -> Row:
         return row._replace(cells=list(map(_veiled, row.cells)))
 
@@ -187,7 +191,7 @@ def whole_year(
         if of_checks:
             return [compliance.table(checks)]
         shown = reports.summary(facts, year)
-        return [*shown, *_gaps(shown), *([_seal_table(sealed, seal)] if sealed and seal else [])]
+        return [*shown, *gaps(shown), *([_seal_table(sealed, seal)] if sealed and seal else [])]
 
     return _answer(
         snapshot,
@@ -214,7 +218,7 @@ def report(snapshot: Snapshot, year: Year, name: str, *, discreet: bool) -> Answ
                 f"Nothing is recorded for {year}. It needs events such as {declared.shown_by[0]}."
             )
             return [Table(declared.title, [], [], note=note)]
-        return [*shown, *([compliance.table(checks)] if checks else []), *_gaps(shown)]
+        return [*shown, *([compliance.table(checks)] if checks else []), *gaps(shown)]
 
     title = f": {declared.title.lower()}"
     return _answer(

@@ -134,7 +134,9 @@ def make(before: Snapshot, drafts: Sequence[Draft], batch: Batch, *, supposed: b
                 held.setdefault(_claim(earlier), []).append(earlier)
         key, first = first_rows.find(claim)
         rivals = held.get(claim, []) if held else []
-        if first and substance(first.event) != substance(event):
+        # A later what-if file is laid over an earlier one.
+        is_laid_over = supposed and first and first.origin != draft.origin
+        if first and not is_laid_over and substance(first.event) != substance(event):
             column = "value" if "value" in event.cells else None
             batch.report(draft.fault(column, _clash(first, draft)))
             continue

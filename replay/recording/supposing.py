@@ -1,8 +1,10 @@
 """Laying a file's events over a ledger, to see what they would do."""
 
-from collections.abc import Sequence
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
 from datetime import datetime
 
+from ledger import clock
 from ledger.errors import Refused
 from ledger.events.base import Event
 from ledger.events.formulas import FormulaStated, InputSet
@@ -14,7 +16,7 @@ from projections.facts import Facts
 from projections.own.in_force import every_formula
 from replay.recording.importer import checked_plan
 from replay.recording.warnings import warnings
-from replay.timeline.snapshot import Snapshot
+from replay.timeline.snapshot import Snapshot, WhatIf
 
 
 def _is_a_rule_to_try(facts: Facts, event: Event, priced: datetime) -> bool:
@@ -29,27 +31,59 @@ def _is_a_rule_to_try(facts: Facts, event: Event, priced: datetime) -> bool:
     return not any(e.named_subject.casefold() == name and e.known_at > priced for e in rivals)
 
 
-def _dated_as_proposals(snapshot: Snapshot, batch: Batch, drafts: Sequence[Draft]) -> list[Draft]:
+def undated(snapshot: Snapshot) -> datetime:
+    """When a what-if that gives no date is known."""
+    return min(snapshot.as_at, clock.now())
+
+
+class _Dating:
     """Undated prices are meant to be judged, which they would not be once their year is priced."""
-    undated, facts = datetime.fromisoformat(batch.defaults.known_at or ""), snapshot.at().facts
-    moments: dict[Year, datetime] = {}
 
-    def dated(draft: Draft) -> Draft:
-        event, year = draft.event, facts.year(draft.event.shelf[1])
-        if event.known_at != undated or priced_at(facts, year) >= undated:
-            return draft
-        if not (is_proposed(event) or _is_a_rule_to_try(facts, event, priced_at(facts, year))):
-            return draft
-        moments[year] = priced_at(facts, year)
-        return draft._replace(event=event.model_copy(update={"known_at": moments[year]}))
+    def __init__(self, snapshot: Snapshot, moment: datetime) -> None:
+        self._facts, self._undated = snapshot.at().facts, moment
+        self.moments: dict[Year, datetime] = {}
 
-    found = list(map(dated, drafts))
+    def __call__(self, event: Event) -> Iterator[Event]:
+        facts, year = self._facts, self._facts.year(event.shelf[1])
+        is_late = (
+            event.known_at == self._undated and (priced := priced_at(facts, year)) < self._undated
+        )
+        if not (is_late and (is_proposed(event) or _is_a_rule_to_try(facts, event, priced))):
+            yield event
+            return
+        self.moments[year] = priced
+        yield event.model_copy(update={"known_at": priced})
+        rival = facts.standing(type(event), year).get(event.subject)
+        if rival and rival.known_at > priced:
+            yield event  # or it would lose, today, to the one that it is tried in place of
+
+
+def _dated_as_proposals(snapshot: Snapshot, batch: Batch, drafts: Sequence[Draft]) -> list[Draft]:
+    dating = _Dating(snapshot, datetime.fromisoformat(batch.defaults.known_at or ""))
+    found = [draft._replace(event=each) for draft in drafts for each in dating(draft.event)]
     batch.warnings += (
         f"The what-if's undated prices, forecasts and formulae for {year} are tried as its "
         f"proposal, as if known when it was priced on {brief(moment)}."
-        for year, moment in moments.items()
+        for year, moment in dating.moments.items()
     )
     return found
+
+
+def further(snapshot: Snapshot, events: Sequence[Event]) -> Snapshot:
+    """With events of our own making laid over it too, as if they were an undated file's."""
+    if not events:
+        return snapshot
+    moment, supposed = undated(snapshot), snapshot.supposed
+    dating, laid = _Dating(snapshot, moment), list(supposed.events)
+    shelves = defaultdict(list, {shelf: list(each) for shelf, each in supposed.shelves.items()})
+    for event in events:
+        for each in dating(event.model_copy(update={"known_at": moment, "hash": None})):
+            each.take_position(snapshot.head.position + len(laid) + 1)
+            laid.append(each)
+            shelves[each.shelf].append(each)
+    what_if = WhatIf(laid, dict(shelves), supposed.warnings)
+    cut = snapshot.as_at, snapshot.head, what_if, snapshot.calendar
+    return Snapshot(snapshot.stream, *cut, is_outlook=snapshot.is_outlook)
 
 
 def laid_over(snapshot: Snapshot, batch: Batch) -> Snapshot:

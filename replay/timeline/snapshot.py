@@ -2,7 +2,7 @@
 
 from bisect import bisect_right
 from collections import defaultdict
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from datetime import datetime
 from functools import cached_property
 from operator import attrgetter
@@ -20,6 +20,7 @@ from ledger.years import JULY_YEARS, Calendar, Year, brief, end_of
 from projections.calendars import calendar_of
 from projections.contents import CALCULATIONS
 from projections.core.confirmation import rulebook_warnings
+from projections.core.flows import OUTLOOK_READING
 from projections.facts import Facts, winners
 from projections.memory import Memory
 from replay.shapes import Header
@@ -89,12 +90,15 @@ class Snapshot:
         head: Head | None = None,
         what_if: WhatIf = NOTHING_SUPPOSED,
         calendar: Calendar | None = None,
+        *,
+        is_outlook: bool = False,
     ) -> None:
+        self.is_outlook = is_outlook
         self.stream, self.network = stream, stream.network
         # The end of today takes in all that is known, and holds still for caches and ETags.
         self.as_at = as_at or end_of(clock.now().date())
         self.head = head or stream.head
-        self._supposed = what_if
+        self.supposed = what_if
         self.what_if, self.laid_over, self._warnings = what_if
         self._visible: dict[Shelf, Sequence[Event]] = {}
         self.calendar = calendar or self._own_calendar()
@@ -102,7 +106,12 @@ class Snapshot:
     def at(self, as_at: datetime | None = None, head: Head | None = None) -> "Snapshot":
         """With the same names for the years, so that the two can be compared."""
         cut = as_at or self.as_at, head or self.head
-        return Snapshot(self.stream, *cut, self._supposed, self.calendar)
+        return Snapshot(self.stream, *cut, self.supposed, self.calendar)
+
+    @cached_property
+    def outlook(self) -> "Snapshot":
+        cut = self.as_at, self.head, self.supposed, self.calendar
+        return Snapshot(self.stream, *cut, is_outlook=True)
 
     def as_recorded(self) -> "Snapshot":
         return Snapshot(self.stream, self.as_at, self.head, calendar=self.calendar)
@@ -131,7 +140,8 @@ class Snapshot:
 
     @cached_property
     def facts(self) -> Facts:
-        return Facts(self, min(self.as_at, clock.now()).date(), CALCULATIONS, self.memory)
+        today = min(self.as_at, clock.now()).date()
+        return Facts(self, today, CALCULATIONS, self.memory, is_outlook=self.is_outlook)
 
     def _held(self, shelf: Shelf) -> Sequence[Event]:
         last, events = self.head.position, self.stream.shelf(shelf)
@@ -158,6 +168,11 @@ class Snapshot:
 
     def years(self, type_name: str) -> Sequence[Year]:
         return self._years.get(type_name, ())
+
+    @property
+    def types(self) -> Iterable[str]:
+        """Those of its events that have a year."""
+        return self._years
 
     def all_years(self) -> list[Year]:
         return sorted({year for years in self._years.values() for year in years})
@@ -195,6 +210,8 @@ class Snapshot:
         return self.header(*rulebook_warnings(self.facts, year), *warnings)
 
     def _warnings_of_time(self) -> Iterator[str]:
+        if self.is_outlook:
+            yield f"{OUTLOOK_READING} What rests on that is a forecast."
         if self.what_if:
             yield f"What-if: {len(self.what_if):,} unrecorded event(s) are laid over the ledger."
         if unseen := sum(event.known_at > self.as_at for event in self.what_if):

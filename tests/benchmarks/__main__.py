@@ -146,6 +146,15 @@ def real_size():
     real_questions("real size", "real.db", "example.db", 240, rounds=5)
 
 
+def across_the_years():
+    db = "--db", fresh("years.db")
+    command("import", data.write_real_size(Path("real.csv"), 240 // SCALE), *db)
+    lines = "show 2024-25", "years", "solve 2024-25 -o solved.csv"
+    show, years, solve = in_turn(*(partial(command, *line.split(), *db) for line in lines))
+    report("`years`, real size", "cold `show`, real size", years, show, 2)
+    report("`solve`, real size", "cold `show`, real size", solve, show, 3)
+
+
 def ten_times():
     real_questions("ten times the tariffs", "tenfold.db", "example.db", 2400, rounds=1)
 
@@ -234,7 +243,7 @@ def growing():
 
 
 PARTS = (
-    *(real_size, ten_times, on_postgresql, asking, sharing),
+    *(real_size, across_the_years, ten_times, on_postgresql, asking, sharing),
     *(regulators_workbooks, storing, growing, classifying),
 )
 

@@ -16,7 +16,8 @@ from replay import shapes
 FROZEN = Path(__file__).with_name("surface.txt")
 PYTHON = {
     replay.Ledger: "__init__ close networks view import_files record seal",
-    replay.View: "show check report explain rules history diff reconcile log workbook classify",
+    replay.View: "show check report explain rules history diff reconcile log workbook classify "
+    "years figure known solve years_workbook",
     replay.Answer: "json csv",
 }
 

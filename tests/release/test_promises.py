@@ -55,6 +55,9 @@ def test_a_format_1_ledger_opens_verifies_and_gives_the_same_figures(format_1):
             values = {name: each["value"] for name, each in now["figures"].items()}
             results = {name: each["result"] for name, each in now["checks"].items()}
             then["checks"] |= CORRECTED.get(question, {})
+            for name in [each for each in then["figures"] if each.startswith("scaling.price")]:
+                # Corrected to have more digits, after the same ones.
+                assert values[name].startswith(then["figures"].pop(name))
             assert holds({"figures": values, "checks": results}, then), question
         stored = [
             event for name in ledger.names() for event in ledger.view(name).log().json()["events"]

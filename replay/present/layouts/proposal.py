@@ -46,9 +46,13 @@ def class_headroom(facts: Facts, year: Year) -> Iterator[Table]:
         Row(["Largest that complies, rounded down", headroom.scaling(facts, year)], "total"),
         Row(["TAR left out of reach ($)", short]),
     ]
-    note = "" if short.value is None else "This scaling recovers TAR without a breach."
+    note = (
+        ""
+        if short.value is None
+        else "This scaling recovers TAR, but for rounding, and passes no limit."
+    )
     if short.value:
-        note = "No uniform scaling recovers TAR without a breach. Price the classes apart."
+        note = "No uniform scaling recovers TAR without a breach. `solve` moves the classes apart."
     yield Table("Uniform scaling of DUoS prices", ["", str(year)], rows, "$", note)
 
 
@@ -62,7 +66,7 @@ def headroom_tables(facts: Facts, year: Year) -> Iterator[Table]:
     ]
     if rows:
         note = (
-            "Each is before GST, and rounded down. "
+            "Each is before GST, and rounded down to four decimals of a cent or finer. "
             "Scale confidential prices and class_revenue sites alike."
         )
         columns = ["Tariff", "Component", "Unit", "Proposed", "Scaled"]

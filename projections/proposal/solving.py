@@ -1,0 +1,163 @@
+"""One account's prices that recover its allowed revenue, within the limits that the checks set."""
+
+from collections import defaultdict
+from collections.abc import Callable, Iterator, Sequence
+from decimal import Decimal
+from fractions import Fraction
+from typing import NamedTuple
+
+from ledger.events.tariffs import ClassRevenueForecast, PriceSet, QuantityReported
+from ledger.units import printed_places
+from ledger.years import Year
+from projections import ner
+from projections.account import DUOS, Account
+from projections.core import side
+from projections.core.accounts import entitlement, history_came_late
+from projections.core.checks import room_under_cap
+from projections.core.flows import forgone, in_use
+from projections.core.priced import prior_revenue, proposed_revenue, tariff_classes, trial_revenue
+from projections.core.prices import is_export, price_list, revenue_per_unit, trials
+from projections.core.pricing import when_priced
+from projections.core.trials import EACH_LIMIT
+from projections.facts import Facts
+from projections.figure import Figure, total
+from projections.operations import EXACT
+from projections.proposal.checks import avoidable_cost, stand_alone_cost
+from projections.proposal.headroom import PRICE_PLACES
+from projections.proposal.levelling import Bound, Group, Lever, level
+from projections.stage import BEST, FORECAST
+
+
+class Wishes(NamedTuple):
+    places: int | None  # decimals of each price's own unit
+    is_held: Callable[[PriceSet], bool]
+
+    def places_for(self, price: PriceSet) -> int:
+        usual = PRICE_PLACES - printed_places(Decimal(1), price.unit)
+        return usual if self.places is None else self.places
+
+
+class Solved(NamedTuple):
+    prices: list[tuple[PriceSet, Decimal]]  # each draft, with its new value
+    binding: list[str]  # the names of the checks
+
+
+def carried_forward(facts: Facts, year: Year, account: Account) -> Iterator[PriceSet]:
+    """Last year's prices, for whatever has a forecast quantity and no draft."""
+    drafts, quantities = price_list(facts, year, account), facts.forecasts(QuantityReported, year)
+    for which, prices in price_list(facts, year - 1, account).items():
+        if which in quantities and which not in drafts:
+            changes = {"year": str(year), "status": "forecast", "predecessor": None}
+            yield from (each.model_copy(update=changes) for each in prices)
+
+
+def is_solvable(facts: Facts, year: Year, account: Account) -> bool:
+    return in_use(facts, year, account) and bool(price_list(facts, year, account))
+
+
+def judged_on(facts: Facts, year: Year, account: Account) -> Facts:
+    """As the checks do: when the year was priced, unless that cannot decide it."""
+    then = when_priced(facts, year)
+    is_decided = is_solvable(then, year, account) and not lacking(then, year, account)
+    return then if is_decided and not history_came_late(facts, year, account) else facts
+
+
+def _ceiling(facts: Facts, year: Year, tariff_class: str) -> Figure:
+    return prior_revenue(facts, year, tariff_class) * (1 + side.permissible(facts, year))
+
+
+def lacking(facts: Facts, year: Year, account: Account) -> tuple[str, ...]:
+    needed = [room_under_cap(facts, year, account)]
+    if account is DUOS and side.has_limit(facts, year):
+        needed += (_ceiling(facts, year, each) for each in tariff_classes(facts, year))
+    return total(needed).missing
+
+
+def shortfall(facts: Facts, year: Year, account: Account) -> Figure:
+    return room_under_cap(facts, year, account) - forgone(facts, year, account, FORECAST)
+
+
+def _exactly(figure: Figure) -> Fraction:
+    return Fraction(figure.value or 0)
+
+
+def _bound(figure: Figure, name: str) -> list[Bound]:
+    return [] if figure.value is None else [Bound(Fraction(figure.value), name)]
+
+
+def _of_class(facts: Facts, year: Year, name: str, fixed: Fraction, levers: list[Lever]) -> Group:
+    bounds = f"cost_bounds[{name}]"
+    ceilings = _bound(stand_alone_cost(facts, year, name), bounds)
+    if side.has_limit(facts, year):
+        ceilings += _bound(_ceiling(facts, year, name), f"side_constraint[{name}]")
+    floors = _bound(avoidable_cost(facts, year, name), bounds)
+    return Group(fixed, levers, max(floors, default=None), min(ceilings, default=None))
+
+
+def _of_trial(facts: Facts, year: Year, name: str, fixed: Fraction, levers: list[Lever]) -> Group:
+    """A trial keeps its prices, unless they raise more than a trial may."""
+    most = _exactly(EACH_LIMIT * entitlement(facts, year, DUOS, BEST))
+    now = _exactly(trial_revenue(facts, year, FORECAST, name))
+    stay = Bound(min(now, most), f"trial[{name}]" * (now > most))
+    return Group(fixed, levers, stay, stay)
+
+
+def _is_banned(facts: Facts, year: Year, price: PriceSet) -> bool:
+    is_in_force = not ner.in_force(ner.NO_EXPORT_CHARGES, year).is_repealed
+    which = price.tariff, price.component
+    return is_in_force and price.account == DUOS.name and is_export(facts, year, which)
+
+
+def solve(facts: Facts, year: Year, account: Account, wishes: Wishes) -> Solved:
+    """Only for an account that lacks nothing."""
+    drafts: Sequence[PriceSet] = [
+        p for each in price_list(facts, year, account).values() for p in each
+    ]
+    on_trial = set(trials(facts, year)) if account is DUOS else set()
+    stated = facts.standing(ClassRevenueForecast, year).values() if account is DUOS else ()
+    unmoved = {each.tariff_class for each in stated if each.covers}
+    levers: dict[tuple[str, str], list[Lever]] = defaultdict(list)
+    # The draft revenue of each group that its levers, or a ban, take out of what is fixed.
+    taken: dict[tuple[str, str], Fraction] = defaultdict(Fraction)
+    moved: dict[int, Lever] = {}
+    for number, price in enumerate(drafts):
+        is_trial = price.tariff in on_trial
+        key = ("trial", price.tariff) if is_trial else ("class", price.tariff_class)
+        per_unit = Fraction(revenue_per_unit(facts, year, price) or 0)
+        if (
+            price.value <= 0
+            or wishes.is_held(price)
+            or (price.tariff_class in unmoved and not is_trial)
+        ):
+            continue
+        step = Fraction(10) ** -wishes.places_for(price)
+        taken[key] += per_unit * Fraction(price.value)
+        moved[number] = Lever(Fraction(price.value) / step, per_unit * step)
+        if not _is_banned(facts, year, price):
+            levers[key].append(moved[number])
+    if account is DUOS:
+        revenues = {
+            ("class", n): proposed_revenue(facts, year, n) for n in tariff_classes(facts, year)
+        }
+        revenues |= {
+            ("trial", n): trial_revenue(facts, year, FORECAST, n) for n in trials(facts, year)
+        }
+        groups = [
+            (_of_trial if key[0] == "trial" else _of_class)(
+                facts, year, key[1], _exactly(now) - taken[key], levers[key]
+            )
+            for key, now in revenues.items()
+        ]
+        raised = sum(map(_exactly, revenues.values()), Fraction(0))
+    else:
+        groups = [Group(Fraction(0), [lever for each in levers.values() for lever in each])]
+        raised = sum(taken.values(), Fraction(0))
+    level(groups, raised + _exactly(shortfall(facts, year, account)))
+    values = (
+        Decimal(moved[n].steps).scaleb(-wishes.places_for(price), EXACT)
+        if n in moved
+        else price.value
+        for n, price in enumerate(drafts)
+    )
+    binding = [group.binding.name for group in groups if group.binding and group.binding.name]
+    return Solved(list(zip(drafts, values, strict=True)), binding)

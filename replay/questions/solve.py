@@ -1,0 +1,272 @@
+"""Prices that comply, proved by the checks themselves on the very text that is written."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field
+from decimal import Decimal
+
+from ledger.errors import Refused, nearest, quoted
+from ledger.events.base import Event
+from ledger.events.tariffs import PriceSet, QuantityReported
+from ledger.reading.batch import Batch, Defaults
+from ledger.reading.files import File, read_file
+from ledger.years import Year
+from projections import contents
+from projections.account import ACCOUNTS, DUOS, Account
+from projections.check import Check
+from projections.core.determination import determination
+from projections.core.flows import is_revenue_assumed, revenue
+from projections.figure import Figure, events_behind
+from projections.proposal import solving
+from projections.stage import FORECAST
+from replay.answer import FAILED, FINE, Answer, csv_text
+from replay.present import display
+from replay.present.layouts import compliance
+from replay.present.tables import Number, Row, Table
+from replay.recording.supposing import further, undated
+from replay.shapes import EventJson, SolvedYearJson, SolveJson, exact
+from replay.timeline.snapshot import Snapshot
+
+_COLUMNS = (
+    *("type", "network", "year", "account", "tariff_class", "tariff", "component", "name"),
+    *("value", "unit", "status", "predecessor", "direction", "trial", "confidential"),
+    *("source", "note"),
+)
+_INDICATIVE = "Indicative: it rests on the outlook."
+_ON_PRICES = "side_constraint", "cost_bounds", "trial"
+_ROUNDING = Decimal("0.00001")
+_LISTED = 60
+_MOST_PLACES = 12
+
+
+@dataclass
+class _Year:
+    year: Year
+    prices: list[tuple[PriceSet, Decimal]] = field(default_factory=list)
+    rows: list[EventJson] = field(default_factory=list)
+    binding: list[str] = field(default_factory=list)
+    accounts: dict[Account, tuple[Figure, Figure]] = field(default_factory=dict)  # and shortfall
+    checks: list[Check] = field(default_factory=list)
+    breaches: list[Check] = field(default_factory=list)
+    notes: list[str] = field(default_factory=list)
+
+
+def events_file(rows: Sequence[EventJson]) -> bytes:
+    """It has no known_at, so that --with tries it as the year's proposal."""
+    text = csv_text([name for name in _COLUMNS if any(name in row for row in rows)], rows)
+    return text.encode("utf-8" if text.isascii() else "utf-8-sig")
+
+
+def _read_back(snapshot: Snapshot, rows: Sequence[EventJson]) -> Sequence[Event]:
+    batch = Batch(Defaults(undated(snapshot).isoformat()))
+    batch.extend(read_file(File("The solved prices", events_file(rows)), batch.defaults))
+    batch.refuse_if_faulty()
+    return batch.drafts.events()
+
+
+def _names(price: PriceSet) -> Iterator[str]:
+    yield from (price.tariff, price.component, f"{price.tariff}/{price.component}")
+
+
+def _wishes(start: Snapshot, year: Year, places: int | None, hold: Sequence[str]) -> solving.Wishes:
+    if places is not None and not 0 <= places <= _MOST_PLACES:
+        raise Refused(f"Prices take 0 to {_MOST_PLACES} decimals. Change --places.")
+    prices = start.facts.standing(PriceSet, year).values() if hold else ()
+    names = {name.casefold(): name for price in prices for name in _names(price)}
+    held = {" ".join(each.split()).casefold() for each in hold}
+    for name in held - names.keys():
+        raise Refused(
+            f"{year} has no tariff or component {quoted(name)} to hold. "
+            + nearest(name, names.values())
+        )
+    return solving.Wishes(
+        places, lambda price: bool(held) and not held.isdisjoint(map(str.casefold, _names(price)))
+    )
+
+
+def _with_a_draft(snapshot: Snapshot, year: Year) -> Snapshot:
+    carried = (solving.carried_forward(snapshot.facts, year, each) for each in ACCOUNTS)
+    return further(snapshot, [price for prices in carried for price in prices])
+
+
+def _row(price: PriceSet, value: Decimal, source: str, note: str) -> EventJson:
+    # A forecast would lose to a draft that was recorded as approved, so it keeps that status.
+    cells = {
+        "type": price.type,
+        **price.cells,
+        "value": f"{value:f}",
+        "source": source,
+        "note": note,
+    }
+    return {name: cells[name] for name in _COLUMNS if cells[name]}
+
+
+def _solved(
+    snapshot: Snapshot,
+    year: Year,
+    start: Snapshot,
+    wishes: solving.Wishes,
+    source: str,
+    *,
+    is_later: bool,
+) -> tuple[_Year, Snapshot]:
+    found, accounts = _Year(year), []
+    if not start.facts.forecasts(QuantityReported, year):
+        raise Refused(
+            f"Prices for {year} need forecast quantities. Record a quantity for each component."
+        )
+    for account in (each for each in ACCOUNTS if solving.is_solvable(start.facts, year, each)):
+        facts = solving.judged_on(start.facts, year, account)
+        if missing := solving.lacking(facts, year, account):
+            why = f"{account.label} prices for {year} cannot be solved."
+            why += f" Record: {display.some(missing)}."
+            if account is DUOS:
+                raise Refused(
+                    why
+                    + " Or try --outlook."
+                    * (
+                        not snapshot.is_outlook
+                        and any(each.startswith("revenue for") for each in missing)
+                    )
+                )
+            found.notes.append(why)
+            continue
+        solved = solving.solve(facts, year, account, wishes)
+        found.prices += solved.prices
+        found.binding += solved.binding
+        accounts.append(account)
+    if not accounts:
+        raise Refused(
+            " ".join(found.notes)
+            or f"There are no prices for {year} or {year - 1} to start from. "
+            "Record some, or give a draft with --with."
+        )
+    earlier = (each for each in snapshot.report_years() if each < year)
+    is_assumed = snapshot.is_outlook and any(
+        is_revenue_assumed(start.facts, y, a) for y in earlier for a in accounts
+    )
+    note = _INDICATIVE * (is_later or is_assumed)
+    found.rows = [_row(price, value, source, note) for price, value in found.prices]
+    after = further(snapshot, _read_back(snapshot, found.rows))
+    _judge(found, after, accounts, len(snapshot.what_if))
+    return found, after
+
+
+def _judge(
+    found: _Year, after: Snapshot, accounts: Sequence[Account], supposed_before: int
+) -> None:
+    year, first = found.year, after.head.position + supposed_before + 1
+    found.checks = contents.checks(after.facts, year)
+    for account in accounts:
+        facts = solving.judged_on(after.facts, year, account)
+        found.accounts[account] = (
+            revenue(facts, year, account, FORECAST),
+            solving.shortfall(facts, year, account),
+        )
+    for check in (each for each in found.checks if each.result == "fail"):
+        behind = events_behind(filter(None, [check.margin]))
+        if check.name.startswith(_ON_PRICES) or any(e.position >= first for e in behind):
+            found.breaches.append(check)
+        else:
+            found.notes.append(
+                f"For {year}, {check.name} fails whatever the prices are. See `check`."
+            )
+
+
+def _json(found: _Year) -> SolvedYearJson:
+    return {
+        "complies": not found.breaches,
+        "binding": found.binding,
+        "breaches": {
+            each.name: exact(each.margin.value if each.margin else None) for each in found.breaches
+        },
+        "accounts": {
+            account.name: {"revenue": exact(raised.value), "shortfall": exact(short.value)}
+            for account, (raised, short) in found.accounts.items()
+        },
+    }
+
+
+def _tables(found: _Year) -> Iterator[Table]:
+    rows = [Row([each.label, raised, short]) for each, (raised, short) in found.accounts.items()]
+    verdict = "No prices comply" if found.breaches else "These prices comply"
+    if not found.breaches and any(
+        (short.value or 0) > (raised.value or 0) * _ROUNDING
+        for raised, short in found.accounts.values()
+    ):
+        verdict += ", but fall short"
+    labels = {check.name: check.label for check in found.checks}
+    binding = "\n".join(
+        f"At its limit: {labels.get(each, each)} ({each})." for each in found.binding
+    )
+    note = "The shortfall is of the allowed revenue. It is negative where revenue is above that."
+    yield Table(
+        f"{found.year}: {verdict} ($)",
+        ["Account", "Revenue", "Shortfall"],
+        rows,
+        "cents",
+        note,
+        binding,
+    )
+    if found.breaches:
+        yield compliance.table(found.breaches)._replace(title="The nearest prices still fail")
+        return
+    rows = [
+        Row(
+            [
+                price.account,
+                price.tariff,
+                " ".join(filter(None, (price.component, price.name))),
+                price.unit,
+                Number(f"{price.value:f}"),
+                Number(f"{value:f}"),
+            ]
+        )
+        for price, value in found.prices[:_LISTED]
+    ]
+    more = f"And {len(found.prices) - _LISTED:,} more." * (len(found.prices) > _LISTED)
+    yield Table(
+        f"Prices for {found.year}",
+        ["Account", "Tariff", "Component", "Unit", "From", "To"],
+        rows,
+        note=more,
+    )
+
+
+def solve(
+    snapshot: Snapshot, year: Year, places: int | None, hold: Sequence[str]
+) -> Answer[SolveJson]:
+    source, start = f"Solved by regledger, {snapshot.caption()}", _with_a_draft(snapshot, year)
+    wishes = _wishes(start, year, places, hold)
+    first, reached = _solved(snapshot, year, start, wishes, source, is_later=False)
+    years, decided, stops = [first], determination(snapshot.facts, year), []
+    for later in (year + 1).through(decided.event.until) if snapshot.is_outlook and decided else ():
+        if years[-1].breaches:
+            break
+        try:
+            found, reached = _solved(
+                reached, later, _with_a_draft(reached, later), wishes, source, is_later=True
+            )
+        except Refused as refusal:
+            stops.append(f"The indicative prices stop before {later}. {refusal}")
+            break
+        # A year ahead has no audit yet, which is no news.
+        found.notes = [each for each in found.notes if "whatever the prices" not in each]
+        years.append(found)
+    rows = [row for each in years if not each.breaches for row in each.rows]
+    data: SolveJson = {
+        **snapshot.header_for(year, *(note for each in years for note in each.notes), *stops),
+        "year": str(year),
+        "outlook": snapshot.is_outlook,
+        "years": {str(each.year): _json(each) for each in years},
+        "prices": rows,
+    }
+    return Answer(
+        data,
+        f"{snapshot.network} {year}: the nearest prices that comply",
+        snapshot.caption(),
+        lambda: [table for each in years for table in _tables(each)],
+        _COLUMNS,
+        lambda: rows,
+        data["warnings"],
+        FAILED if first.breaches else FINE,
+    )
