@@ -8,11 +8,14 @@ from pathlib import Path
 from fastapi import FastAPI
 from fastapi.staticfiles import StaticFiles
 
+from api import settings as started
 from api.http import problems, questions, writes
 from api.http.guards import BODY_BYTES, Guards
 from api.http.warm import WarmAnswers
-from api.web import pages, reference, sessions, uploads
+from api.settings import Settings
+from api.web import evidence, forms, pages, periods, reference, signing_in, starting, uploads
 from api.web.rendering import problem_page
+from api.web.what_ifs import WhatIfs
 from ledger.limits import MEGABYTE
 from replay import Ledger
 from replay.version import VERSION
@@ -24,9 +27,15 @@ Add `format=csv` for Excel or Power BI. Send a token as `Authorization: Bearer T
 Errors are problem details (RFC 9457).
 A request body may be {BODY_BYTES // MEGABYTE} MB, and a page of events {questions.PAGE_LIMIT:,}."""
 
+# `pages` comes last, since a report's name is whatever else follows a year.
+PAGES = [
+    each.router
+    for each in (signing_in, reference, starting, uploads, forms, evidence, periods, pages)
+]
 
-def create(location: str) -> FastAPI:
-    ledger = Ledger(location)
+
+def create(location: str, settings: Settings | None = None) -> FastAPI:
+    ledger, settings = Ledger(location), settings or Settings()
 
     @asynccontextmanager
     async def lifespan(_: FastAPI) -> AsyncIterator[None]:
@@ -41,11 +50,13 @@ def create(location: str) -> FastAPI:
         docs_url=None,
         redoc_url=None,
         lifespan=lifespan,
+        root_path=settings.root_path,
     )
-    app.state.ledger = ledger
+    app.state.ledger, app.state.settings = ledger, settings
+    app.state.what_ifs = WhatIfs(settings.scratch)
     for module in (questions, writes):
         app.include_router(module.router, prefix="/v1", responses=problems.DECLARED)
-    for router in (pages.router, uploads.router, sessions.router, reference.router):
+    for router in PAGES:
         app.include_router(router, include_in_schema=False)
     app.mount("/static", StaticFiles(directory=Path(__file__).parent / "web" / "static"))
     problems.handle(app, problem_page)
@@ -55,4 +66,5 @@ def create(location: str) -> FastAPI:
 
 
 def from_environment() -> FastAPI:
-    return create(os.environ["REGLEDGER_DB"])
+    told = os.environ.get(started.VARIABLE, "{}")
+    return create(os.environ["REGLEDGER_DB"], Settings.model_validate_json(told))

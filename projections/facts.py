@@ -2,6 +2,7 @@
 
 from bisect import bisect_right
 from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
+from dataclasses import replace
 from datetime import date, datetime
 from functools import wraps
 from operator import attrgetter
@@ -11,7 +12,7 @@ from ledger.events.audit import EventRetracted
 from ledger.events.base import NO_YEAR, Event, Shelf, Subject, Valued
 from ledger.events.revenue import PassThroughDecided
 from ledger.years import Calendar, Year
-from projections.figure import Figure, recorded
+from projections.figure import Figure, recorded, total
 from projections.memory import Memory, State, Worked
 from projections.stage import BEST, FORECAST, Stage
 
@@ -140,6 +141,12 @@ class Facts:
         """Whether a year with no revenue is assumed to collect what it is allowed."""
         self._reading[-1].add(_OUTLOOK)
         return self._is_outlook
+
+    def pooled(self, terms: Iterable[Figure]) -> Figure:
+        """A total that may be disclosed, where it hides each confidential term among others."""
+        whole = total(listed := list(terms))
+        is_hidden = self._memory.discloses_totals and sum(bool(t.value) for t in listed) > 1
+        return replace(whole, confidential=False) if is_hidden else whole
 
     def year(self, which: int | str) -> Year:
         """The network's own year of that number or name."""

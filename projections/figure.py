@@ -209,13 +209,6 @@ def total(terms: Iterable[Figure], if_none: Figure | None = None) -> Figure:
     return listed[0] if listed else if_none or constant(0)
 
 
-def pooled(terms: Iterable[Figure], if_none: Figure | None = None) -> Figure:
-    """A total that may be disclosed, provided that it hides each confidential term among others."""
-    listed = list(terms)
-    whole = total(listed, if_none)
-    return replace(whole, confidential=False) if sum(bool(t.value) for t in listed) > 1 else whole
-
-
 def as_known(then: Figure, moment: datetime, now: Figure | None) -> Figure:
     """A figure of an earlier moment, for use among today's. If today's is the same, that serves."""
     if now and (now.value, now.basis) == (then.value, then.basis):

@@ -34,7 +34,8 @@ StateOf = Callable[[Shelf], State]
 class Memory:
     """Threads may share it: where two work one result, both go on with the first."""
 
-    def __init__(self) -> None:
+    def __init__(self, *, discloses_totals: bool = True) -> None:
+        self.discloses_totals = discloses_totals
         self._states: dict[Hashable, State] = {}
         self._results: dict[Hashable, dict[frozenset[Shelf], dict[frozenset[State], Worked]]] = {}
         self._size = 0

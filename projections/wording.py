@@ -3,6 +3,7 @@
 from collections.abc import Iterable
 
 from ledger.events.base import Event
+from ledger.events.titles import title
 from ledger.units import measure
 from projections.figure import Figure
 from projections.operations import EXACT, to_places
@@ -27,10 +28,10 @@ def amount(figure: Figure, unit: str) -> str:
 
 
 def mentioned(events: Iterable[Event]) -> str:
-    """As in '#7 revenue 2020-21, #9 wacc 2021-22 and 3 more'."""
+    """As in '#7 revenue 2020-21, #9 WACC 2021-22 and 3 more'."""
     listed = sorted(events, key=lambda event: event.position)
     named = [
-        f"#{event.position} {event.type} {event.cells.get('year', '')}".strip()
+        f"#{event.position} {title(event.type)} {event.cells.get('year', '')}".strip()
         for event in listed[:_MOST_MENTIONED]
     ]
     if more := len(listed) - len(named):

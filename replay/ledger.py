@@ -7,6 +7,7 @@ from typing import Self
 
 from ledger.cells import dates, words
 from ledger.errors import NotFound, Refused, nearest, quoted
+from ledger.events.audit import YearSealed
 from ledger.progress import Progress, counted, silent
 from ledger.reading.batch import Batch, Defaults
 from ledger.reading.files import File, read_path
@@ -24,6 +25,8 @@ from replay.recording.importer import Importer, current_user
 from replay.recording.supposing import laid_over, undated
 from replay.timeline.snapshot import Snapshot, Stream
 from replay.view import View, When, argument, year_of
+
+_SEALED = "year", "sealed_position", "source", "note", "figures", "checks"
 
 FilePath = str | os.PathLike[str]
 
@@ -231,9 +234,16 @@ class Ledger:
         with self.store.database.writing() as connection:
             head = self.store.head(snapshot.network)
             numbered = seal.model_copy(update={"position": head.position + 1})
-            self.store.append(
-                connection, head, [numbered], _recorded_by(recorded_by), self.progress
-            )
+            # A form that is sent twice makes one seal.
+            last = next(self.store.replay(snapshot.network, head.position - 1))
+            if isinstance(last, YearSealed) and all(
+                last.cells[c] == seal.cells[c] for c in _SEALED
+            ):
+                numbered = last
+            else:
+                self.store.append(
+                    connection, head, [numbered], _recorded_by(recorded_by), self.progress
+                )
         sealed = snapshot.at(numbered.as_at)
         return whole_year(
             sealed, year_of(year, snapshot.calendar), of_checks=False, discreet=False, seal=numbered

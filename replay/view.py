@@ -55,6 +55,9 @@ class View:
     """Made by `Ledger.view`. Every way in asks through it, so it is the one guard on roles."""
 
     def __init__(self, snapshot: Snapshot, progress: Progress, role: str = "auditor") -> None:
+        if role == tokens.PUBLIC:
+            cut = snapshot.as_at, snapshot.head, snapshot.supposed, snapshot.calendar
+            snapshot = Snapshot(snapshot.stream.without_totals, *cut)
         self._snapshot, self._progress, self._role = snapshot, progress, role
         # Then what would disclose a confidential value is withheld.
         self._discreet = not self.may("auditor")
@@ -87,6 +90,11 @@ class View:
     def pictures(self, year: str) -> overview.Pictures:
         """Not public."""
         return overview.pictures(self._for(declared.SHOW), self.year(year), discreet=self._discreet)
+
+    def trends(self, first: str | None, last: str | None, *, outlook: bool) -> overview.Trends:
+        """Not public."""
+        snapshot, span = self._for(declared.YEARS), self._span(first, last, outlook=outlook)
+        return overview.trends(span.of(snapshot), span.years(snapshot), discreet=self._discreet)
 
     def feed(self, after: int, limit: int) -> Answer[shapes.FeedJson]:
         """Not public."""

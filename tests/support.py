@@ -2,9 +2,11 @@
 
 import contextlib
 import csv
+import html
 import io
 import json
 import os
+import re
 import secrets
 import shutil
 import socket
@@ -191,18 +193,22 @@ def free_port():
         return listener.getsockname()[1]
 
 
+def wait_for(process, port):
+    address = f"http://127.0.0.1:{port}"
+    for _ in range(600):
+        assert process.poll() is None, "the server stopped"
+        with contextlib.suppress(httpx.TransportError):
+            httpx.get(f"{address}/v1/health", trust_env=False)
+            break
+        time.sleep(0.1)
+    return address
+
+
 @contextlib.contextmanager
 def listening(command, port):
     process = subprocess.Popen(command, env=ENVIRONMENT, stderr=subprocess.DEVNULL)
-    address = f"http://127.0.0.1:{port}"
     try:
-        for _ in range(600):
-            assert process.poll() is None, "the server stopped"
-            with contextlib.suppress(httpx.TransportError):
-                httpx.get(f"{address}/v1/health", trust_env=False)
-                break
-            time.sleep(0.1)
-        yield address
+        yield wait_for(process, port)
     finally:
         process.terminate()
         process.wait(30)
@@ -211,3 +217,17 @@ def listening(command, port):
 def serving(db, *options):
     port = free_port()
     return listening([*COMMAND, "serve", "--db", str(db), "--port", str(port), *options], port)
+
+
+def csrf(client, path="/sign-in"):
+    return re.search(r'name="csrf" value="(\w+)"', client.get(path).text)[1]
+
+
+def sign_in(client, token, root=""):
+    told = {"token": token, "csrf": csrf(client, f"{root}/sign-in")}
+    return client.post(f"{root}/sign-in", data=told)
+
+
+def hidden_fields(reply):
+    found = re.findall(r'type="hidden" name="(\w+)" value="([^"]*)"', reply.text)
+    return {name: html.unescape(value) for name, value in found}

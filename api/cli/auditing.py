@@ -151,7 +151,7 @@ def restore(ledger: Ledger, source: Annotated[Path, Argument(metavar="PACK")]) -
 
 @with_ledger
 def rebuild(ledger: Ledger) -> None:
-    """Drop the read models and build them again from the events."""
+    """Empty the read models and build them again from the events."""
     ledger.store.database.require()
     say(f"Rebuilt the read models from {ledger.store.rebuild(progress):,} events.")
 

@@ -14,6 +14,8 @@ from api.cli.terminal import progress
 from replay import Ledger, View
 from replay.questions.declared import Question
 
+DEFAULT_LEDGER = "regledger.db"
+
 Db = Annotated[
     str | None,
     Option("--db", help="A file or a PostgreSQL URL. Default: REGLEDGER_DB, or regledger.db."),
@@ -46,7 +48,7 @@ Command = Callable[..., None]
 
 def location(context: typer.Context, db: str | None) -> str:
     given = db if db is not None else context.obj
-    return str(given if given is not None else os.environ.get("REGLEDGER_DB") or "regledger.db")
+    return str(given if given is not None else os.environ.get("REGLEDGER_DB") or DEFAULT_LEDGER)
 
 
 def _supplying(supplier: Callable[..., object]) -> Callable[[Command], Command]:

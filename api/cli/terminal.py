@@ -16,6 +16,7 @@ import typer
 from ledger.errors import Refused
 from ledger.output import written
 from replay.answer import REFUSED, Answer, for_excel
+from replay.present import notices
 from replay.present.tables import Cell, Table, column_of, is_numeric, legend, mark_of, text_of
 
 if TYPE_CHECKING:
@@ -104,6 +105,7 @@ def _rows(console: "Console", table: Table) -> str:
     if (fitting := _fitting(table)) < len(table.columns) - 1:
         return "\n\n".join(_rows(console, part) for part in _in_parts(table, fitting))
     spaced = sum("\n" in text_of(cell, table) for cells in columns for cell in cells) > 1
+    spaced = spaced and not table.is_by_year
     for row in table.rows:
         texts = [
             _text(cell, table, marked=mark) for cell, mark in zip(row.cells, marked, strict=False)
@@ -180,7 +182,8 @@ def emit(
         if not isinstance(error, BrokenPipeError):
             say(f"{answer.title}\nThe rest could not be printed ({error.strerror}).")
             status = status if has_written else REFUSED
-    for warning in answer.warnings:
-        say(paragraph(f"Note: {warning}"))
+    if notes := [notices.summed_up(each) for each in notices.alike(answer.warnings)]:
+        listed = (paragraph(f"- {each}", hanging="  ") for each in notes)
+        say("\n".join(["Notes:", *listed]) if notes[1:] else paragraph(f"Note: {notes[0]}"))
     if status:
         raise typer.Exit(status)

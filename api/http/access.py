@@ -1,19 +1,22 @@
 """Who is asking, and what their role lets them do."""
 
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from functools import cache
+from pathlib import Path
 from typing import Annotated, NamedTuple
 
 from fastapi import Depends, HTTPException, Request
 from fastapi.security import HTTPAuthorizationCredentials, HTTPBearer
 
+from api.http import sessions
+from api.http.guards import route_of
 from api.http.parameters import Cut
 from ledger.store import tokens
 from ledger.store.tokens import Tokens
 from replay import Ledger, View
+from replay.recording.importer import current_user
 
-SESSION_COOKIE = "regledger_token"
 _LOOPBACK_HOST = re.compile(r"(localhost|127(\.[0-9]{1,3}){3}|\[::1\])(:[0-9]+)?", re.IGNORECASE)
 _bearer = HTTPBearer(auto_error=False, description="From `regledger token create`.")
 
@@ -25,10 +28,14 @@ class Caller(NamedTuple):
     def may(self, role: str) -> bool:
         return tokens.may(self.role, role)
 
-    def view(self, ledger: Ledger, network: str, cut: Cut) -> View:
+    def view(self, ledger: Ledger, network: str, cut: Cut, what_if: Sequence[Path] = ()) -> View:
         """The API and the pages see a network only through this."""
         snapshot = ledger.snapshot(
-            network, as_at=cut.as_at, position=cut.position, recorded_by_date=cut.recorded_by_date
+            network,
+            as_at=cut.as_at,
+            position=cut.position,
+            recorded_by_date=cut.recorded_by_date,
+            what_if=what_if,
         )
         return View(snapshot, ledger.progress, self.role)
 
@@ -46,7 +53,9 @@ def is_open(request: Request, ledger: TheLedger) -> bool:
 
     The Host check keeps a web page from reaching it under a name that resolves to loopback.
     """
-    if Tokens(ledger.store.database).issued():
+    database = ledger.store.database
+    is_unborn = request.app.state.settings.may_start and not database.exists()
+    if not is_unborn and Tokens(database).issued():
         return False
     if not _LOOPBACK_HOST.fullmatch(request.headers.get("host", "")):
         raise HTTPException(400, "With no tokens, this server answers only to localhost.")
@@ -66,18 +75,24 @@ def needs(role: str) -> Callable[..., Caller]:
         open_to_all: Annotated[bool, Depends(is_open)],
         bearer: Annotated[HTTPAuthorizationCredentials | None, Depends(_bearer)],
     ) -> Caller:
-        if open_to_all and role == "recorder":
-            raise _not_signed_in("A write needs a recorder's token. See `regledger token create`.")
-        if open_to_all:
-            return Caller(None, "auditor")
-        secret = bearer.credentials if bearer else None
         # The API takes the cookie only to read. The pages' forms have their own CSRF check.
-        if request.method == "GET" or not request.url.path.startswith("/v1/"):
-            secret = secret or request.cookies.get(SESSION_COOKIE)
-        token = Tokens(ledger.store.database).holder(secret) if secret else None
-        if token is None:
-            raise _not_signed_in("This needs a live token. Send it as Authorization: Bearer TOKEN.")
-        found = request.state.caller = Caller(token.name, token.role)
+        takes_cookie = request.method == "GET" or not route_of(request.scope).startswith("/v1/")
+        holder = sessions.holder_of(request) if takes_cookie else None
+        if open_to_all and holder == sessions.OWNER:
+            found = Caller(current_user(), "recorder")
+        elif open_to_all and role == "recorder":
+            raise _not_signed_in("A write needs a recorder's token. See `regledger token create`.")
+        elif open_to_all:
+            return Caller(None, "auditor")
+        else:
+            holder = tokens.digest(bearer.credentials) if bearer else holder
+            token = Tokens(ledger.store.database).live(holder) if holder else None
+            if token is None:
+                raise _not_signed_in(
+                    "This needs a live token. Send it as Authorization: Bearer TOKEN."
+                )
+            found = Caller(token.name, token.role)
+        request.state.caller = found
         tokens.require(found.role, role)
         return found
 
@@ -86,3 +101,4 @@ def needs(role: str) -> Callable[..., Caller]:
 
 Reader = Annotated[Caller, Depends(needs("reports"))]
 Recorder = Annotated[Caller, Depends(needs("recorder"))]
+Auditor = Annotated[Caller, Depends(needs("auditor"))]

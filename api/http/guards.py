@@ -1,4 +1,6 @@
-"""What every request and reply goes through: a limit on the body, and the browser's safeguards."""
+"""What every request and reply goes through: a proxy's traces, limits and safeguards."""
+
+import re
 
 from starlette.exceptions import HTTPException
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
@@ -18,11 +20,39 @@ _HEADERS = [
 ]
 
 
+def route_of(scope: Scope) -> str:
+    """The path without any prefix."""
+    return str(scope["path"].removeprefix(scope.get("root_path", "")))
+
+
+def _as_meant(scope: Scope) -> Scope:
+    """The server itself leaves out the body of a reply to HEAD."""
+    root, path, meant = scope.get("root_path", ""), scope["path"], dict(scope)
+    if scope["method"] == "HEAD":
+        meant["method"] = "GET"
+    # A proxy may take the prefix off, or leave it on.
+    if root and not f"{path}/".startswith(f"{root}/"):
+        meant |= {"path": root + path, "raw_path": root.encode() + scope["raw_path"]}
+    # Anyone may be believed in this, as it only makes cookies stricter.
+    if dict(scope["headers"]).get(b"x-forwarded-proto", b"").lower().startswith(b"https"):
+        meant["scheme"] = "https"
+    return meant
+
+
+def _within_the_site(header: tuple[bytes, bytes]) -> tuple[bytes, bytes]:
+    """Behind a proxy, the scheme and host that we see are not the browser's."""
+    name, value = header
+    return (name, re.sub(rb"^https?://[^/]*/+", b"/", value)) if name == b"location" else header
+
+
 class Guards:
     def __init__(self, app: ASGIApp) -> None:
         self._app = app
 
     async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
+        if scope["type"] != "http":
+            await self._app(scope, receive, send)
+            return
         received = 0
 
         async def within_limit() -> Message:
@@ -38,7 +68,10 @@ class Guards:
 
         async def guarded(message: Message) -> None:
             if message["type"] == "http.response.start":
-                message = {**message, "headers": [*message["headers"], *_HEADERS]}
+                message = {
+                    **message,
+                    "headers": [*map(_within_the_site, message["headers"]), *_HEADERS],
+                }
             await send(message)
 
-        await self._app(scope, within_limit, guarded)
+        await self._app(_as_meant(scope), within_limit, guarded)

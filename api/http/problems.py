@@ -10,8 +10,10 @@ from fastapi.exceptions import RequestValidationError
 from fastapi.responses import JSONResponse
 from pydantic import TypeAdapter
 from starlette.exceptions import HTTPException
+from starlette.routing import Match
 from typing_extensions import TypedDict
 
+from api.http.guards import route_of
 from ledger.errors import Conflict, Fault, Forbidden, NotFound, Refused, Unavailable
 
 MEDIA_TYPE = "application/problem+json"
@@ -70,6 +72,18 @@ def _described(error: Exception) -> tuple[int, str, Sequence[Fault], Mapping[str
     return 500, "regledger has a fault. The server's log has the details.", (), None
 
 
+def _allowed(request: Request) -> str:
+    """Starlette names only the methods of the first route that has the path."""
+
+    def takes(method: str) -> bool:
+        scope = {**request.scope, "method": method, "root_path": request.app.root_path}
+        return any(route.matches(scope)[0] is Match.FULL for route in request.app.routes)
+
+    if route_of({**request.scope, "root_path": request.app.root_path}).startswith("/static/"):
+        return "GET, HEAD"
+    return ", ".join(["GET", "HEAD"] * takes("GET") + ["POST"] * takes("POST"))
+
+
 def handle(app: FastAPI, as_page: Callable[[Request, Problem], Response]) -> None:
     def respond(request: Request, error: Exception) -> Response:
         status, detail, faults, headers = _described(error)
@@ -80,9 +94,13 @@ def handle(app: FastAPI, as_page: Callable[[Request, Problem], Response]) -> Non
             "detail": detail,
             "faults": [fault._asdict() for fault in faults],
         }
-        if request.scope["path"].startswith("/v1"):
+        if status == 405:
+            headers = {"Allow": _allowed(request)}
+        if route_of(request.scope).startswith("/v1"):
             return JSONResponse(problem, status, headers, MEDIA_TYPE)
-        return as_page(request, problem)
+        page = as_page(request, problem)
+        page.headers.update(headers or {})
+        return page
 
     for kind in (HTTPException, RequestValidationError, Refused, Exception):
         app.add_exception_handler(kind, respond)

@@ -30,6 +30,7 @@ from replay.version import VERSION
 
 PAGE_LIMIT = 1000
 XLSX = "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet"
+_KINDS = {"xlsx": XLSX, "csv": "text/csv", "zip": "application/zip"}
 YEAR = "/networks/{network}/years/{year}"
 ReportName = Annotated[str, Path(json_schema_extra={"enum": [*REPORTS]})]
 _FOR_AUDITORS = ", ".join(name for name, each in REPORTS.items() if each.seen_by == "auditor")
@@ -103,7 +104,6 @@ def _route(
     )
 
 
-@router.head("/health", dependencies=[Depends(is_open)], include_in_schema=False)
 @router.get("/health", dependencies=[Depends(is_open)])
 def health() -> Health:
     """Whether the server can reach its ledger. It needs no token."""
@@ -242,10 +242,10 @@ _A_WORKBOOK: dict[str, Any] = {
 }
 
 
-def _download(content: bytes, title: str) -> Response:
+def download(content: bytes, title: str, suffix: str = "xlsx") -> Response:
     name = re.sub(r"[^A-Za-z0-9]+", "-", title).strip("-")
-    disposition = {"Content-Disposition": f'attachment; filename="{name}.xlsx"'}
-    return Response(content, media_type=XLSX, headers=disposition)
+    disposition = {"Content-Disposition": f'attachment; filename="{name}.{suffix}"'}
+    return Response(content, media_type=_KINDS[suffix], headers=disposition)
 
 
 @_route(declared.WORKBOOK, YEAR + "/workbook", **_A_WORKBOOK)
@@ -253,7 +253,7 @@ def workbook(
     ledger: TheLedger, caller: Reader, network: Network, year: YearName, cut: Cutting
 ) -> Response:
     view = caller.view(ledger, network, cut)
-    return _download(view.workbook(year), f"{network} {view.year(year)}")
+    return download(view.workbook(year), f"{network} {view.year(year)}")
 
 
 @_route(declared.YEARS, "/networks/{network}/years", **answering(shapes.YearsJson))
@@ -271,7 +271,7 @@ def years(
 )
 def years_workbook(ledger: TheLedger, caller: Reader, network: Network, cut: Spanning) -> Response:
     view = caller.view(ledger, network, cut)
-    return _download(
+    return download(
         view.years_workbook(cut.first, cut.last, outlook=cut.outlook), f"{network} years"
     )
 

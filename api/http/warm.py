@@ -6,6 +6,7 @@ from typing import NamedTuple
 from starlette.concurrency import run_in_threadpool
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
+from api.http.guards import route_of
 from ledger import clock
 from ledger.limits import MEGABYTE
 from ledger.store.database import Database
@@ -13,6 +14,7 @@ from ledger.store.database import Database
 _KEPT_BYTES = 64 * MEGABYTE
 # Who asks, and for what form, decides the answer as much as the address does.
 _DECIDING = (b"authorization", b"cookie", b"host", b"accept")
+_VARY = b"vary", b"Accept, Authorization, Cookie"
 
 
 class _Reply(NamedTuple):
@@ -30,7 +32,7 @@ class WarmAnswers:
         self._bytes = 0
 
     async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
-        if scope.get("method") != "GET" or not scope["path"].startswith("/v1/networks"):
+        if scope.get("method") != "GET" or not route_of(scope).startswith("/v1/networks"):
             await self._app(scope, receive, send)
             return
         # Asked on every request, so another worker's write or a revoked token is seen at once.
@@ -42,11 +44,12 @@ class WarmAnswers:
         reply = self._replies.get(key)
         if reply is None or reply.stamp != stamp:
             reply = await self._fresh(stamp, scope, receive)
-            if state is not None and reply.status == 200:
+            # A session can expire at any moment, whereas a token lasts out its day.
+            if state is not None and reply.status == 200 and b"cookie" not in dict(asked):
                 self._keep(key, reply)
         status, headers, body = reply.status, reply.headers, reply.body
         if status == 200 and reply.etag in dict(scope["headers"]).get(b"if-none-match", b""):
-            status, headers, body = 304, [(b"etag", reply.etag)], b""
+            status, headers, body = 304, [(b"etag", reply.etag), _VARY], b""
         await send({"type": "http.response.start", "status": status, "headers": headers})
         await send({"type": "http.response.body", "body": body})
 
@@ -59,7 +62,7 @@ class WarmAnswers:
         await self._app(scope, receive, collect)
         start, body = messages[0], b"".join(each.get("body", b"") for each in messages[1:])
         etag = b'"%s"' % sha256(body).hexdigest()[:32].encode()
-        tags = [(b"etag", etag), (b"vary", b"Accept, Authorization, Cookie")]
+        tags = [(b"etag", etag), _VARY]
         headers = [*start["headers"], *tags * (start["status"] == 200)]
         return _Reply(stamp, start["status"], headers, body, etag)
 

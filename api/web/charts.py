@@ -99,17 +99,15 @@ def _round_ticks(values: Sequence[Decimal]) -> list[Decimal]:
     return [step * n for n in range(int(first), int(last) + 1)]
 
 
-def balances(closing: Mapping[Account, Mapping[Year, Figure]]) -> Plot | None:
+def by_year(series: Mapping[Account, Mapping[Year, Figure]]) -> Plot | None:
     known = {
-        account: {y: f for y, f in by_year.items() if f.value is not None}
-        for account, by_year in closing.items()
+        account: {y: f for y, f in line.items() if f.value is not None}
+        for account, line in series.items()
     }
-    values = [
-        f.value for by_year in known.values() for f in by_year.values() if f.value is not None
-    ]
+    values = [f.value for line in known.values() for f in line.values() if f.value is not None]
     if not values:
         return None
-    first, last = (pick(y for by_year in known.values() for y in by_year) for pick in (min, max))
+    first, last = (pick(y for line in known.values() for y in line) for pick in (min, max))
     ticks = _round_ticks([Decimal(0), *values])
     x, y = (
         Scale(Decimal(first), Decimal(last), LEFT + 20, RIGHT - 20),
@@ -125,15 +123,16 @@ def balances(closing: Mapping[Account, Mapping[Year, Figure]]) -> Plot | None:
         {},
         {},
     )
-    for account, by_year in known.items():
+    for account, line in known.items():
         path, points = "", []
-        for year, figure in by_year.items():
-            text = f"{account.label} {year}: {display.full(figure.value, '$')}, {figure.basis}"
+        for year, figure in line.items():
+            label = figure.heading.label if figure.heading else account.label
+            text = f"{label}, {year}: {display.full(figure.value, '$')}, {figure.basis}"
             point = Point(
                 x(int(year)), y(figure.value or 0), text, figure.basis not in display.BASIS_MARKS
             )
             # The line breaks at an unknown year, and does not bridge it.
-            path += f"{'L' if year - 1 in by_year else 'M'}{point.x} {point.y}"
+            path += f"{'L' if year - 1 in line else 'M'}{point.x} {point.y}"
             points.append(point)
         plot.paths[account.name], plot.points[account.name] = path, points
         plot.key[account.name] = account.short_label

@@ -1,121 +1,46 @@
-"""The pages that show a network. Each address holds all that is needed to have the page again."""
+"""The pages that show a year, and a network's events."""
 
-from collections.abc import Mapping
 from typing import Annotated
-from urllib.parse import quote
 
 from fastapi import APIRouter, Depends, Query, Request, Response
 from fastapi.responses import RedirectResponse
 
-from api.http.access import Reader, TheLedger, needs
-from api.http.parameters import Cut
+from api.http.access import Reader, needs
+from api.http.questions import download
 from api.web import charts
 from api.web.place import Place
-from api.web.rendering import page
-from ledger.errors import NotFound, Refused, nearest, quoted
+from api.web.rendering import root_of
+from api.web.visit import NETWORK, YEAR, Here
+from ledger.errors import NotFound
 from ledger.events import EVENT_TYPES
-from ledger.years import brief, end_of
+from ledger.years import brief
 from projections.facts import fate
-from replay import Answer
 from replay.present.reports import REPORTS
 from replay.questions import declared
 
-NETWORK = "/networks/{network}"
-YEAR = NETWORK + "/years/{year}"
 LOG_PAGE = 100
-_PARAMETERS = (
-    *("as_at", "position", "recorded_by_date", "in", "from", "to", "figure"),
-    *("search", "type", "year", "since", "before"),
-)
 
 router = APIRouter()
 
 
-class Visit:
-    """One caller's look at a network, a year and an as-at date."""
-
-    def __init__(
-        self,
-        request: Request,
-        ledger: TheLedger,
-        caller: Reader,
-        network: str,
-        as_at: str = "",
-        position: int | None = None,
-        recorded_by_date: str | None = None,
-    ) -> None:
-        # Ignoring a mistyped parameter would show today's figures as if they were another day's.
-        for name in request.query_params.keys() - set(_PARAMETERS):
-            raise Refused(
-                f"This address has an unknown part, {quoted(name)}. {nearest(name, _PARAMETERS)}"
-            )
-        cut = Cut.model_construct(
-            as_at=as_at or None, position=position, recorded_by_date=recorded_by_date
-        )
-        self.view = caller.view(ledger, network, cut)
-        self.bearings = self.view.bearings(
-            request.path_params.get("year") or request.query_params.get("in")
-        )
-        self.networks = ledger.names()
-        self.place = Place(
-            self.bearings.network,
-            str(self.bearings.year),
-            cut.as_at,
-            self.bearings.position if recorded_by_date else position,
-            linked=self.view.may(declared.EXPLAIN.seen_by),
-        )
-
-    def page(
-        self,
-        request: Request,
-        template: str,
-        answer: Answer[Mapping[str, object]] | None,
-        tab: str,
-        **more: object,
-    ) -> Response:
-        as_at = self.bearings.as_at
-        pinned = request.url.include_query_params(
-            as_at=as_at.date() if as_at == end_of(as_at.date()) else as_at.isoformat(),
-            position=self.bearings.position,
-        )
-        return page(
-            request,
-            template,
-            200,
-            visit=self,
-            place=self.place,
-            answer=answer,
-            tab=tab,
-            offered=self.bearings.reports,
-            asked=declared,
-            as_at_day=as_at.date(),
-            pinned=f"?{pinned.query}" if request.method == "GET" else None,
-            **more,
-        )
-
-
-Here = Annotated[Visit, Depends()]
-
-
-@router.get("/")
-def home(request: Request, ledger: TheLedger, _: Reader) -> Response:
-    return page(request, "home.html", networks=ledger.networks().data["networks"], quote=quote)
-
-
 @router.get("/go")
 def go(
-    _: Reader, network: str, year: str = "", as_at: str = "", was: str = "", tab: str = ""
+    request: Request,
+    _: Reader,
+    network: str,
+    year: str = "",
+    as_at: str = "",
+    was: str = "",
+    tab: str = "",
+    what_if: str = "",
 ) -> Response:
-    """Where the picker's form leads. Another network starts at its own latest year."""
-    place = Place(network, year, as_at)
+    """Where the picker's form leads. Another network starts at its front page."""
+    is_same = was == network
+    place = Place(network, year, as_at, what_if=what_if * is_same, root=root_of(request))
+    has_a_year = year and is_same
     return RedirectResponse(
-        place.year_url(f"/{tab}".rstrip("/")) if year and was == network else place.url(), 303
+        place.year_url(f"/{tab}".rstrip("/")) if has_a_year else place.url(), 303
     )
-
-
-@router.get(NETWORK)
-def network_home(here: Here) -> Response:
-    return RedirectResponse(here.place.year_url(), 303)
 
 
 @router.get(YEAR)
@@ -131,13 +56,13 @@ def summary(request: Request, here: Here) -> Response:
         "summary",
         timeline=view.timeline(year),
         waterfall=charts.waterfall(steps, figures["tar"]),
-        balances=charts.balances(pictures.closing_balances),
+        balances=charts.by_year(pictures.closing_balances),
     )
 
 
 @router.get(YEAR + "/checks")
 def checks(request: Request, here: Here) -> Response:
-    return here.page(request, "answer.html", here.view.check(here.place.year), "checks")
+    return here.page(request, "checks.html", here.view.check(here.place.year), "checks")
 
 
 @router.get(YEAR + "/rules")
@@ -147,8 +72,8 @@ def rules(request: Request, here: Here) -> Response:
 
 @router.get(YEAR + "/figures/{figure:path}")
 def figure_page(request: Request, here: Here, figure: str) -> Response:
+    answer = here.view.explain(figure, here.place.year, depth=3, outlook=here.place.outlook)
     history = here.view.history(figure, here.place.year)
-    answer = here.view.explain(figure, here.place.year, depth=3)
     return here.page(
         request, "figure.html", answer, "summary", history=history, chart=charts.steps(history.data)
     )
@@ -178,6 +103,11 @@ def compare(
         figure=figure,
         timeline=timeline,
     )
+
+
+@router.get(YEAR + "/workbook")
+def workbook(here: Here) -> Response:
+    return download(here.view.workbook(here.place.year), f"{here.place.network} {here.place.year}")
 
 
 @router.get(YEAR + "/{part}")
@@ -221,4 +151,5 @@ def event_page(request: Request, here: Here, at: int) -> Response:
     rival = snapshot.facts.displaced_by(event) if known else None
     standing = fate(event, rival) if rival else "standing" if known else "not yet known"
     more = {"event": event, "rival": rival, "standing": standing, "known": brief(event.known_at)}
-    return here.page(request, "event.html", None, "events", **more)
+    is_open = not rival and event.type != "retraction"
+    return here.page(request, "event.html", None, "events", 200, is_open=is_open, **more)

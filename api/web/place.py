@@ -5,6 +5,7 @@ from urllib.parse import quote, urlencode
 
 from ledger.events.base import Event
 from projections.figure import Figure
+from replay.present import gaps
 from replay.present.tables import Cell, Cited, Mention
 
 
@@ -16,15 +17,31 @@ class Place:
     position: int | None = None
     # Only those who may read everything get links to explanations and events.
     linked: bool = True
+    may_record: bool = False
+    what_if: str = ""
+    outlook: bool = False
+    root: str = ""
 
     def url(self, path: str = "", **changes: object) -> str:
-        """An address in this network. It keeps the as-at and position unless told otherwise."""
-        given = {"as_at": self.as_at, "position": self.position} | changes
+        """In this network. It keeps the as-at, position and what-if unless told otherwise."""
+        given = {"as_at": self.as_at, "position": self.position, "what_if": self.what_if} | changes
         query = urlencode({name: value for name, value in given.items() if value not in (None, "")})
-        return f"/networks/{quote(self.network, safe='')}{quote(path)}" + f"?{query}" * bool(query)
+        return (
+            f"{self.root}/networks/{quote(self.network, safe='')}{quote(path)}"
+            + f"?{query}" * bool(query)
+        )
 
     def year_url(self, path: str = "", **changes: object) -> str:
         return self.url(f"/years/{self.year}{path}", **changes)
+
+    def form_url(self, kind: str, /, **cells: object) -> str:
+        """A form records in the ledger as it is now."""
+        return self.url(f"/record/{kind}".rstrip("/"), as_at=None, position=None, **cells)
+
+    def forms_for(self, missing: str) -> list[tuple[str, str]]:
+        """Each type of event that would supply a missing input, with its form, filled in."""
+        wanted = gaps.wanted(missing) if self.may_record else ()
+        return [(each.type, self.form_url(each.type, **each.cells)) for each in wanted]
 
     def link(self, cell: Cell) -> str | None:
         if not self.linked:
@@ -37,7 +54,9 @@ class Place:
             cell = cell.event
         if isinstance(cell, Mention):
             return self.url(
-                f"/years/{cell.year}/figures/{cell.name}", as_at=cell.as_at or self.as_at
+                f"/years/{cell.year}/figures/{cell.name}",
+                as_at=cell.as_at or self.as_at,
+                outlook="yes" * self.outlook,
             )
         return (
             self.url(f"/events/{cell.position}") if isinstance(cell, Event) and cell.hash else None

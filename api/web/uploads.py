@@ -2,7 +2,6 @@
 
 import base64
 import io
-import json
 from typing import Annotated, NamedTuple
 
 from fastapi import APIRouter, Depends, HTTPException, Request, Response
@@ -11,11 +10,14 @@ from starlette.datastructures import UploadFile
 from api.http.access import Recorder, TheLedger, needs
 from api.http.guards import BODY_BYTES
 from api.http.questions import XLSX
-from api.web.pages import Here
+from api.web import previews
 from api.web.rendering import page, require_csrf
-from ledger.errors import Refused
+from api.web.visit import YEAR, Here
+from ledger.errors import Refused, Unavailable
 from ledger.limits import MEGABYTE
 from ledger.reading.files import File, read_file
+from ledger.reading.maps import read_mapped
+from replay import Ledger
 from replay.present.sheets.template import template
 from replay.questions.declared import CLASSIFY
 
@@ -26,43 +28,64 @@ router = APIRouter()
 
 
 class Upload(NamedTuple):
-    name: str
-    content: bytes
+    file: File | None
+    map: File | None
     fields: dict[str, str]
+
+    def carried(self) -> dict[str, str]:
+        """Its fields, with its files as text."""
+        fields = dict(self.fields)
+        for prefix, each in (("", self.file), ("map_", self.map)):
+            if each:
+                encoded = base64.urlsafe_b64encode(each.data).decode()
+                fields |= {f"{prefix}name": each.origin, f"{prefix}content": encoded}
+        return fields
+
+
+async def _file(chosen: object, fields: dict[str, str], prefix: str) -> File | None:
+    """The one just chosen, or else the one that the page carried."""
+    name, carried = fields.pop(f"{prefix}name", ""), fields.pop(f"{prefix}content", "")
+    if isinstance(chosen, UploadFile) and chosen.filename:
+        return File(chosen.filename[:200], await chosen.read())
+    try:
+        return File(name[:200], base64.urlsafe_b64decode(carried)) if name else None
+    except ValueError:
+        return None
 
 
 async def _upload(request: Request) -> Upload:
-    async with request.form(max_part_size=BODY_BYTES, max_files=1, max_fields=10) as form:
+    async with request.form(max_part_size=BODY_BYTES, max_files=2, max_fields=20) as form:
         require_csrf(request, form.get("csrf"))
-        fields = {name: value for name, value in form.items() if isinstance(value, str)}
-        file = form.get("file")
-        if isinstance(file, UploadFile):
-            name, content = file.filename or "", await file.read()
-        else:
-            try:
-                name, content = fields["name"], base64.urlsafe_b64decode(fields.pop("content"))
-            except (KeyError, ValueError):
-                name, content = "", b""
-    if not content:
-        raise Refused("No file came with the form, or it is empty. Choose one.")
-    if len(content) > FILE_BYTES:
+        fields = {n: v for n, v in form.items() if isinstance(v, str) and n not in ("file", "map")}
+        files = (
+            await _file(form.get("file"), fields, ""),
+            await _file(form.get("map"), fields, "map_"),
+        )
+    if sum(len(each.data) for each in files if each) > FILE_BYTES:
         raise HTTPException(413, f"The file is over {FILE_BYTES // MEGABYTE} MB. Use the command.")
-    return Upload(name[:200], content, fields)
+    return Upload(*files, fields)
 
 
 Uploaded = Annotated[Upload, Depends(_upload)]
 
 
-def _positions(text: str) -> dict[str, int]:
-    try:
-        return {str(network): int(position) for network, position in json.loads(text).items()}
-    except (ValueError, TypeError, AttributeError, OverflowError):
-        raise Refused("The preview was not sent back whole. Upload the file again.") from None
+def _form(
+    request: Request, ledger: Ledger, typed: dict[str, str], refusal: Refused | None
+) -> Response:
+    return page(
+        request,
+        "upload.html",
+        422 if refusal else 200,
+        networks=ledger.names() if ledger.store.database.exists() else [],
+        megabytes=FILE_BYTES // MEGABYTE,
+        typed=typed,
+        refusal=refusal,
+    )
 
 
 @router.get("/upload")
 def upload_form(request: Request, ledger: TheLedger, _: Recorder) -> Response:
-    return page(request, "upload.html", networks=ledger.names(), megabytes=FILE_BYTES // MEGABYTE)
+    return _form(request, ledger, {}, None)
 
 
 @router.get("/template.xlsx")
@@ -70,33 +93,32 @@ def blank_template(_: Recorder) -> Response:
     return Response(template(), media_type=XLSX)
 
 
+def _chosen(sent: Upload) -> File:
+    if sent.file is None or not sent.file.data:
+        raise Refused("No file came with the form, or it is empty. Choose one.")
+    return sent.file
+
+
 @router.post("/upload")
-def upload(request: Request, ledger: TheLedger, caller: Recorder, file: Uploaded) -> Response:
-    batch = ledger.batch(file.fields.get("network"), file.fields.get("known_at"))
-    batch.extend(read_file(File(file.name, file.content), batch.defaults))
-    if "positions" in file.fields:
-        # Refused if the ledger has moved, since the preview would no longer be what is recorded.
-        expected = _positions(file.fields["positions"])
-        return page(
-            request,
-            "recorded.html",
-            answer=ledger.importer.record(batch, str(caller.name), expected),
+def upload(request: Request, ledger: TheLedger, caller: Recorder, sent: Uploaded) -> Response:
+    if sent.fields.get("step") == "change":
+        return _form(request, ledger, sent.carried(), None)
+    try:
+        batch = ledger.batch(sent.fields.get("network", "").strip(), sent.fields.get("known_at"))
+        batch.retracts_vanished = "retract_vanished" in sent.fields
+        file = _chosen(sent)
+        batch.extend(
+            read_mapped(file, sent.map, batch) if sent.map else read_file(file, batch.defaults)
         )
-    answer = ledger.importer.preview(batch)
-    carried = {
-        "name": file.name,
-        "content": base64.urlsafe_b64encode(file.content).decode(),
-        "positions": json.dumps(answer.data["positions"]),
-        "network": batch.defaults.named_network or "",
-        "known_at": batch.defaults.known_at or "",
-    }
-    return page(request, "preview.html", answer=answer, carried=carried)
+        return previews.next_step(request, ledger, caller, batch, sent.carried())
+    except Unavailable:
+        raise
+    except Refused as refusal:
+        return _form(request, ledger, sent.carried(), refusal)
 
 
-@router.post(
-    "/networks/{network}/years/{year}/classification",
-    dependencies=[Depends(needs(CLASSIFY.seen_by))],
-)
-def classify(request: Request, here: Here, file: Uploaded) -> Response:
-    answer = here.view.classify(here.place.year, io.BytesIO(file.content), name=file.name)
+@router.post(YEAR + "/classification", dependencies=[Depends(needs(CLASSIFY.seen_by))])
+def classify(request: Request, here: Here, sent: Uploaded) -> Response:
+    name, content = _chosen(sent)
+    answer = here.view.classify(here.place.year, io.BytesIO(content), name=name)
     return here.page(request, "answer.html", answer, "customers")

@@ -121,14 +121,20 @@ class Store(Application[str]):
         remaining = iter(pairs)
         while page := list(islice(remaining, PAGE)):
             stored, events = zip(*page, strict=True)
+            is_needed = not schema.SINCE_FORMAT_2.isdisjoint(each.type for each in events)
+            self.database.upgrade(connection, is_needed=is_needed)
             ids = self.recorder.insert_events(stored, connection=connection)
             self.index.follow(connection, events, Tracking(self.name, ids[-1]))
 
     def rebuild(self, progress: Progress) -> int:
-        """Drop the read models and follow the notification log from its start."""
+        """Empty the read models and follow the notification log from its start."""
         with self.database.writing() as connection:
-            schema.metadata.drop_all(connection, schema.READ_MODELS)
+            # PostgreSQL would drop a table's grants with it.
+            if self.database.is_sqlite:
+                schema.metadata.drop_all(connection, schema.READ_MODELS)
             schema.metadata.create_all(connection, schema.READ_MODELS)
+            for table in schema.READ_MODELS:
+                connection.execute(sa.delete(table))
             reached = 0
             while page := notifications(connection, reached + 1, PAGE):
                 reached = page[-1].id

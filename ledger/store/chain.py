@@ -116,6 +116,12 @@ class EventMapper(Mapper[str]):
         network, position = str(stored_event.originator_id), stored_event.originator_version
         return self.read(network, position, stored_event.topic, stored_event.state)
 
+    def is_of_a_later_version(self, stored: StoredEvent) -> bool:
+        """The topic is not hashed, so it counts only where the line itself says the same."""
+        name, _, version = stored.topic.partition("/")
+        told = f'"type":"{name}","schema":{version},'.encode()
+        return stored.topic not in self._readers and told in stored.state
+
     def read(self, network: str, position: int, its_topic: str, state: bytes) -> Event:
         read = self._readers.get(its_topic)
         if read is None:
@@ -142,6 +148,8 @@ def verified(stored_events: Iterable[StoredEvent]) -> Iterator[Event]:
         try:
             event = mapper.to_domain_event(stored)
         except Unavailable:
+            if mapper.is_of_a_later_version(stored):
+                raise
             raise BrokenChain(position, "it cannot be read as an event of its type") from None
         start = f'"position":{position},"type":"{event.type}",'.encode()
         if not body.startswith(start) or event.network != stored.originator_id:

@@ -1,48 +1,36 @@
-"""Connections, the write lock, the format check, and plain words for a database's failures."""
+"""Connections, the write lock, and the ledger's format."""
 
+import re
 import sqlite3
+import threading
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from functools import cached_property
-from pathlib import Path
+from pathlib import Path, PurePath
 
 import sqlalchemy as sa
 from sqlalchemy.exc import SQLAlchemyError
 
 from ledger.errors import Refused, Unavailable
-from ledger.store import schema
+from ledger.store import failures, schema
 
 LOCK_SECONDS = 30
+CONNECTIONS = 4  # to PostgreSQL, for each process. Further requests queue
 _POSTGRESQL = ("postgresql://", "postgres://", "postgresql+psycopg://")
 _WRITE_LOCK = 0x7265676C6564  # any fixed number names a PostgreSQL advisory lock
 _STAMP = (
     "SELECT (SELECT max(id) FROM regledger_events), "
     "(SELECT count(*) + count(revoked_at) FROM regledger_tokens)"
 )
-_LOCKED = "is locked by another program. Wait for it to finish, or close it, and try again."
-_READ_ONLY = "is read-only for you. Ask for write access to it, or work on a copy."
-_DAMAGED = "is damaged. Restore it from a backup or a pack."
-_FULL = "could not be written or read: the disk is full or failing. Free some space and try again."
-_FOREIGN = "is not a regledger ledger. Check --db or REGLEDGER_DB."
-_INCOMPLETE = "lacks one of its tables. Run `regledger rebuild`, or restore a backup or a pack."
-# By SQLite's primary result code, or the start of PostgreSQL's SQLSTATE.
-_CAUSES = {
-    "SQLITE_BUSY": _LOCKED,
-    "SQLITE_LOCKED": _LOCKED,
-    "SQLITE_READONLY": _READ_ONLY,
-    "SQLITE_CORRUPT": _DAMAGED,
-    "SQLITE_NOTADB": "is not a ledger, or its start is damaged. Check --db or REGLEDGER_DB.",
-    "SQLITE_FULL": _FULL,
-    "SQLITE_IOERR": _FULL,
-    "SQLITE_CANTOPEN": "cannot be opened. Check that its folder exists and that you may use it.",
-    "SQLITE_ERROR": _INCOMPLETE,
-    "55P03": _LOCKED,
-    "42501": "does not allow your database role to do this. Use a role that may.",
-    "25006": _READ_ONLY,
-    "42P01": _INCOMPLETE,
-    "53100": _FULL,
-    "XX": _DAMAGED,
-}
+_KEYWORDS = re.compile(r"\s*(host|hostaddr|dbname|user|port|service|password|sslmode)\s*=")
+_IS_OWNER = (
+    "SELECT pg_has_role(relowner, 'USAGE') FROM pg_class WHERE oid = 'regledger_tokens'::regclass"
+)
+
+
+def sqlite_uri(path: PurePath) -> str:
+    """SQLite takes a Windows share only as a path, and not as the URI's host."""
+    return re.sub("^file://(?!/)", "file:////", path.as_uri())
 
 
 class Database:
@@ -52,7 +40,13 @@ class Database:
         self.is_sqlite = not location.startswith(_POSTGRESQL)
         if self.is_sqlite and ("://" in location or location in ("", ":memory:")):
             raise Refused("A ledger is a file path or a postgresql:// URL. Check --db.")
+        if self.is_sqlite and _KEYWORDS.match(location) and not Path(location).is_file():
+            raise Refused(
+                "That is a list of PostgreSQL settings, and no file. Write it as a URL, like "
+                "postgresql://user@host/dbname."
+            )
         self._location = location
+        self._turn_to_write = threading.Lock()
         self._exists = False
         self._watcher: sqlite3.Connection | None = None
         try:
@@ -67,9 +61,24 @@ class Database:
                 "sqlite://", creator=self._connect, poolclass=sa.QueuePool, max_overflow=-1
             )
         url = sa.make_url(self._location).set(drivername="postgresql+psycopg")
-        url = url.set(query={"connect_timeout": "10", "tcp_user_timeout": "30000", **url.query})
+        url = url.set(
+            query={
+                "connect_timeout": "10",
+                "tcp_user_timeout": "30000",
+                **url.query,
+                "client_encoding": "utf8",
+            }
+        )
         try:
-            return sa.create_engine(url, pool_pre_ping=True, max_overflow=45)
+            return sa.create_engine(
+                url,
+                # A writer must see what was committed while it waited for the lock.
+                isolation_level="READ COMMITTED",
+                pool_pre_ping=True,
+                pool_size=CONNECTIONS,
+                max_overflow=0,
+                pool_timeout=2 * LOCK_SECONDS,
+            )
         except ImportError:
             raise Refused(
                 "PostgreSQL needs its driver. Install regledger with its [postgresql] extra."
@@ -79,7 +88,7 @@ class Database:
         # The rollback journal is kept, not WAL, so that the one file is always the whole ledger
         # and can be read in a read-only folder.
         return sqlite3.connect(
-            f"{Path(self._location).absolute().as_uri()}?mode={mode}",
+            f"{sqlite_uri(Path(self._location).absolute())}?mode={mode}",
             uri=True,
             timeout=LOCK_SECONDS if wait else 0,
             isolation_level=None,
@@ -91,12 +100,7 @@ class Database:
         try:
             yield
         except (SQLAlchemyError, sqlite3.Error) as error:
-            cause = getattr(error, "orig", None) or error
-            code = getattr(cause, "sqlite_errorname", None) or getattr(cause, "sqlstate", None)
-            why = next((text for key, text in _CAUSES.items() if str(code).startswith(key)), None)
-            if why is None:
-                detail = str(cause).partition("\n")[0]
-                why = _DAMAGED if self.is_sqlite else f"cannot be reached ({detail}). Check it."
+            why = failures.cause_of(error, is_sqlite=self.is_sqlite)
             raise Unavailable(f"The ledger {self.name} {why}") from error
 
     @contextmanager
@@ -105,9 +109,19 @@ class Database:
             yield connection
 
     @contextmanager
+    def _in_turn(self) -> Iterator[None]:
+        """A writer also reads, so waiting writers must not hold the connections that it needs."""
+        if not self._turn_to_write.acquire(timeout=LOCK_SECONDS):
+            raise Unavailable(f"The ledger {self.name} {failures.LOCKED}")
+        try:
+            yield
+        finally:
+            self._turn_to_write.release()
+
+    @contextmanager
     def writing(self) -> Iterator[sa.Connection]:
         """One transaction under the one write lock, so that ids commit in order with no gaps."""
-        with self._plainly(), self._engine.begin() as connection:
+        with self._in_turn(), self._plainly(), self._engine.begin() as connection:
             if self.is_sqlite:
                 connection.exec_driver_sql("PRAGMA synchronous = EXTRA")
                 # Readers are shut out once a write spills from the cache to the file.
@@ -136,17 +150,40 @@ class Database:
         tables = sa.inspect(connection).get_table_names()
         if schema.meta.name not in tables:
             if schema.events.name in tables or (tables and self.is_sqlite):
-                raise Unavailable(f"The database {self.name} {_FOREIGN}")
+                raise Unavailable(f"The database {self.name} {failures.FOREIGN}")
+            self._require_utf8(connection)
             return False
         version = self._setting(connection, "format")
         if not (version or "").isdecimal():
-            raise Unavailable(f"The ledger {self.name} {_DAMAGED}")
-        if version != str(schema.FORMAT):
+            raise Unavailable(f"The ledger {self.name} {failures.DAMAGED}")
+        if not 1 <= int(version or 0) <= schema.FORMAT:
             raise Unavailable(
-                f"The ledger {self.name} is in format {version}, and this regledger reads format "
-                f"{schema.FORMAT}. Install a newer regledger."
+                f"The ledger {self.name} is in format {version}, and this regledger reads up to "
+                f"format {schema.FORMAT}. Install a newer regledger."
             )
         return True
+
+    def _require_utf8(self, connection: sa.Connection) -> None:
+        if (
+            not self.is_sqlite
+            and connection.exec_driver_sql("SHOW server_encoding").scalar() != "UTF8"
+        ):
+            raise Unavailable(f"The database {self.name} {failures.NOT_UTF8}")
+
+    def upgrade(self, connection: sa.Connection, *, is_needed: bool) -> bool:
+        """Within a write, so that it is done whole or not at all. True if this call did it."""
+        if self._setting(connection, "format") != "1":
+            return False
+        if self.is_sqlite or connection.exec_driver_sql(_IS_OWNER).scalar():
+            for statement in schema.TO_FORMAT_2:
+                connection.exec_driver_sql(statement)
+            return True
+        if is_needed:
+            raise Refused(
+                "This needs the ledger to be in format 2. Have the owner of its tables run "
+                "`regledger upgrade`."
+            )
+        return False
 
     @staticmethod
     def _setting(connection: sa.Connection, key: str) -> str | None:

@@ -1,8 +1,17 @@
-"""The tables of format 1, and the triggers with which the database refuses changes."""
+"""The tables, and the triggers with which the database refuses changes."""
 
 from sqlalchemy import BigInteger, Column, Integer, MetaData, Table, Text, UniqueConstraint
 
-FORMAT = 1
+FORMAT = 2
+# A format 1 program would pass these over in silence, so a format 1 ledger never holds one.
+SINCE_FORMAT_2 = {
+    *("formula", "input", "real_wacc", "approved_tar", "stpis_outcome"),
+    *("unpaid_charges", "prior_charge", "trial_revenue"),
+}
+TO_FORMAT_2 = (
+    "ALTER TABLE regledger_tokens ADD COLUMN last_day TEXT",
+    "UPDATE regledger_meta SET value = '2' WHERE key = 'format'",
+)
 
 metadata = MetaData()
 # On SQLite only INTEGER makes a primary key the row id.
@@ -34,6 +43,7 @@ tokens = Table(
     Column("role", Text, nullable=False),
     Column("created_at", Text, nullable=False),
     Column("revoked_at", Text),
+    Column("last_day", Text),
 )
 
 receipts = Table(
@@ -45,7 +55,7 @@ receipts = Table(
     Column("reply", Text, nullable=False),
 )
 
-# The read models. They hold nothing that the events do not, and can be dropped and rebuilt.
+# The read models. They hold nothing that the events do not, and can be emptied and rebuilt.
 
 placements = Table(
     "regledger_placements",

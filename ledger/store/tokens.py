@@ -1,6 +1,7 @@
 """Access tokens. Only their hashes are stored."""
 
 import secrets
+from datetime import date
 from hashlib import sha256
 from typing import NamedTuple
 
@@ -13,10 +14,12 @@ from ledger.store.schema import tokens
 
 # Each role may do all that the ones before it may.
 ROLES = ("reports", "auditor", "recorder")
+# It asks what `reports` does, and is not even given totals that hold a confidential amount.
+PUBLIC = "public"
 
 
 def may(held: str, needed: str) -> bool:
-    return ROLES.index(held) >= ROLES.index(needed)
+    return (0 if held == PUBLIC else ROLES.index(held)) >= ROLES.index(needed)
 
 
 def require(held: str, needed: str) -> None:
@@ -29,34 +32,44 @@ class Token(NamedTuple):
     role: str
     created_at: str
     revoked_at: str | None
+    last_day: str | None = None
+
+    @property
+    def is_live(self) -> bool:
+        today = clock.now().date().isoformat()
+        return self.revoked_at is None and today <= (self.last_day or today)
 
 
-def _digest(secret: str) -> str:
+def digest(secret: str) -> str:
     # The secret is 256 random bits, so a slow hash would add nothing.
     return sha256(secret.encode(errors="replace")).hexdigest()
 
 
-_SELECT = sa.select(tokens.c.name, tokens.c.role, tokens.c.created_at, tokens.c.revoked_at)
-_LIVE = tokens.c.revoked_at.is_(None)
+# Every column that there is, since format 1 has no last_day.
+_SELECT = sa.select(sa.text("*")).select_from(tokens)
+_UNREVOKED = tokens.c.revoked_at.is_(None)
 
 
 class Tokens:
     def __init__(self, database: Database) -> None:
         self._database = database
 
-    def create(self, name: str, role: str) -> str:
+    def create(self, name: str, role: str, last_day: date | None = None) -> str:
+        if last_day and last_day < clock.now().date():
+            raise Refused(f"{last_day} has passed. Give today or a later day.")
         secret = f"rl_{secrets.token_urlsafe(32)}"
         with self._database.writing() as connection:
-            if connection.execute(_SELECT.where(tokens.c.name == name, _LIVE)).first():
+            if connection.execute(_SELECT.where(tokens.c.name == name, _UNREVOKED)).first():
                 raise Refused(
                     f"A token named {quoted(name)} exists. Revoke it, or use another name."
                 )
-            row = (_digest(secret), name, role, clock.now().isoformat(), None)
-            insert_rows(connection, tokens, [row])
+            self._database.upgrade(connection, is_needed=True)
+            told = name, role, clock.now().isoformat(), None, last_day and last_day.isoformat()
+            insert_rows(connection, tokens, [(digest(secret), *told)])
         return secret
 
     def revoke(self, name: str) -> None:
-        revoke = sa.update(tokens).where(tokens.c.name == name, _LIVE)
+        revoke = sa.update(tokens).where(tokens.c.name == name, _UNREVOKED)
         with self._database.writing() as connection:
             done = connection.execute(revoke.values(revoked_at=clock.now().isoformat())).rowcount
         if not done:
@@ -65,10 +78,11 @@ class Tokens:
 
     def issued(self) -> list[Token]:
         with self._database.reading() as connection:
-            return [Token(*row) for row in connection.execute(_SELECT.order_by("created_at"))]
+            return [
+                Token(*row[1:]) for row in connection.execute(_SELECT.order_by(tokens.c.created_at))
+            ]
 
-    def holder(self, secret: str) -> Token | None:
-        query = _SELECT.where(tokens.c.digest == _digest(secret), _LIVE)
+    def live(self, its_digest: str) -> Token | None:
         with self._database.reading() as connection:
-            row = connection.execute(query).first()
-        return Token(*row) if row else None
+            row = connection.execute(_SELECT.where(tokens.c.digest == its_digest)).first()
+        return token if row and (token := Token(*row[1:])).is_live else None

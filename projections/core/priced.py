@@ -16,7 +16,7 @@ from projections.core.determination import cite, is_first_year
 from projections.core.inputs import given
 from projections.core.prices import Line, charges_on, has_prices, lines, prior_charge, trials
 from projections.facts import Facts, lacking, remembered
-from projections.figure import Figure, pooled, recorded, total, unknown
+from projections.figure import Figure, recorded, total, unknown
 from projections.stage import BEST, FORECAST, RECORDED_STAGES, Stage
 
 TRIAL_CLAUSE = "NER 6.18.1C(a)"
@@ -86,7 +86,7 @@ def is_constrained(facts: Facts, year: Year, *_: object) -> bool:
 )
 def prior_revenue(facts: Facts, year: Year, tariff_class: str) -> Cited:
     return cite(
-        pooled(class_terms(facts, year, tariff_class, "prior", FORECAST)), facts, year, "side"
+        facts.pooled(class_terms(facts, year, tariff_class, "prior", FORECAST)), facts, year, "side"
     )
 
 
@@ -98,7 +98,10 @@ def prior_revenue(facts: Facts, year: Year, tariff_class: str) -> Cited:
 )
 def proposed_revenue(facts: Facts, year: Year, tariff_class: str) -> Cited:
     return cite(
-        pooled(class_terms(facts, year, tariff_class, "proposed", FORECAST)), facts, year, "side"
+        facts.pooled(class_terms(facts, year, tariff_class, "proposed", FORECAST)),
+        facts,
+        year,
+        "side",
     )
 
 
@@ -109,7 +112,7 @@ def proposed_revenue(facts: Facts, year: Year, tariff_class: str) -> Cited:
 )
 def class_revenue(facts: Facts, year: Year, tariff_class: str) -> Cited:
     return cite(
-        pooled(class_terms(facts, year, tariff_class, "proposed", BEST)), facts, year, "side"
+        facts.pooled(class_terms(facts, year, tariff_class, "proposed", BEST)), facts, year, "side"
     )
 
 
@@ -156,4 +159,4 @@ def priced_revenue(facts: Facts, year: Year, account: Account, stage: Stage) -> 
     if len(charged) > _WORTH_LISTING and not facts.at_stage(QuantityReported, year, stage):
         every = lacking(QuantityReported, year, "every priced component")
         return unknown(f"{every}, or {lacking(RevenueReported, year, account.name)}")
-    return pooled(charges_on(facts, year, account, charged, stage))
+    return facts.pooled(charges_on(facts, year, account, charged, stage))

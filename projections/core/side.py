@@ -51,7 +51,6 @@ from projections.figure import (
     constant,
     greatest,
     least,
-    pooled,
     share_of,
     total,
     unknown,
@@ -232,7 +231,7 @@ def _certain_room(facts: Facts, year: Year, rise: Figure) -> Figure | None:
     ]
     if decided is None or not known or not _is_the_rulebooks(facts, year):
         return None
-    rooms = [_limit(facts, year, decided, prior) - rise for prior in (pooled(known), None)]
+    rooms = [_limit(facts, year, decided, prior) - rise for prior in (facts.pooled(known), None)]
     worst, best = least(*rooms), greatest(*rooms)
     if worst.value is None or best.value is None:
         return None

@@ -1,14 +1,22 @@
 """Total allowable revenue, and the AR, I, B and C into which a rulebook groups its parts."""
 
 from collections.abc import Callable
+from dataclasses import replace
 
 from ledger.events.base import Event
 from ledger.years import Year
 from projections.account import DUOS, NETWORK_CHARGES
 from projections.catalogue import Cited, figure, public
 from projections.core.accounts import allowed, history_came_late, tar_from_parts, true_up
-from projections.core.allowance import adjustments, annual_revenue, incentives, stpis, stpis_in
-from projections.core.determination import cite
+from projections.core.allowance import (
+    adjustments,
+    annual_revenue,
+    incentives,
+    pass_throughs,
+    stpis,
+    stpis_in,
+)
+from projections.core.determination import cite, determination
 from projections.core.pricing import LATE_READING, known_since, priced_at, when_priced
 from projections.facts import Facts, remembered
 from projections.figure import Figure, as_known, events_behind, total
@@ -17,7 +25,17 @@ from projections.stage import BEST
 
 @figure("tar", "Total allowable revenue", **public("show"))
 def tar(facts: Facts, year: Year) -> Cited:
-    return cite(allowed(facts, year, DUOS, BEST), facts, year, "tar")
+    amount = allowed(facts, year, DUOS, BEST)
+    if determination(facts, year) and amount.value == tar_from_parts(facts, year).value:
+        # The same parts, grouped as a determination prints them. Adding them in that order could
+        # change the last of 28 digits, so the account's own sum is kept.
+        amount = replace(as_printed(facts, year), value=amount.value, missing=amount.missing)
+    return cite(amount, facts, year, "tar")
+
+
+def as_printed(facts: Facts, year: Year) -> Figure:
+    """AR + I + B + C."""
+    return total(part(facts, year) for part in (factor_ar, factor_i, factor_b, pass_throughs))
 
 
 def is_held_as_priced(facts: Facts, year: Year) -> bool:

@@ -56,11 +56,12 @@ class Verification:
                 self._network(store, network)
             except BrokenChain as broken:
                 self.fail(network, broken.position, str(broken))
-        try:
-            if not self.problems and store.index.lag(store.name):
-                self.fail(None, None, "the read models end at another event than the ledger does")
-        except Unavailable as error:
-            self.fail(None, None, error.message)
+            except Unavailable as error:
+                # Being unable to check is no finding, and must not hide one either.
+                if not self.problems:
+                    raise Unavailable(f"Nothing could be verified. {error.message}") from error
+        if not self.problems and store.index.lag(store.name):
+            self.fail(None, None, "the read models end at another event than the ledger does")
 
     def _network(self, store: Store, network: str) -> None:
         vouched = [
@@ -88,12 +89,7 @@ class Verification:
                     claimed["position"],
                     f"it or an earlier event was rewritten since {origin}",
                 )
-        try:
-            wrong = list(store.index.differences(rebuilt, head.position))
-        except Unavailable as error:
-            self.fail(network, None, error.message)
-            return
-        if wrong:
+        if wrong := list(store.index.differences(rebuilt, head.position)):
             table, position = min(wrong, key=lambda each: each[1] or head.position + 1)
             self.fail(network, position, f"the read model {table} differs from a rebuild")
             return

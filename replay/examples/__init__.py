@@ -18,14 +18,14 @@ IMPORTS = (
     ("made-up.csv", "made-up-tariffs.csv", "made-up-options.csv"),
     ("made-up-late.csv",),
 )
-_PURPOSE = "demo"
+PURPOSE = "demo"
 
 
 def load_demo(ledger: Ledger) -> None:
     """Only into a ledger that the demo itself made. Loading again changes nothing."""
     database = ledger.store.database
-    database.create(_PURPOSE)
-    if database.purpose() != _PURPOSE:
+    database.create(PURPOSE)
+    if database.purpose() != PURPOSE:
         raise Refused(f"{database.name} is not the demo's ledger. Run the demo in another folder.")
     for names in IMPORTS:
         ledger.import_files([FOLDER / name for name in names], recorded_by="demo")

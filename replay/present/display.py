@@ -5,6 +5,7 @@ from decimal import Decimal
 from typing import Literal, NamedTuple
 
 from ledger.events.base import Event
+from ledger.events.titles import ACCOUNT_TITLES, capitalised, title
 from ledger.units import FRACTION
 from projections.figure import DATE, Figure, as_day
 from projections.operations import EXACT, to_places
@@ -14,6 +15,7 @@ from projections.own.dimensions import NUMBER
 Money = Literal["$000", "$", "cents", "price"]
 
 BASIS_MARKS = {"forecast": "f", "estimate": "e"}
+_SUFFIXES = {"$": "", "$000": " thousand", "$m": "m"}
 RESULTS = {"pass": "pass", "fail": "FAIL", "unknown": "unknown", "not_applicable": "n/a"}
 
 
@@ -107,36 +109,47 @@ def some(names: Sequence[str], most: int = 6) -> str:
 
 
 def subject(event: Event) -> str:
-    """What an event is about, as in 'payment 2016-17 dppc, Avoided TUoS'."""
+    """In code names, as in 'payment 2016-17 dppc, Avoided TUoS'."""
     about = event.named_subject
-    if event.type == "retraction":
-        about = f"of #{about}"
-    elif event.type == "published":
-        about = str(event.subject[0])
     return " ".join(filter(None, (event.type, event.cells.get("year"), about)))
 
 
-def statement(event: Event) -> str:
+def _amount(value: Decimal, unit: str) -> str:
+    digits, sign = f"{abs(value):,f}", "-" * (value < 0)
+    money, per, rest = unit.partition("/")
+    if money in _SUFFIXES:
+        return f"{sign}${digits}{_SUFFIXES[money]}{per}{rest}"
+    return f"{sign}{digits}{'' if unit in ('', '%') else ' '}{unit}"
+
+
+def _what(event: Event) -> str:
+    """As in 'DPPC payment for 2016-17, Avoided TUoS'."""
+    cells = event.cells
+    if event.type == "retraction":
+        return f"Retraction of #{cells['retracts']}"
+    about = [str(cells[c]) for c in event.about if cells[c] and c not in ("account", "source")]
+    if event.type == "cpi_index":
+        return "CPI index for {}, on base {}".format(*about)
+    what = " ".join(filter(None, (ACCOUNT_TITLES.get(cells.get("account", "")), title(event.type))))
+    when = " to ".join(filter(None, (cells.get("year"), cells.get("last_year"))))
+    return ", ".join([capitalised(what) + f" for {when}" * bool(when), *about])
+
+
+def _statement(event: Event) -> str:
     """What it says, with its digits as printed."""
     cells = event.cells
     if "value" in cells:
-        unit = cells.get("unit", "")
-        amount = f"{cells['value']:,f}{'' if unit in ('', '%') else ' '}{unit}"
-        return ", ".join(filter(None, (amount, cells.get("status"))))
-    if event.type == "determination":
-        return f"{cells['rulebook']} to {cells['last_year']}"
-    if event.type == "formula":
-        return str(cells["formula"]) + f", to {cells['last_year']}" * bool(cells["last_year"])
-    if event.type == "seal":
-        return f"as at position {cells['sealed_position']}"
-    told = (
-        column for column in ("date", "kind", "tariff_class", "tariff") if column not in event.about
-    )
-    return ", ".join(str(cells[column]) for column in told if cells.get(column))
+        told = [_amount(cells["value"], cells.get("unit", "")), cells.get("status")]
+    elif event.type == "seal":
+        told = [f"as at position {cells['sealed_position']}"]
+    else:
+        others = ("rulebook", "formula", "date", "kind", "tariff_class", "tariff")
+        told = [cells.get(column) for column in others if column not in event.about]
+    return ", ".join(str(each) for each in told if each)
 
 
 def describe(event: Event) -> str:
-    return ": ".join(filter(None, (f"#{event.position} {subject(event)}", statement(event))))
+    return ": ".join(filter(None, (f"#{event.position} {_what(event)}", _statement(event))))
 
 
 def whence(event: Event) -> str:

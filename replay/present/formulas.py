@@ -4,6 +4,7 @@ from collections.abc import Callable, Mapping
 from datetime import datetime
 
 from ledger.events.revenue import DeterminationMade
+from ledger.events.titles import title
 from ledger.years import Year, brief
 from projections import formula
 from projections.figure import Figure, Recorded
@@ -61,6 +62,21 @@ def in_words(figure: Figure, moments: Moments) -> str:
         return "as recorded"
     text = "nil assumed" if source.assumed else formula.write(figure, _referring(when))
     return "not recorded" if text == "?" else text
+
+
+def in_labels(figure: Figure) -> str:
+    """The same formula, for people."""
+    year, by_name = figure.heading and figure.heading.year, _referring(lambda *_: "")
+
+    def refer(term: Figure) -> str | None:
+        if term.heading:
+            return term.heading.label + f" of {term.heading.year}" * (term.heading.year != year)
+        if term.recorded and term.recorded.column == "value":
+            event = term.recorded.event
+            return title(event.type) + f" ({event.named_subject})" * bool(event.named_subject)
+        return term.recorded.column.replace("_", " ") if term.recorded else by_name(term)
+
+    return formula.write(figure, refer)
 
 
 def _referring(when: Callable[[Figure, str | None], str]) -> formula.Refer:

@@ -6,12 +6,16 @@ from typing import Literal, NamedTuple
 from ledger.events.base import Event
 from projections.check import Check
 from projections.figure import Figure
-from replay.present import display
+from replay.present import display, gaps
 from replay.present.display import Money
 
 
 class Number(str):
     """Text that is aligned as a number."""
+
+
+class Code(str):
+    """A code name, which stands second to its label."""
 
 
 class Mention(NamedTuple):
@@ -21,6 +25,11 @@ class Mention(NamedTuple):
     year: str
     as_at: str = ""
     number: str = ""  # to show in place of its name
+    label: str = ""  # to show before its name
+
+
+class Gap(str):
+    """A missing input, which a page links to its form."""
 
 
 class Cited(NamedTuple):
@@ -61,7 +70,12 @@ def text_of(cell: Cell, table: Table) -> str:
         return f"{display.describe(event)}\n{display.citation(event)}"
     if isinstance(cell, Event):
         return display.describe(cell)
-    return (cell.number or cell.name) if isinstance(cell, Mention) else cell
+    if isinstance(cell, Gap):
+        return gaps.in_plain_words(cell)
+    if isinstance(cell, Mention):
+        both = "{}, {}" if cell.label.endswith(")") else "{} ({})"
+        return cell.number or (both.format(cell.label, cell.name) if cell.label else cell.name)
+    return cell
 
 
 def mark_of(cell: Cell, table: Table) -> str:
@@ -89,3 +103,13 @@ def figures_in(tables: Iterable[Table]) -> Iterator[Figure]:
     for table in tables:
         for row in table.rows:
             yield from (cell for cell in row.cells if isinstance(cell, Figure))
+
+
+def not_recorded(title: str, missing: Iterable[str], most: int | None = 12) -> Iterator[Table]:
+    """Each in plain words, and then as the event to record."""
+    listed = list(dict.fromkeys(missing))
+    if rows := [Row([Gap(each), Code(each.partition(", or ")[0])]) for each in listed[:most]]:
+        more = (
+            f"And {len(listed) - len(rows):,} more. An explanation names all that a figure lacks."
+        )
+        yield Table(title, ["", ""], rows, note=more * (len(listed) > len(rows)))

@@ -11,7 +11,7 @@ from projections import contents
 from projections.operations import EXACT
 from replay.answer import Answer
 from replay.present import display
-from replay.present.layouts.changes import change_rows, is_headline
+from replay.present.layouts.changes import change_rows, is_headline, label_of
 from replay.present.tables import Cited, Number, Row, Table
 from replay.shapes import DiffJson, Movement, Point, ValueChange, exact
 from replay.timeline.comparison import between
@@ -125,7 +125,7 @@ def diff(start: Snapshot, end: Snapshot, year: Year, figure: str | None) -> Answ
     }
 
     def tables() -> Iterator[Table]:
-        rows = list(change_rows(str(year), changes, {} if figure else data["checks"]))
+        rows = list(change_rows(end.facts, year, changes, {} if figure else data["checks"]))
         note = "" if rows else "Nothing moved."
         if not figure:
             yield Table("What moved", ["", "From", "To"], rows, note=note)
@@ -133,7 +133,9 @@ def diff(start: Snapshot, end: Snapshot, year: Year, figure: str | None) -> Answ
             yield Table(figure, [], [], note=note)
         for name, moved in data["figures"].items():
             if figure or is_headline(name):
-                yield _table(name, moved, causes[name])
+                yield _table(
+                    f"{label_of(end.facts, year, name)} ({name})".strip(), moved, causes[name]
+                )
 
     def records() -> Iterator[Mapping[str, object]]:
         for name, moved in data["figures"].items():

@@ -81,7 +81,10 @@ def history(snapshot: Snapshot, name: str, year: Year) -> Answer[HistoryJson]:
         )
         return [
             Table(
-                f"History of {now.name}", ["Known", "Value", "Basis", "Moved by"], rows, note=note
+                f"History of {now.heading.label if now.heading else name} ({now.name})",
+                ["Known", "Value", "Basis", "Moved by"],
+                rows,
+                note=note,
             )
         ]
 

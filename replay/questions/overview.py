@@ -1,7 +1,7 @@
 """What helps a reader find their way round a year: its dates, its reports, the years beside it."""
 
 from collections import Counter
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from datetime import date, datetime
 from typing import NamedTuple
 
@@ -9,7 +9,7 @@ from ledger.years import Year
 from projections import contents
 from projections.account import ACCOUNTS, Account
 from projections.core.accounts import closing
-from projections.core.flows import begun_by, is_reported
+from projections.core.flows import begun_by, is_reported, is_revenue_assumed
 from projections.core.tar import tar
 from projections.figure import Figure
 from projections.stage import BEST
@@ -35,6 +35,11 @@ class Pictures(NamedTuple):
     closing_balances: dict[Account, dict[Year, Figure]]
 
 
+class Trends(NamedTuple):
+    tar: dict[Year, Figure]
+    closing_balances: dict[Account, dict[Year, Figure]]
+
+
 def _today(snapshot: Snapshot) -> Snapshot:
     return Snapshot(snapshot.stream, None, snapshot.head, calendar=snapshot.calendar)
 
@@ -56,26 +61,29 @@ def latest_year(snapshot: Snapshot) -> Year:
     return next((y for y in reversed(years) if tar(snapshot.facts, y).value is not None), years[-1])
 
 
-def pictures(snapshot: Snapshot, year: Year, *, discreet: bool) -> Pictures:
-    facts, years = snapshot.facts, snapshot.report_years()
+def trends(snapshot: Snapshot, years: Sequence[Year], *, discreet: bool) -> Trends:
+    facts = snapshot.facts
+
+    def shown(every: dict[Year, Figure]) -> dict[Year, Figure]:
+        return {y: each for y, each in every.items() if not (discreet and each.is_for_auditors)}
 
     def balances(account: Account) -> dict[Year, Figure]:
-        every = {
-            each: closing(facts, each, account, BEST)
-            for each in years
-            if begun_by(facts, each, account)
-        }
-        return {
-            each: found for each, found in every.items() if not (discreet and found.is_for_auditors)
-        }
+        begun = (
+            y for y in years if begun_by(facts, y, account) or is_revenue_assumed(facts, y, account)
+        )
+        return shown({year: closing(facts, year, account, BEST) for year in begun})
 
+    reported = (each for each in ACCOUNTS if years and is_reported(facts, years[-1], each))
+    return Trends(
+        shown({year: tar(facts, year) for year in years}),
+        {each: balances(each) for each in reported},
+    )
+
+
+def pictures(snapshot: Snapshot, year: Year, *, discreet: bool) -> Pictures:
     return Pictures(
-        {label: part.name for label, part in tar_parts(facts, year)},
-        {
-            each: balances(each)
-            for each in ACCOUNTS
-            if years and is_reported(facts, years[-1], each)
-        },
+        {label: part.name for label, part in tar_parts(snapshot.facts, year)},
+        trends(snapshot, snapshot.report_years(), discreet=discreet).closing_balances,
     )
 
 

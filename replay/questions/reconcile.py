@@ -7,6 +7,7 @@ from decimal import Decimal
 from itertools import groupby
 from typing import NamedTuple
 
+from ledger.cells.units import as_typed
 from ledger.errors import NotFound
 from ledger.events.audit import FigurePublished
 from ledger.units import WITH_GST, measure
@@ -127,14 +128,21 @@ def _tables(pairs: list[Pair]) -> Iterator[Table]:
         rows = [
             Row(
                 [
-                    Mention(printed.figure, printed.year, brief(printed.known_at)),
+                    Mention(
+                        printed.figure,
+                        printed.year,
+                        brief(printed.known_at),
+                        label=computed.heading.label if computed.heading else "",
+                    ),
                     printed.year,
-                    Number(display.statement(printed)),
+                    Number(
+                        f"{printed.value:,f}{' ' * (printed.unit != '%')}{as_typed(printed.unit)}"
+                    ),
                     Number(_as_printed(result["computed"], printed)),
                     result["result"].replace("_", " ").replace("differs", "DIFFERS"),
                 ]
             )
-            for printed, _, result in listed
+            for printed, computed, result in listed
         ]
         columns = ["Figure", "Year", "Printed", "Computed", "Result"]
         yield Table(f"{network}: {source}", columns, rows)

@@ -47,7 +47,7 @@ class _Line(NamedTuple):
 
 
 def _revenue(facts: Facts, year: Year) -> Iterator[_Line]:
-    yield _Line(tar.tar(facts, year), accounts.tar_from_parts(facts, year))
+    yield _Line(tar.tar(facts, year), tar.as_printed(facts, year))
     yield _Line(allowance.annual_revenue(facts, year), allowance.from_last_year(facts, year))
     by_index = _AS_RECORDED if year.kind == "half" else inflation.rulebook_formula(facts, year)
     yield _Line(inflation.cpi_change(facts, year), by_index)

@@ -208,7 +208,7 @@ def _tables(found: _Year) -> Iterator[Table]:
         binding,
     )
     if found.breaches:
-        yield compliance.table(found.breaches)._replace(title="The nearest prices still fail")
+        yield compliance.failures("The nearest prices still fail", found.breaches)
         return
     rows = [
         Row(

@@ -9,7 +9,7 @@ from projections import contents
 from projections.check import Check
 from projections.core.pricing import priced_at
 from projections.core.tar import news_since_pricing
-from projections.facts import fate
+from projections.facts import Facts, fate
 from projections.figure import Figure
 from projections.proposal.checks import is_loaded
 from projections.warnings import warnings as rule_warnings
@@ -18,7 +18,7 @@ from replay.answer import FAILED, FINE, UNDECIDED, Answer
 from replay.present import reports
 from replay.present.layouts import compliance
 from replay.present.layouts.changes import change_rows
-from replay.present.tables import Cell, Row, Table, figures_in
+from replay.present.tables import Cell, Row, Table, figures_in, not_recorded
 from replay.shapes import CheckJson, FigureJson, SealJson, YearJson, exact
 from replay.timeline.comparison import against_seal, seal_of
 from replay.timeline.snapshot import Snapshot
@@ -74,8 +74,8 @@ def checks_json(checks: Iterable[Check], *, discreet: bool) -> dict[str, CheckJs
     }
 
 
-def _seal_table(sealed: SealJson, seal: YearSealed) -> Table:
-    rows = list(change_rows(seal.year, sealed["figures"], sealed["checks"]))
+def _seal_table(facts: Facts, sealed: SealJson, seal: YearSealed) -> Table:
+    rows = list(change_rows(facts, facts.year(seal.year), sealed["figures"], sealed["checks"]))
     when = f"#{seal.position}, as at {brief(seal.as_at)} and position {seal.sealed_position}"
     if not rows:
         return Table("Sealed", [], [], note=f"This view agrees with the seal ({when}).")
@@ -88,12 +88,8 @@ def _seal_table(sealed: SealJson, seal: YearSealed) -> Table:
 
 
 def gaps(tables: Sequence[Table]) -> Iterator[Table]:
-    missing = dict.fromkeys(name for figure in figures_in(tables) for name in figure.missing)
-    if missing:
-        rows = [Row([name]) for name in list(missing)[:12]]
-        more = f"And {len(missing) - 12:,} more. " * (len(missing) > 12)
-        note = f"{more}A figure's explanation names all that it lacks."
-        yield Table("Not recorded, so some figures are unknown", [""], rows, note=note)
+    missing = (name for figure in figures_in(tables) for name in figure.missing)
+    return not_recorded("Not recorded, so some figures are unknown", missing)
 
 
 def _status(checks: Sequence[Check]) -> int:
@@ -189,9 +185,13 @@ def whole_year(
 
     def tables() -> list[Table]:
         if of_checks:
-            return [compliance.table(checks)]
+            return list(compliance.report([c for c in checks if not (discreet and c.restricted)]))
         shown = reports.summary(facts, year)
-        return [*shown, *gaps(shown), *([_seal_table(sealed, seal)] if sealed and seal else [])]
+        return [
+            *shown,
+            *gaps(shown),
+            *([_seal_table(facts, sealed, seal)] if sealed and seal else []),
+        ]
 
     return _answer(
         snapshot,
@@ -218,7 +218,7 @@ def report(snapshot: Snapshot, year: Year, name: str, *, discreet: bool) -> Answ
                 f"Nothing is recorded for {year}. It needs events such as {declared.shown_by[0]}."
             )
             return [Table(declared.title, [], [], note=note)]
-        return [*shown, *([compliance.table(checks)] if checks else []), *gaps(shown)]
+        return [*shown, *(compliance.report(checks) if checks else ()), *gaps(shown)]
 
     title = f": {declared.title.lower()}"
     return _answer(

@@ -7,6 +7,7 @@ from ledger.events.base import NO_YEAR, Event
 from ledger.events.formulas import FormulaStated
 from ledger.events.revenue import PassThroughDecided
 from ledger.years import brief
+from projections.facts import Facts
 from replay.present.layouts.changes import change_rows, is_headline
 from replay.present.tables import Row, Table
 from replay.recording.plan import Plan
@@ -55,6 +56,9 @@ def entries(plans: Sequence[Plan]) -> list[EventJson]:
 
 
 def tables(plans: Sequence[Plan], moved: Sequence[YearMoves]) -> Iterator[Table]:
+    facts = {plan.before.network: plan.after.facts for plan in plans}
+    for year in sorted(moved, key=lambda each: not each["sealed"]):
+        yield _year_table(facts[year["network"]], year)
     for plan in plans:
         pairs = [(event, _replaced(plan, event)) for event in plan.events]
         if len(pairs) > LISTED:
@@ -64,11 +68,9 @@ def tables(plans: Sequence[Plan], moved: Sequence[YearMoves]) -> Iterator[Table]
         if rows:
             title = f"{plan.before.network}: would record"
             yield Table(title, ["Event", "Known", "Supersedes or retracts"], rows, note=note)
-    for year in sorted(moved, key=lambda each: not each["sealed"]):
-        yield _year_table(year)
 
 
-def _year_table(year: YearMoves) -> Table:
+def _year_table(facts: Facts, year: YearMoves) -> Table:
     """Outside a sealed year, the many figures that only become known are counted, not listed."""
     figures = {
         name: change
@@ -77,6 +79,6 @@ def _year_table(year: YearMoves) -> Table:
     }
     rest = len(year["figures"]) - len(figures)
     title = f"{year['network']} {year['year']}" + ", A SEALED YEAR" * year["sealed"]
-    rows = list(change_rows(year["year"], figures, year["checks"]))
+    rows = list(change_rows(facts, facts.year(year["year"]), figures, year["checks"]))
     note = f"{rest} more figure(s) would become known." * bool(rest)
     return Table(f"{title}: would move", ["", "Now", "After"], rows, note=note)

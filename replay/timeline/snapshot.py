@@ -3,6 +3,7 @@
 from bisect import bisect_right
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping, Sequence
+from copy import copy
 from datetime import datetime
 from functools import cached_property
 from operator import attrgetter
@@ -38,9 +39,18 @@ class Stream:
         self.memories: dict[Calendar, Memory] = defaultdict(Memory)
         self._loaded: dict[Shelf, list[Event]] = {}
 
+    @cached_property
+    def without_totals(self) -> "Stream":
+        """The same events, for which a total that holds a confidential amount is confidential."""
+        guarded = copy(self)
+        guarded.memories = defaultdict(lambda: Memory(discloses_totals=False))
+        return guarded
+
     @property
     def is_full(self) -> bool:
-        return any(memory.is_full for memory in list(self.memories.values()))
+        guarded = vars(self).get("without_totals")
+        memories = [*self.memories.values(), *(guarded.memories.values() if guarded else ())]
+        return any(memory.is_full for memory in memories)
 
     def shelf(self, shelf: Shelf) -> Sequence[Event]:
         if shelf not in self.shelves:

@@ -186,7 +186,9 @@ def test_explain_goes_down_to_events_sources_and_clauses(demo):
         leaf.get("event", {}).get("value") for leaf in leaves(tree)
     }
     text = regledger("explain", "tar", "2016-17", *ENERGEX).out
-    assert "= annual_revenue(2015-16) × (1 + s_factor(2015-16)) × (1 + cpi_change)" in text
+    assert "= annual_revenue(2015-16) × (1 + s_factor(2015-16)) × (1 + cpi_change)" in " ".join(
+        text.split()
+    )
     assert "ABS 6401.0" in text
 
 

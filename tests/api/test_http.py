@@ -15,8 +15,7 @@ import sqlalchemy as sa
 from fastapi.testclient import TestClient
 
 from api.http import questions, writes
-from api.server import create
-from api.web import pages, reference, sessions, uploads
+from api.server import PAGES, create
 from ledger.store.tokens import ROLES, Tokens
 from replay import Ledger
 from replay.present import reports
@@ -29,6 +28,7 @@ from tests.support import (
     quantity,
     regledger,
     serving,
+    sign_in,
     two_years,
 )
 
@@ -178,46 +178,49 @@ def test_a_json_number_keeps_its_digits(client, headers, demo):
 
 FOR_REPORTS = [
     *("/v1/networks", "/", "/go", "/networks/{network}"),
+    *("/v1/networks/{network}/years", "/v1/networks/{network}/figures/{figure}"),
     *(
         f"/v1/networks/{{network}}/years/{{year}}{end}"
         for end in ("", "/checks", "/reports/{part}")
     ),
     *(f"/networks/{{network}}/years/{{year}}{end}" for end in ("", "/checks", "/{part}")),
 ]
-FOR_ANYONE = ["/v1/health", "/docs", "/sign-in", "/sign-out"]
-FOR_RECORDERS = [
-    ("POST", "/v1/networks/{network}/events"),
-    ("GET", "/upload"),
-    ("POST", "/upload"),
-    ("GET", "/template.xlsx"),
-]
+FOR_ANYONE = ["/v1/health", "/docs", "/glossary", "/sign-in", "/sign-out", "/enter"]
+FOR_RECORDERS = re.compile(
+    r"POST /v1/networks/{network}/events|.*/record(/{kind})?"
+    r"|.*/(upload|template.xlsx|start|examples|seal|correct|retract)"
+)
 
 
 def routes():
-    pages_routers = (pages, uploads, sessions, reference)
-    for prefix, module in [
-        ("/v1", questions),
-        ("/v1", writes),
-        *(("", each) for each in pages_routers),
-    ]:
-        for route in module.router.routes:
+    for prefix, routers in (("/v1", (questions.router, writes.router)), ("", PAGES)):
+        for route in (route for router in routers for route in router.routes):
             yield from ((method, prefix + route.path_format) for method in route.methods)
 
 
 @pytest.mark.parametrize("role", [None, *ROLES])
 def test_every_route_against_every_role(client, tokens, role):
     """A route that is not listed above must need an auditor."""
-    client.cookies.set("regledger_token", tokens.get(role, "forged"))
+    sign_in(client, tokens.get(role, "forged"))
     csrf = re.search(r'name="csrf" value="(\w+)"', client.get("/sign-in").text)[1]
-    filled = {"network": "Made-up", "year": "2024-25", "part": "bills", "figure": "tar", "at": 1}
+    filled = {
+        "network": "Made-up",
+        "year": "2024-25",
+        "part": "bills",
+        "figure": "tar",
+        "at": 1,
+        "kind": "wacc",
+    }
     customers = (EXAMPLES / "made-up-customers.csv").read_bytes()
     for method, path in routes():
         if path in FOR_ANYONE:
-            assert method != "GET" or client.get(path).status_code == 200
+            assert method != "GET" or client.get(path).status_code == (
+                401 if path == "/enter" else 200
+            )
             continue
         needed = (
             "recorder"
-            if (method, path) in FOR_RECORDERS
+            if FOR_RECORDERS.fullmatch(f"{method} {path}")
             else "reports"
             if path in FOR_REPORTS
             else "auditor"
@@ -243,16 +246,24 @@ def test_every_route_against_every_role(client, tokens, role):
                 "content": content,
             }
         elif method == "POST":
-            request |= {"data": {"csrf": csrf}, "files": {"file": ("file.csv", content)}}
-        reply = client.request(method, path.format(**filled), **request)
+            has_a_file = path.endswith(("upload", "classification"))
+            request |= {
+                "data": {"csrf": csrf},
+                "files": {"file": ("file.csv", content)} if has_a_file else None,
+            }
+        # The slow answers are asked of a small network.
+        is_slow = path.endswith(("workbook", "pack", "verification")) or "known" in path
+        asked = filled | ({"network": "AER-example-2015", "year": "2015-16"} if is_slow else {})
+        reply = client.request(method, path.format(**asked), **request)
         signing_in = reply.headers.get("location", "").startswith("/sign-in")
         status = 401 if signing_in else 200 if reply.status_code == 303 else reply.status_code
+        status = 200 if status == 422 and method == "POST" else status  # an empty form
         expected = 401 if role is None else 200 if ROLES.index(role) >= ROLES.index(needed) else 403
         assert status == expected, (method, path)
 
 
 def test_the_api_takes_no_cookie_for_a_write(client, tokens):
-    client.cookies.set("regledger_token", tokens["recorder"])
+    sign_in(client, tokens["recorder"])
     assert client.post(f"{ENERGEX}/events", json=[WACC]).status_code == 401
 
 

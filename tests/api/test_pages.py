@@ -3,36 +3,28 @@ import re
 from pathlib import Path
 
 import pytest
-from playwright.sync_api import expect, sync_playwright
+from playwright.sync_api import expect
 
-from tests.support import ev, program, serving, write_csv
+from tests.browser import browsing
+from tests.support import csrf, ev, hidden_fields, serving, sign_in, write_csv
 
 MARKUP = "<img src=x onerror=alert(1)><b>bold</b>"
 
 
 @pytest.fixture
 def page(demo, tokens):
-    """Signed in as a recorder. Anything the browser complains of, or fetches elsewhere, fails."""
-    browser_path, trouble = program("chromium", "chromium-browser", "google-chrome"), []
-    with serving("regledger.db") as address, sync_playwright() as playwright:
-        quiet = ["--disable-background-networking", "--disable-component-update"]
-        browser = playwright.chromium.launch(executable_path=browser_path, args=quiet)
-        opened = browser.new_page(base_url=address)
-        opened.on("console", lambda message: trouble.append(message.text))
-        opened.on("dialog", lambda dialog: trouble.append(dialog.message))
-        opened.on("request", lambda r: r.url.startswith(address) or trouble.append(r.url))
+    with serving("regledger.db") as address, browsing(address) as opened:
         opened.goto("/")
         opened.get_by_label("Your token").fill(tokens["recorder"])
         opened.get_by_role("button", name="Sign in").click()
         yield opened
-        browser.close()
-    assert trouble == []
 
 
 def test_from_the_first_page_to_a_source_then_two_dates_and_an_upload(page):
     page.get_by_role("link", name="Energex").click()
+    page.get_by_role("link", name="2016-17").first.click()
     page.get_by_role("link", name="$1,502,303,174.17").click()
-    page.get_by_role("link", name="x_factor 2016-17: -2.09%").first.click()
+    page.get_by_role("link", name="X factor for 2016-17: -2.09%").first.click()
     expect(page.locator(".citation")).to_have_text("Energex 2016-17 pricing proposal, Table 2-2")
 
     page.get_by_role("link", name="Summary").click()
@@ -48,9 +40,11 @@ def test_from_the_first_page_to_a_source_then_two_dates_and_an_upload(page):
 
     change = ev("x_factor", 2016, "-3%", network="Energex", known_at="2016-05-02", note=MARKUP)
     page.get_by_role("link", name="Upload").click()
-    page.get_by_label("File").set_input_files(write_csv(Path("change.csv"), [change]))
+    page.get_by_label("File", exact=True).set_input_files(write_csv(Path("change.csv"), [change]))
     page.get_by_role("button", name="Preview").click()
-    expect(page.get_by_role("row", name="tar $1,502,303,174.17")).to_be_visible()
+    expect(
+        page.get_by_role("row", name="Total allowable revenue tar $1,502,303,174.17")
+    ).to_be_visible()
     page.get_by_role("button", name="Confirm and record").click()
     page.get_by_role("link", name="See its event log").click()
     page.get_by_label("Text").fill("onerror")
@@ -86,9 +80,7 @@ def links(reply):
 )
 def test_every_link_on_a_year_and_its_tabs_leads_somewhere(client, start):
     first = links(client.get(start))
-    tabs = [
-        client.get(each) for each in first if "/figures/" not in each and "workbook" not in each
-    ]
+    tabs = [client.get(each) for each in first if not re.search("/figures/|workbook", each)]
     further = sorted({each for tab in tabs for each in links(tab)} - first)
     broken = [
         each
@@ -107,10 +99,6 @@ def test_a_permanent_link_gives_the_same_page_after_a_backdated_entry(client, de
     demo.record([ev("x_factor", 2016, "9%", network="Energex", known_at="2016-04-29")])
     assert client.get(pinned).text == before
     assert "1,502,303" not in client.get(path).text
-
-
-def csrf(client, path):
-    return re.search(r'name="csrf" value="(\w+)"', client.get(path).text)[1]
 
 
 def test_a_form_needs_its_csrf_token(client, tokens):
@@ -134,14 +122,11 @@ def test_a_form_needs_its_csrf_token(client, tokens):
 
 
 def test_a_preview_cannot_be_confirmed_once_the_ledger_has_moved(client, tokens, demo):
-    client.cookies.set("regledger_token", tokens["recorder"])
+    sign_in(client, tokens["recorder"])
     file = Path(write_csv("a.csv", [ev("wacc", 2030, "5%", network="Energex")])).read_bytes()
     preview = client.post(
         "/upload", data={"csrf": csrf(client, "/")}, files={"file": ("a.csv", file)}
     )
-    fields = {
-        name: html.unescape(value)
-        for name, value in re.findall(r'name="(\w+)" value="([^"]*)"', preview.text)
-    }
+    fields = hidden_fields(preview)
     demo.record([ev("wacc", 2031, "5%", network="Energex")])
     assert client.post("/upload", data=fields).status_code == 409

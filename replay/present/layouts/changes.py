@@ -2,23 +2,36 @@
 
 from collections.abc import Iterator, Mapping
 
+from ledger.years import Year
+from projections.catalogue import CHECKS, FIGURES
+from projections.facts import Facts
 from replay.present import display
 from replay.present.tables import Mention, Number, Row
 from replay.shapes import ResultChange, ValueChange
 
 
+def label_of(facts: Facts, year: Year, name: str) -> str:
+    found = FIGURES.find(facts, year, name)
+    return found.heading.label if found and found.heading else ""
+
+
 def change_rows(
-    year: str, figures: Mapping[str, ValueChange], checks: Mapping[str, ResultChange]
+    facts: Facts, year: Year, figures: Mapping[str, ValueChange], checks: Mapping[str, ResultChange]
 ) -> Iterator[Row]:
     for name, verdicts in checks.items():
         results = (
             display.RESULTS.get(each or "", "not listed")
             for each in (verdicts["from"], verdicts["to"])
         )
-        yield Row([f"check {name}", *map(Number, results)], "total")
+        check = CHECKS.find(facts, year, name)
+        yield Row(
+            [f"{check.label if check else 'The check'} ({name})", *map(Number, results)], "total"
+        )
     for name, change in figures.items():
         values = (display.full(each, change["unit"]) for each in (change["from"], change["to"]))
-        yield Row([Mention(name, year), *map(Number, values)])
+        yield Row(
+            [Mention(name, str(year), label=label_of(facts, year, name)), *map(Number, values)]
+        )
 
 
 def is_headline(name: str) -> bool:

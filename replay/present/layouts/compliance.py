@@ -1,11 +1,12 @@
 """The compliance report: each check with its clause, result and margin, failures first."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from typing import get_args
 
 from projections.check import Check, Result
 from replay.present import display
-from replay.present.tables import Row, Table
+from replay.present.gaps import in_plain_words
+from replay.present.tables import Cell, Row, Table, not_recorded
 
 _VERDICTS = {
     "fail": "Does not comply",
@@ -25,22 +26,49 @@ def verdict(checks: Iterable[Check]) -> str:
     return f"{_VERDICTS[results[0]]}: {', '.join(counts)}" if results else "Nothing to check"
 
 
-def _account_of(check: Check) -> str:
-    lines = [
-        f"{check.label} ({check.name})",
-        check.detail,
-        f"To decide it, record: {display.some(check.missing)}." if check.missing else "",
-        f"Clause: {check.clause}",
-        f"Our reading: {check.reading}" if check.reading else "",
-    ]
-    return "\n".join(filter(None, lines))
+def _margin(check: Check) -> Cell:
+    return check.margin if check.margin and not check.missing else ""
 
 
-def table(checks: Iterable[Check]) -> Table:
-    ordered = worst_first(checks)
+def failures(title: str, checks: Iterable[Check]) -> Table:
     rows = [
-        Row([check, check.margin if check.margin and not check.missing else "", _account_of(check)])
-        for check in ordered
+        Row([each, _margin(each), f"{each.label} ({each.name})\n{each.detail}"]) for each in checks
     ]
+    return Table(title, ["Result", "Margin", "What to do"], rows, "full")
+
+
+def _numbered(texts: Iterable[str]) -> dict[str, int]:
+    return {text: n for n, text in enumerate(dict.fromkeys(filter(None, texts)), 1)}
+
+
+def report(checks: Iterable[Check]) -> Iterator[Table]:
+    """The verdict and what to do, then every check, then each clause and reading once."""
+    ordered = worst_first(checks)
+    failed = [each for each in ordered if each.result == "fail"]
+    missing = [name for each in ordered if each.result == "unknown" for name in each.missing]
+    lead = "" if failed or missing else "There is nothing to do."
+    yield failures(verdict(ordered), failed)._replace(lead=lead)
+    yield from not_recorded("To decide the rest, record", missing)
+    clauses = _numbered(each.clause for each in ordered)
+    readings = _numbered(each.reading for each in ordered)
+
+    def row(check: Check) -> Row:
+        detail = check.detail * (check.result != "fail")
+        if check.missing:
+            detail += (
+                f" It lacks: {display.some([in_plain_words(each) for each in check.missing], 2)}."
+            )
+        cited = [f"C{clauses[check.clause]}"] if check.clause else []
+        cited += [f"R{readings[check.reading]}"] if check.reading else []
+        told = f"{check.label} ({check.name})\n{detail.strip()}".strip()
+        return Row([check, _margin(check), told, " ".join(cited)])
+
     note = "A margin is the room left. It is negative where a check fails."
-    return Table(verdict(ordered), ["Result", "Margin", "Check"], rows, "full", note)
+    columns = ["Result", "Margin", "Check", "Under"]
+    yield Table("Each check", columns, list(map(row, ordered)), "full", note)
+    for title, letter, texts in (
+        ("Clauses", "C", clauses),
+        ("Our readings, where no source spells the rule out", "R", readings),
+    ):
+        if texts:
+            yield Table(title, ["", ""], [Row([f"{letter}{n}", text]) for text, n in texts.items()])

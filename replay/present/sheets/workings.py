@@ -4,12 +4,12 @@ from collections import Counter
 from collections.abc import Sequence
 
 from ledger.units import FRACTION
-from projections import formula, operations
+from projections import formula
 from projections.figure import Figure, walk, work
 
 FIRST_ROW = 5  # as Excel counts
 INPUT_COLUMN, FIGURE_COLUMN = "I", "C"
-# Excel allows 8,192 characters in a formula, so long sums go by way of subtotals.
+# Excel allows 8,192 characters in a formula and 255 arguments, so long lists go by way of steps.
 _MOST_TERMS = 40
 
 
@@ -49,11 +49,11 @@ class Workings:
         steps = [each for each in known if not formula.is_term(each) and uses[each] > 1]
         for each in known:
             terms = each.operands
-            while each.operation is operations.ADD and len(terms) > _MOST_TERMS:
+            while (joined := each.operation) and joined.joiner and len(terms) > _MOST_TERMS:
                 starts = range(0, len(terms), _MOST_TERMS)
-                terms = tuple(work(operations.ADD, *terms[at : at + _MOST_TERMS]) for at in starts)
+                terms = tuple(work(joined, *terms[at : at + _MOST_TERMS]) for at in starts)
                 steps += terms
-                self._subtotalled[each] = work(operations.ADD, *terms)
+                self._subtotalled[each] = work(joined, *terms)
         return steps + [each for each in self._subtotalled if uses[each] < 2]
 
     def reference(self, figure: Figure, sheet: str = "Figures!") -> str | None:

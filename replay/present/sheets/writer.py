@@ -181,8 +181,9 @@ class Writer:
             "Basis",
             "Formula",
             "Clause, reading and gaps",
+            "What it is",
         ]
-        sheet = self.sheet("Figures", [36, 9, 20, 11, 10, 60, 60], columns)
+        sheet = self.sheet("Figures", [36, 9, 20, 11, 10, 60, 60, 40], columns)
         text = self.book.wrapped
         for at, figure in enumerate(self.workings.figures, FIRST_ROW - 1):
             number = {FRACTION: "0.0000%", DATE: _DAY, "$": "#,##0.00"}.get(
@@ -200,7 +201,7 @@ class Writer:
             if not figure.heading:
                 sheet.write_string(at, 0, "(a step in another figure)", text)
                 continue
-            name, year, _, clause, reading, *_ = figure.heading
+            name, year, label, clause, reading, *_ = figure.heading
             gaps = f"Not recorded: {display.some(figure.missing)}" * bool(figure.missing)
             notes = "\n".join(
                 filter(None, (clause, f"Our reading: {reading}" * bool(reading), gaps))
@@ -210,7 +211,9 @@ class Writer:
             if figure in self.moments:
                 name += f", as at {brief(self.moments[figure])}"
             self.book.text(sheet, at, 0, [name, str(year)], text)
-            self.book.text(sheet, at, 3, [figure.unit, figure.basis or "", words, notes], text)
+            self.book.text(
+                sheet, at, 3, [figure.unit, figure.basis or "", words, notes, label], text
+            )
 
     def inputs(self) -> None:
         columns = [

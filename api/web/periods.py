@@ -1,0 +1,88 @@
+"""The pages that look across the years, and ahead."""
+
+from typing import Annotated
+
+from fastapi import APIRouter, Query, Request, Response
+
+from api.http.questions import download
+from api.web import charts
+from api.web.visit import NETWORK, YEAR, Here
+from ledger.cells import numbers
+from ledger.errors import Forbidden, Refused
+from projections.account import DUOS
+from replay import Answer
+from replay.answer import for_excel
+from replay.questions.solve import events_file
+from replay.shapes import SolveJson
+from replay.view import argument
+
+router = APIRouter()
+First = Annotated[str, Query(alias="from")]
+Last = Annotated[str, Query(alias="to")]
+
+
+@router.get(NETWORK)
+def years(request: Request, here: Here, first: First = "", last: Last = "") -> Response:
+    answer = here.view.years(first, last, outlook=here.place.outlook)
+    trends = here.view.trends(first, last, outlook=here.place.outlook)
+    tar = charts.by_year({DUOS: trends.tar})
+    return here.page(
+        request,
+        "years.html",
+        answer,
+        "years",
+        span={"from": first, "to": last, "outlook": "yes" * here.place.outlook},
+        tar=tar and tar._replace(key={}),
+        balances=charts.by_year(trends.closing_balances),
+    )
+
+
+@router.get(NETWORK + "/workbook")
+def years_workbook(here: Here, first: First = "", last: Last = "") -> Response:
+    content = here.view.years_workbook(first, last, outlook=here.place.outlook)
+    return download(content, f"{here.place.network} years")
+
+
+@router.get(NETWORK + "/known")
+def known(request: Request, here: Here, figure: str = "tar") -> Response:
+    shown = here.view.show(here.place.year).data["figures"]
+    answer = here.view.known(figure)
+    labels = {answer.data["figure"]: answer.title.partition(": ")[2]}
+    labels |= {name: each["label"] for name, each in shown.items()}
+    return here.page(request, "known.html", answer, "known", labels=labels)
+
+
+@router.get(NETWORK + "/known.csv")
+def known_csv(here: Here, figure: str = "tar") -> Response:
+    return download(
+        for_excel(here.view.known(figure).csv()), f"{here.place.network} {figure}", "csv"
+    )
+
+
+def _solved(here: Here, places: str, hold: str) -> Answer[SolveJson]:
+    return here.view.solve(
+        here.place.year,
+        places=argument("The decimals", numbers.whole, places) if places else None,
+        hold=[each for each in hold.split(";") if each.strip()],
+        outlook=here.place.outlook,
+    )
+
+
+@router.get(YEAR + "/solve")
+def solve(request: Request, here: Here, places: str = "", hold: str = "") -> Response:
+    asked = {"places": places, "hold": hold, "outlook": "yes" * here.place.outlook}
+    try:
+        answer, refusal = _solved(here, places, hold), ""
+    except Forbidden:
+        raise
+    except Refused as refused:
+        answer, refusal = None, refused.message
+    return here.page(request, "solve.html", answer, "solve", wishes=asked, refusal=refusal)
+
+
+@router.get(YEAR + "/prices.csv")
+def solved_prices(here: Here, places: str = "", hold: str = "") -> Response:
+    prices = _solved(here, places, hold).data["prices"]
+    if not prices:
+        raise Refused("No prices comply, so there is no file. The page before names the limits.")
+    return download(events_file(prices), f"{here.place.network} {here.place.year} prices", "csv")

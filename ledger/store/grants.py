@@ -1,0 +1,54 @@
+"""The least that each kind of PostgreSQL role needs."""
+
+from typing import Literal
+
+import sqlalchemy as sa
+
+from ledger.errors import NotFound, Refused, quoted
+from ledger.store import schema
+from ledger.store.database import Database
+
+Access = Literal["read", "write"]
+
+_READ = {
+    each.name: "SELECT" for each in (schema.meta, schema.events, schema.tokens, *schema.READ_MODELS)
+}
+_GRANTS = {
+    "read": _READ,
+    "write": _READ
+    | {
+        each.name: "SELECT, INSERT"
+        for each in (schema.events, schema.receipts, *schema.READ_MODELS)
+    }
+    | {schema.tracking.name: "SELECT, INSERT, DELETE"},
+}
+_ROLE = sa.text(
+    "SELECT pg_has_role(r.oid, c.relowner, 'USAGE') AS is_owner, "
+    "pg_has_role(c.relowner, 'USAGE') AS may_grant, c.relnamespace::regnamespace::text AS home, "
+    "quote_ident(r.rolname) AS spelt "
+    "FROM pg_roles r, pg_class c WHERE r.rolname = :role AND c.oid = 'regledger_events'::regclass"
+)
+
+
+def grant(database: Database, role: str, access: Access) -> None:
+    """It takes away whatever else the role was granted on the ledger's tables."""
+    if database.is_sqlite:
+        raise Refused("Grants are for PostgreSQL. For a file, use the folder's permissions.")
+    database.require()
+    with database.writing() as connection:
+        found = connection.execute(_ROLE, {"role": role}).first()
+        if found is None:
+            raise NotFound(
+                f"PostgreSQL has no role {quoted(role)}. Make it with CREATE ROLE first."
+            )
+        if not found.may_grant:
+            raise Refused("Only the owner of the ledger's tables can grant. Connect as that role.")
+        if found.is_owner:
+            raise Refused(f"{role} has an owner's rights, which no grant limits. Use another role.")
+        statements = [
+            f"GRANT USAGE ON SCHEMA {found.home} TO",
+            f"REVOKE ALL ON {', '.join(schema.metadata.tables)} FROM",
+            *(f"GRANT {rights} ON {table} TO" for table, rights in _GRANTS[access].items()),
+        ]
+        for statement in statements:
+            connection.exec_driver_sql(f"{statement} {found.spelt}".replace("%", "%%"))

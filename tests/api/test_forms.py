@@ -1,0 +1,164 @@
+import html
+import re
+
+import pytest
+from fastapi.testclient import TestClient
+
+from api.server import create
+from ledger.reading.columns import IMPORTABLE
+from ledger.store.tokens import Tokens
+from replay.present import gaps, notices, reference
+from tests.support import csrf, figure, hidden_fields, regledger, sign_in, two_years
+
+HERE = "/networks/Test"
+STORM = {
+    "year": "2016-17",
+    "name": "Storm",
+    "value": "5",
+    "unit": "$",
+    "known_at": "2010-01-01",
+    "source": "A letter",
+}
+
+
+@pytest.fixture
+def recorder(ledger):
+    ledger.record(two_years())
+    with TestClient(create("regledger.db"), "http://localhost") as client:
+        sign_in(client, Tokens(ledger.store.database).create("Pat", "recorder"))
+        yield client
+
+
+def previewed(client, path, **typed):
+    return client.post(path, data={"csrf": csrf(client), **typed})
+
+
+def recorded(client, path, **typed):
+    return client.post(path, data=hidden_fields(previewed(client, path, **typed)))
+
+
+def test_every_type_has_a_form_that_takes_its_example(client, tokens):
+    sign_in(client, tokens["recorder"])
+    for example in reference.examples():
+        path = f"/networks/Made-up/record/{example['type']}"
+        asked = set(re.findall(r'id="f-\w+" name="(\w+)"', client.get(path).text))
+        assert example.keys() - {"type", "network"} <= asked, path
+    assert len(reference.examples()) == len(IMPORTABLE)
+
+
+def test_a_form_sent_twice_records_once(recorder, ledger):
+    path = f"{HERE}/record/pass_through"
+    fields = hidden_fields(previewed(recorder, path, **STORM))
+    replies = [recorder.post(path, data=fields) for _ in range(2)]
+    assert ["Recorded 1 event" in each.text for each in replies] == [True, True]
+    assert ledger.view().log().json()["position"] == 5
+    sealing = {"csrf": csrf(recorder), "source": "Lodged"}
+    for _ in range(2):
+        recorder.post(f"{HERE}/years/2016-17/seal?position=5", data=sealing)
+    assert ledger.view().log().json()["position"] == 6
+
+
+def test_a_refused_form_keeps_what_was_typed_as_text(recorder):
+    reply = previewed(
+        recorder, f"{HERE}/record/pass_through", **STORM | {"value": "x", "name": '"><i>'}
+    )
+    assert reply.status_code == 422
+    assert 'value="&#34;&gt;&lt;i&gt;"' in reply.text
+    assert 'value="$" selected' in reply.text
+    assert recorder.post(f"{HERE}/record/pass_through", data=STORM).status_code == 403
+
+
+def test_a_preview_puts_a_sealed_year_first(recorder, ledger):
+    ledger.seal("2016-17")
+    earlier = {**STORM, "year": "2015-16", "value": "2000", "name": ""}
+    titles = re.findall(
+        "<h2>(.*?)</h2>", previewed(recorder, f"{HERE}/record/annual_revenue", **earlier).text
+    )
+    assert titles[:2] == ["Test 2016-17, A SEALED YEAR: would move", "Test 2015-16: would move"]
+
+
+@pytest.mark.parametrize(
+    ("change", "total"),
+    [
+        ({"value": "7"}, 7),
+        ({"name": "Flood"}, 5),
+        ({"year": "2017-18"}, 0),
+        ({"status": "applied"}, 0),
+    ],
+)
+def test_a_correction_never_leaves_the_old_event_counting(recorder, ledger, change, total):
+    recorded(recorder, f"{HERE}/record/pass_through", **STORM)
+    recorded(recorder, f"{HERE}/events/5/correct", **STORM | change)
+    assert figure(ledger.view(), "pass_throughs", 2016) == total
+
+
+def test_a_retraction_needs_its_reason(recorder, ledger):
+    told = {"known_at": "2011-01-01", "source": "A review"}
+    assert previewed(recorder, f"{HERE}/events/4/retract", **told).status_code == 422
+    recorded(recorder, f"{HERE}/events/4/retract", note="Wrong", **told)
+    assert figure(ledger.view(), "tar", 2016) is None
+
+
+def test_a_network_is_started_in_a_form(recorder, ledger):
+    period = {"year": "2020-21", "last_year": "2024-25", "rulebook": "aer-2020"}
+    recorded(recorder, "/start", network="New", known_at="2020-04-30", source="S", **period)
+    assert "Annual revenue for 2020-21" in recorder.get("/networks/New").text
+
+
+def test_a_missing_input_links_to_its_form_filled_in(recorder):
+    page = recorder.get(f"{HERE}/years/2016-17/checks").text
+    link = html.unescape(re.search(r'href="([^"]*)">DUoS revenue for 2016-17', page)[1])
+    form = recorder.get(link).text
+    assert all(
+        each in form for each in ('value="2016-17"', '"duos" selected', '"forecast" selected')
+    )
+
+
+@pytest.mark.parametrize(
+    ("missing", "cells"),
+    [
+        ("cpi_index for 2019-12", [{"quarter": "2019-12"}]),
+        (
+            "price for 2017 (duos, T1, Peak (summer)), or prior_charge for 2018 (T1)",
+            [
+                {"year": "2017", "account": "duos", "tariff": "T1", "component": "Peak (summer)"},
+                {"year": "2018", "tariff": "T1"},
+            ],
+        ),
+        ("side.prior for 2016-17 that is above nil", []),
+    ],
+)
+def test_what_a_missing_input_fills_in(missing, cells):
+    assert [each.cells for each in gaps.wanted(missing)] == cells
+
+
+def test_a_what_if_follows_the_reader_and_is_not_for_reports(recorder, ledger):
+    path = f"{HERE}/record/pass_through"
+    kept = recorder.post(
+        path, data=hidden_fields(previewed(recorder, path, **STORM)) | {"step": "keep"}
+    )
+    assert "$1,035.20" in kept.text
+    links = re.findall(r'href="(/networks/Test/years/[^"]*)"', kept.text)
+    assert [each for each in links if "what_if=" not in each] == [f"{HERE}/years/2016-17"]
+    sign_in(recorder, Tokens(ledger.store.database).create("Board", "reports"))
+    assert recorder.get(kept.url).status_code == 403
+
+
+def test_one_notice_stands_for_a_stack():
+    rows = [
+        f"f.csv, row {n}, column value: {n}0% is outside the usual range for wacc."
+        for n in (3, 4, 5)
+    ]
+    (stack, other) = notices.alike([*rows, "Something else."])
+    assert notices.summed_up(stack).endswith("There are 2 more like it (row 4, row 5).")
+    assert other == ["Something else."]
+
+
+def test_the_terminal_speaks_in_labels(demo):
+    out = regledger("explain", "duos.opening", "2023-24", "--network", "Made-up").out
+    assert "DUoS opening balance, 2023-24 = " in out
+    assert "DUoS revenue for 2021-22" in out
+    steps = regledger("explain", "tar", "2016-17", "--network", "Energex").out
+    assert not re.search(r"^[a-z_.]+ = [a-z_.]+$", steps, re.M)
+    report = " ".join(regledger("check", "2024-25", "--network", "Jemena").out.split())
+    assert report.count("As close as practicable to zero") == 1
