@@ -50,7 +50,6 @@ def create(location: str, settings: Settings | None = None) -> FastAPI:
         docs_url=None,
         redoc_url=None,
         lifespan=lifespan,
-        root_path=settings.root_path,
     )
     app.state.ledger, app.state.settings = ledger, settings
     app.state.what_ifs = WhatIfs(settings.scratch)

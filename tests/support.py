@@ -174,13 +174,13 @@ def tamper(db, *statements):
 
 
 @contextlib.contextmanager
-def new_database(server_url):
+def new_database(server_url, options=""):
     url, name = sa.make_url(server_url), f"regledger_test_{secrets.token_hex(6)}"
     engine = sa.create_engine(
         url.set(drivername="postgresql+psycopg"), isolation_level="AUTOCOMMIT"
     )
     with engine.connect() as server:
-        server.exec_driver_sql(f"CREATE DATABASE {name}")
+        server.exec_driver_sql(f"CREATE DATABASE {name} {options}")
         try:
             yield url.set(database=name).render_as_string(hide_password=False)
         finally:

@@ -3,6 +3,9 @@
 import re
 import subprocess
 import sys
+from pathlib import Path
+
+import pytest
 
 from tests.support import ENVIRONMENT, ROOT
 
@@ -42,3 +45,11 @@ def test_only_an_event_itself_touches_its_dict():
     )
     touching = [p for p in sources if re.search(r"__dict__|vars\(event", p.read_text("utf-8"))]
     assert touching == [ROOT / "ledger/events/base.py"]
+
+
+@pytest.mark.parametrize("script", ["ledger.py", "report.py"])
+def test_a_users_own_ledger_py_is_named_as_the_cause(script):
+    Path("ledger.py").touch()
+    Path(script).write_text("from replay import Ledger")
+    done = subprocess.run([sys.executable, script], env=ENVIRONMENT, capture_output=True, text=True)
+    assert "ledger.py hides regledger's own package ledger. Rename" in done.stderr.splitlines()[-1]

@@ -20,14 +20,20 @@ _HEADERS = [
 ]
 
 
+def prefix_of(scope: Scope) -> str:
+    """The path under which a proxy serves us."""
+    return str(scope["app"].state.settings.root_path)
+
+
 def route_of(scope: Scope) -> str:
-    """The path without any prefix."""
-    return str(scope["path"].removeprefix(scope.get("root_path", "")))
+    path, root = str(scope["path"]), prefix_of(scope)
+    return path.removeprefix(root) if f"{path}/".startswith(f"{root}/") else path
 
 
 def _as_meant(scope: Scope) -> Scope:
     """The server itself leaves out the body of a reply to HEAD."""
-    root, path, meant = scope.get("root_path", ""), scope["path"], dict(scope)
+    root, path = prefix_of(scope), scope["path"]
+    meant = {**scope, "root_path": root}
     if scope["method"] == "HEAD":
         meant["method"] = "GET"
     # A proxy may take the prefix off, or leave it on.

@@ -13,7 +13,7 @@ from starlette.exceptions import HTTPException
 from starlette.routing import Match
 from typing_extensions import TypedDict
 
-from api.http.guards import route_of
+from api.http.guards import prefix_of, route_of
 from ledger.errors import Conflict, Fault, Forbidden, NotFound, Refused, Unavailable
 
 MEDIA_TYPE = "application/problem+json"
@@ -76,10 +76,10 @@ def _allowed(request: Request) -> str:
     """Starlette names only the methods of the first route that has the path."""
 
     def takes(method: str) -> bool:
-        scope = {**request.scope, "method": method, "root_path": request.app.root_path}
+        scope = {**request.scope, "method": method, "root_path": prefix_of(request.scope)}
         return any(route.matches(scope)[0] is Match.FULL for route in request.app.routes)
 
-    if route_of({**request.scope, "root_path": request.app.root_path}).startswith("/static/"):
+    if route_of(request.scope).startswith("/static/"):
         return "GET, HEAD"
     return ", ".join(["GET", "HEAD"] * takes("GET") + ["POST"] * takes("POST"))
 

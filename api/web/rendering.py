@@ -12,6 +12,7 @@ from fastapi.responses import HTMLResponse, RedirectResponse
 from jinja2 import Environment, FileSystemLoader, StrictUndefined
 
 from api.http import sessions
+from api.http.guards import prefix_of
 from api.http.problems import Problem
 from ledger.events import titles
 from projections.check import Check
@@ -59,6 +60,7 @@ _templates = Environment(
 _templates.globals |= {"layout": tables, "display": display, "state": _state, "version": VERSION}
 _templates.globals |= {"notices": notices, "titles": titles}
 _templates.tests["mention"] = lambda cell: isinstance(cell, tables.Mention)
+_templates.tests["labelled"] = lambda cell: isinstance(cell, tables.Labelled)
 _templates.tests["code"] = lambda cell: isinstance(cell, tables.Code)
 _templates.tests["gap"] = lambda cell: isinstance(cell, tables.Gap)
 _templates.filters["for_pages"] = _for_pages
@@ -83,7 +85,7 @@ def require_csrf(request: Request, submitted: object) -> None:
 
 
 def root_of(request: Request) -> str:
-    return str(request.app.root_path)
+    return prefix_of(request.scope)
 
 
 def redirect(request: Request, path: str) -> Response:

@@ -40,8 +40,9 @@ _CLOSE_ENOUGH = Decimal("0.001")
 
 def about_the_rules(facts: Facts, year: Year) -> Iterator[str]:
     if assumed := list(side.nils_assumed_for_last_year(facts, year)):
+        parts = " and ".join(assumed).replace("_", "-")
         yield (
-            f"The permissible change takes {year - 1}'s {' and '.join(assumed)} as nil, because "
+            f"The permissible change takes {year - 1}'s {parts} as nil, because "
             "none is recorded. If there was one, record it: it can move the limit a lot."
         )
     yield from _about_pricing(facts, year)

@@ -18,6 +18,14 @@ class Code(str):
     """A code name, which stands second to its label."""
 
 
+class Labelled(NamedTuple):
+    """A check by its label, with its code name second, and a line more."""
+
+    label: str
+    name: str
+    more: str = ""
+
+
 class Mention(NamedTuple):
     """A figure by name, which a page links to its explanation."""
 
@@ -39,7 +47,7 @@ class Cited(NamedTuple):
 
 
 # A check shows its result, and an event shows what it says.
-Cell = Figure | Check | Event | Cited | Mention | str
+Cell = Figure | Check | Event | Cited | Mention | Labelled | str
 
 
 class Row(NamedTuple):
@@ -72,6 +80,8 @@ def text_of(cell: Cell, table: Table) -> str:
         return display.describe(cell)
     if isinstance(cell, Gap):
         return gaps.in_plain_words(cell)
+    if isinstance(cell, Labelled):
+        return f"{cell.label} ({cell.name})\n{cell.more}".strip()
     if isinstance(cell, Mention):
         both = "{}, {}" if cell.label.endswith(")") else "{} ({})"
         return cell.number or (both.format(cell.label, cell.name) if cell.label else cell.name)

@@ -19,7 +19,7 @@ _FINAL = "actual", "audited", "approved"
 _LARGE = 100_000
 _KEY = (
     "An empty cell is unchanged from the one above. Each value is marked with its basis, or as "
-    "priced on the day that its year was priced. Restated is a firm value that has since moved."
+    "priced on the day that its year was priced. Restated is a firm value that moved after that."
 )
 
 
@@ -35,7 +35,7 @@ def _stages(snapshot: Snapshot, name: str, year: Year) -> Iterator[tuple[date, F
             stage = "as priced"
         elif (now.value, now.basis) == (before.value, before.basis):
             stage = ""
-        elif before.value is not None and now.basis == before.basis and now.basis in _FINAL:
+        elif day > priced and now.basis == before.basis and now.basis in _FINAL:
             stage = "restated"
         else:
             stage = now.basis or "nil assumed"

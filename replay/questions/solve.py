@@ -7,6 +7,7 @@ from decimal import Decimal
 from ledger.errors import Refused, nearest, quoted
 from ledger.events.base import Event
 from ledger.events.tariffs import PriceSet, QuantityReported
+from ledger.events.titles import ACCOUNT_TITLES, capitalised
 from ledger.reading.batch import Batch, Defaults
 from ledger.reading.files import File, read_file
 from ledger.years import Year
@@ -187,13 +188,15 @@ def _json(found: _Year) -> SolvedYearJson:
 
 
 def _tables(found: _Year) -> Iterator[Table]:
-    rows = [Row([each.label, raised, short]) for each, (raised, short) in found.accounts.items()]
+    # As plain numbers, since a page would link a figure to the ledger's own, at the draft prices.
+    rows = [
+        Row([account.label, *(Number(display.short(each, "cents")) for each in amounts)])
+        for account, amounts in found.accounts.items()
+    ]
+    rounding = _ROUNDING * max(raised.value or 0 for raised, _ in found.accounts.values())
+    is_short = any((short.value or 0) > rounding for _, short in found.accounts.values())
     verdict = "No prices comply" if found.breaches else "These prices comply"
-    if not found.breaches and any(
-        (short.value or 0) > (raised.value or 0) * _ROUNDING
-        for raised, short in found.accounts.values()
-    ):
-        verdict += ", but fall short"
+    verdict += ", but fall short" * (is_short and not found.breaches)
     labels = {check.name: check.label for check in found.checks}
     binding = "\n".join(
         f"At its limit: {labels.get(each, each)} ({each})." for each in found.binding
@@ -213,7 +216,7 @@ def _tables(found: _Year) -> Iterator[Table]:
     rows = [
         Row(
             [
-                price.account,
+                capitalised(ACCOUNT_TITLES[price.account]),
                 price.tariff,
                 " ".join(filter(None, (price.component, price.name))),
                 price.unit,

@@ -14,7 +14,7 @@ from replay.recording.plan import Plan
 from replay.shapes import EventJson, YearMoves
 from replay.timeline.comparison import between, seal_of
 
-LISTED = 200
+LISTED, _BRIEF = 200, 10
 
 
 def moves(plan: Plan, *, sealed_only: bool = False) -> Iterator[YearMoves]:
@@ -57,8 +57,16 @@ def entries(plans: Sequence[Plan]) -> list[EventJson]:
 
 def tables(plans: Sequence[Plan], moved: Sequence[YearMoves]) -> Iterator[Table]:
     facts = {plan.before.network: plan.after.facts for plan in plans}
-    for year in sorted(moved, key=lambda each: not each["sealed"]):
-        yield _year_table(facts[year["network"]], year)
+    sealed, others = (
+        [_year_table(facts[y["network"]], y) for y in moved if y["sealed"] is each]
+        for each in (True, False)
+    )
+    events = list(_events(plans))
+    is_brief = sum(len(each.rows) for each in events) <= _BRIEF
+    yield from sealed + (events + others if is_brief else others + events)
+
+
+def _events(plans: Sequence[Plan]) -> Iterator[Table]:
     for plan in plans:
         pairs = [(event, _replaced(plan, event)) for event in plan.events]
         if len(pairs) > LISTED:

@@ -74,7 +74,8 @@ def test_a_preview_puts_a_sealed_year_first(recorder, ledger):
     titles = re.findall(
         "<h2>(.*?)</h2>", previewed(recorder, f"{HERE}/record/annual_revenue", **earlier).text
     )
-    assert titles[:2] == ["Test 2016-17, A SEALED YEAR: would move", "Test 2015-16: would move"]
+    assert titles[0] == "Test 2016-17, A SEALED YEAR: would move"
+    assert "Test 2015-16: would move" in titles
 
 
 @pytest.mark.parametrize(

@@ -198,6 +198,7 @@ def routes():
             yield from ((method, prefix + route.path_format) for method in route.methods)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("role", [None, *ROLES])
 def test_every_route_against_every_role(client, tokens, role):
     """A route that is not listed above must need an auditor."""

@@ -6,6 +6,7 @@ import subprocess
 from pathlib import Path
 
 import httpx
+import pytest
 from playwright.sync_api import expect
 
 from tests import aer_report
@@ -36,6 +37,7 @@ def test_without_the_link_nothing_is_made():
     assert list(Path().iterdir()) == []
 
 
+@pytest.mark.slow
 def test_from_an_empty_folder_to_an_evidence_pack(tmp_path_factory):
     workbook = tmp_path_factory.mktemp("downloads") / "report.xlsx"
     aer_report.report().save(workbook)

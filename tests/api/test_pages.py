@@ -75,6 +75,7 @@ def links(reply):
     return {html.unescape(each) for each in re.findall(r'href="(/[^"]*)"', reply.text)}
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "start", ["/networks/Energex/years/2016-17", "/networks/AER-example-2020/years/2022-23"]
 )

@@ -3,6 +3,8 @@
 import subprocess
 import sys
 
+import pytest
+
 from tests.support import serving
 
 CONFIGURATION = """
@@ -31,6 +33,7 @@ def run(address, token, *before):
     assert " passed" in done.stdout
 
 
+@pytest.mark.slow
 def test_schemathesis(demo, tokens, tmp_path):
     # Once with any names, and once with real ones, so that real answers are checked too.
     (tmp_path / "real.toml").write_text(CONFIGURATION.format(network="Energex"))

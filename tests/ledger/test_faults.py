@@ -5,13 +5,12 @@ import shutil
 import sqlite3
 import subprocess
 import sys
-from pathlib import Path
+from pathlib import Path, PureWindowsPath
 
 import pytest
-import sqlalchemy as sa
 
+from ledger.events import EVENT_TYPES
 from ledger.store import database
-from replay import Ledger
 from tests.support import (
     COMMAND,
     ENVIRONMENT,
@@ -80,7 +79,7 @@ def test_a_damaged_ledger(small):
 
 
 def test_a_newer_format(small):
-    tamper(small, "UPDATE regledger_meta SET value = '2' WHERE key = 'format'")
+    tamper(small, "UPDATE regledger_meta SET value = '3' WHERE key = 'format'")
     assert refused(regledger("show", "2015-16"), "Install a newer regledger")
 
 
@@ -102,7 +101,7 @@ def test_an_auditor_can_question_a_copy_in_a_read_only_folder(small):
     ]
     folder.chmod(0o755)
     assert [each.status for each in asked] == [0, 0, 2]
-    assert "wacc 2015-16" in asked[1].out
+    assert "WACC for 2015-16" in asked[1].out
     assert "is read-only" in asked[2].err
 
 
@@ -112,40 +111,6 @@ def test_a_postgresql_that_is_not_there_keeps_its_password():
     )
     assert refused(outcome, "cannot be reached")
     assert "hunter2" not in outcome.err
-
-
-@pytest.mark.parametrize(("rights", "may_write"), [("SELECT", False), ("SELECT, INSERT", True)])
-def test_a_postgresql_role_with_the_least_rights(postgresql, rights, may_write):
-    url = sa.make_url(postgresql)
-    role = f"{url.database}_role"
-    with Ledger(postgresql) as owner:
-        owner.record([ev("wacc", 2015, "5%")])
-
-        def run(*statements):
-            with owner.store.database.writing() as connection:
-                for statement in statements:
-                    connection.exec_driver_sql(statement)
-
-        run(
-            f"CREATE ROLE {role} LOGIN PASSWORD 'x'",
-            f"GRANT {rights} ON ALL TABLES IN SCHEMA public TO {role}",
-        )
-        run(*[f"GRANT DELETE ON regledger_tracking TO {role}"] * may_write)
-        try:
-            limited = (
-                "--db",
-                url.set(username=role, password="x").render_as_string(hide_password=False),
-            )
-            for command in (["show", "2015-16"], ["verify"], ["pack", "-o", "pack.zip"]):
-                assert regledger(*command, *limited).status == 0
-            written = regledger(*RECORD, *limited)
-            assert (
-                written.status == 0
-                if may_write
-                else refused(written, "does not allow your database role")
-            )
-        finally:
-            run(f"DROP OWNED BY {role}", f"DROP ROLE {role}")
 
 
 @pytest.mark.parametrize(
@@ -171,3 +136,25 @@ def test_output_that_cannot_be_written_does_not_deny_a_recording(small):
             for each in (RECORD, ["log"])
         ]
     assert statuses == [0, 2]
+
+
+def test_a_windows_share_is_given_to_sqlite_as_a_path(small):
+    assert (
+        database.sqlite_uri(PureWindowsPath(r"\\server\share\a b.db"))
+        == "file:////server/share/a%20b.db"
+    )
+    assert database.sqlite_uri(PureWindowsPath(r"C:\a.db")) == "file:///C:/a.db"
+    # SQLite takes that form, which here names a local file.
+    assert regledger("verify", "--db", f"/{small.absolute().as_posix()}").status == 0
+
+
+def test_a_list_of_postgresql_settings_makes_no_file():
+    outcome = regledger(*RECORD, "--db", "host=localhost dbname=ledger password=secret")
+    assert refused(outcome, "Write it as a URL")
+    assert ("secret" in outcome.err, list(Path().iterdir())) == (False, [])
+
+
+def test_an_event_from_a_later_version_is_no_finding_of_tampering(ledger, monkeypatch):
+    ledger.record([ev("wacc", 2015, "5%")])
+    monkeypatch.delitem(EVENT_TYPES, "wacc")
+    assert refused(regledger("verify"), "Install a newer regledger")

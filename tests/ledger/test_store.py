@@ -205,7 +205,8 @@ def test_read_models_can_be_dropped_and_rebuilt(ledger, db, loss):
     with ledger.store.database.writing() as connection:
         connection.exec_driver_sql(loss)
     assert "regledger rebuild" in regledger(*asked).err
-    assert regledger("verify", "--db", db).status == 1
+    # A table that cannot be read is a refusal, and one that is wrong is a finding.
+    assert regledger("verify", "--db", db).status == (2 if "DROP" in loss else 1)
     assert regledger("rebuild", "--db", db).status == 0
     assert regledger(*asked) == before
 
@@ -220,6 +221,7 @@ def write(db, writer):
             ledger.record([*own, ev("wacc", 2000 + number, "5%")])
 
 
+@pytest.mark.slow
 def test_eight_writers_and_a_feed_reader(ledger, db):
     """They also race to create the ledger, and to record the same WACCs."""
     seen = []

@@ -277,6 +277,7 @@ INPUTS = [
 ]
 
 
+@pytest.mark.slow
 @given(
     st.sampled_from([{"rulebook": "aer-2015"}, {}, {"scheme_lag": "2"}]),
     st.booleans(),

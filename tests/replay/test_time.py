@@ -7,6 +7,7 @@ from decimal import Decimal, localcontext
 from operator import itemgetter
 from pathlib import Path
 
+import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
@@ -104,6 +105,7 @@ def test_the_order_of_import_does_not_matter(events, random, as_at):
     assert judged(knowing(shuffled, as_at)) == judged(knowing(START + events, as_at))
 
 
+@pytest.mark.slow
 @given(news(), news(), retracted, days)
 def test_an_answer_pinned_to_a_position_never_changes(events, backdated, retractions, as_at):
     with stored(START + events) as ledger:
@@ -156,6 +158,7 @@ def test_a_history_is_the_as_at_answers_that_differ(events, retractions, name):
     assert [(step["known_at"][:10], told(step)) for step in steps] == expected
 
 
+@pytest.mark.slow
 @given(news(), news())
 def test_a_what_if_is_the_import_and_leaves_no_trace(events, supposed):
     with stored(START + events) as ledger, tempfile.TemporaryDirectory() as folder:
@@ -182,6 +185,7 @@ def test_an_explanation_is_as_complete_warm_as_cold(events, as_at):
         assert cold["inputs"]
 
 
+@pytest.mark.slow
 @given(news(), retracted, st.lists(days | st.integers(0, len(START) + 3), min_size=2, max_size=5))
 def test_what_one_question_worked_never_misleads_another(events, retractions, cuts):
     with stored(START + events + retractions) as ledger:

@@ -1,5 +1,6 @@
 import csv
 import io
+import re
 from datetime import datetime
 from decimal import Decimal
 
@@ -99,6 +100,7 @@ def cells(content):
     }
 
 
+@pytest.mark.slow
 def test_libreoffice_recalculates_every_figure_and_again_after_a_change(demo):
     late = on("2023-01-01", revenue(2021, "$1100"), ev("pass_through", 2022, "$5", name="Late"))
     demo.record([*PRICED, *AUDITED, *STORM, *class_revenue(2022, "$1000", "$900"), *late])
@@ -223,3 +225,24 @@ def test_a_networks_own_formulae_are_live(ledger):
     energy.value *= 2
     doubled = listed(converted(saved(book), "xlsx"))["annual_revenue", "2017-18"]
     assert doubled == pytest.approx(2 * 132_568_000, abs=1000)
+
+
+def test_a_long_list_keeps_within_excels_255_arguments(ledger):
+    classes = [
+        e for n in range(300) for e in class_revenue(2016, "$100", f"${100 + n % 3}", f"C{n}")
+    ]
+    ledger.record([*two_years(), *classes])
+    content = ledger.view().workbook("2016-17")
+    formulas = [str(cell) for row in load(content)["Figures"].values for cell in row[2:3]]
+    assert 10 < max(each.count(",") for each in formulas if each.startswith("=")) < 255
+    limit = listed(converted(content, "xlsx"))["scaling.limit", "2016-17"]
+    assert limit == pytest.approx(100 * 1.02 * 1.01 * 1.02 / 102)
+
+
+def test_the_true_up_then_due_follows_its_inputs(ledger):
+    approval = ev("true_up", 2022, "$1", account="duos", known_at="2022-05-01")
+    ledger.record([*PRICED, approval, *AUDITED, *on("2023-01-01", revenue(2021, "$1100"))])
+    rows = load(ledger.view().workbook("2022-23"))["Figures"].values
+    formulas = [row[2] for row in rows if str(row[0]).startswith("duos.true_up_then_due")]
+    assert formulas
+    assert all(re.search("[CI][0-9]", each) for each in formulas)

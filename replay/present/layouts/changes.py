@@ -6,7 +6,7 @@ from ledger.years import Year
 from projections.catalogue import CHECKS, FIGURES
 from projections.facts import Facts
 from replay.present import display
-from replay.present.tables import Mention, Number, Row
+from replay.present.tables import Labelled, Mention, Number, Row
 from replay.shapes import ResultChange, ValueChange
 
 
@@ -25,9 +25,10 @@ def change_rows(
         )
         check = CHECKS.find(facts, year, name)
         yield Row(
-            [f"{check.label if check else 'The check'} ({name})", *map(Number, results)], "total"
+            [Labelled(check.label if check else "The check", name), *map(Number, results)], "total"
         )
-    for name, change in figures.items():
+    for name in sorted(figures, key=lambda each: (each != "tar", not is_headline(each))):
+        change = figures[name]
         values = (display.full(each, change["unit"]) for each in (change["from"], change["to"]))
         yield Row(
             [Mention(name, str(year), label=label_of(facts, year, name)), *map(Number, values)]

@@ -6,7 +6,7 @@ from typing import get_args
 from projections.check import Check, Result
 from replay.present import display
 from replay.present.gaps import in_plain_words
-from replay.present.tables import Cell, Row, Table, not_recorded
+from replay.present.tables import Cell, Labelled, Row, Table, not_recorded
 
 _VERDICTS = {
     "fail": "Does not comply",
@@ -32,7 +32,8 @@ def _margin(check: Check) -> Cell:
 
 def failures(title: str, checks: Iterable[Check]) -> Table:
     rows = [
-        Row([each, _margin(each), f"{each.label} ({each.name})\n{each.detail}"]) for each in checks
+        Row([each, _margin(each), Labelled(f"Not met: {each.label}", each.name, each.detail)])
+        for each in checks
     ]
     return Table(title, ["Result", "Margin", "What to do"], rows, "full")
 
@@ -60,7 +61,7 @@ def report(checks: Iterable[Check]) -> Iterator[Table]:
             )
         cited = [f"C{clauses[check.clause]}"] if check.clause else []
         cited += [f"R{readings[check.reading]}"] if check.reading else []
-        told = f"{check.label} ({check.name})\n{detail.strip()}".strip()
+        told = Labelled(check.label, check.name, detail.strip())
         return Row([check, _margin(check), told, " ".join(cited)])
 
     note = "A margin is the room left. It is negative where a check fails."
