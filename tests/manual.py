@@ -1,4 +1,4 @@
-"""The manual's reference tables, made from the code. Run it to write them into docs/."""
+"""The manual's tables, terms and transcripts, made from the code. Run it to write them in."""
 
 import ast
 import inspect
@@ -17,6 +17,8 @@ from projections.core.own_cap import CAPPED
 from projections.core.rulebooks import DEFAULTS, RULEBOOKS
 from projections.corrections import CORRECTIONS
 from replay.present import reference
+from replay.present.glossary import TERMS
+from tests import transcripts
 from tests.release import surface
 from tests.support import ROOT
 
@@ -180,10 +182,45 @@ def commands():
         )
 
 
+def glossary():
+    yield "term", "meaning"
+    yield from TERMS.items()
+
+
+_SPELT_OUT = {
+    "ABS": "Australian Bureau of Statistics",
+    "AER": "Australian Energy Regulator",
+    "CPI": "consumer price index",
+    "DPPC": "designated pricing proposal charges",
+    "DUoS": "distribution use of system",
+    "GST": "goods and services tax",
+    "NER": "National Electricity Rules",
+    "NMI": "national metering identifier",
+    "NUoS": "network use of system",
+    "STPIS": "service target performance incentive scheme",
+    "TAR": "total allowable revenue",
+    "TUoS": "transmission use of system",
+    "WACC": "weighted average cost of capital",
+}
+
+
+def _with_its_terms(text):
+    """Under the title, those that the page uses and does not itself spell out."""
+    title, rest = re.sub(r"\n\[Terms\].*\n", "", text).split("\n", 1)
+    used = [
+        f"{term}, {words}"
+        for term, words in _SPELT_OUT.items()
+        if (first := re.search(rf"\b{term}\b", rest))
+        and words.lower() not in " ".join(rest[: first.end() + 90].lower().split())
+    ]
+    return f"{title}\n" + f"\n[Terms](glossary.md): {'; '.join(used)}.\n" * bool(used) + rest
+
+
 TABLES = {"limits": limit_rows} | {
     each.__name__: each
     for each in (
         events,
+        glossary,
         rulebooks,
         readings,
         figures,
@@ -205,9 +242,11 @@ def _filled(found):
 
 
 def regenerated(page):
-    return _GENERATED.sub(_filled, page.read_text("utf-8"))
+    text = _GENERATED.sub(_filled, page.read_text("utf-8"))
+    return text if page.stem == "glossary" else _with_its_terms(text)
 
 
 if __name__ == "__main__":
     for page in PAGES:
+        page.write_text(transcripts.with_real_output(page.read_text("utf-8")), "utf-8")
         page.write_text(regenerated(page), "utf-8")

@@ -1,23 +1,15 @@
 """The manual's examples are run as they stand, and its tables and links are kept true."""
 
-import csv
 import re
-import shlex
-from pathlib import Path
 
 import pytest
 
-from tests import manual
-from tests.support import ROOT, regledger
-from tests.workbooks import workbook
+from tests import manual, transcripts
+from tests.support import ROOT
 
 
 def blocks(page):
-    return re.findall(r"```(\w+) ?(\S*)\n(.*?)```", page.read_text("utf-8"), re.S)
-
-
-def squeezed(text):
-    return " ".join(text.split())
+    return transcripts.BLOCK.findall(page.read_text("utf-8"))
 
 
 @pytest.mark.parametrize(
@@ -25,23 +17,9 @@ def squeezed(text):
     [p for p in manual.PAGES if any(b[0] == "console" for b in blocks(p))],
     ids=lambda p: p.name,
 )
-def test_the_commands_print_what_the_page_shows(page, monkeypatch):
-    for language, name, text in blocks(page):
-        if language == "sheet":
-            Path(name).write_bytes(workbook({"Model": list(csv.reader(text.splitlines()))}))
-        elif name:
-            Path(name).write_text(text, "utf-8")
-        for example in re.split(r"^\$ ", text, flags=re.M)[1:] if language == "console" else ():
-            line, *shown = example.splitlines()
-            command, _, status = line.partition("  # exits ")
-            program, *arguments = shlex.split(command)
-            if program == "export":
-                monkeypatch.setenv(*arguments[0].split("="))
-                continue
-            outcome = regledger(*arguments)
-            assert outcome.status == int(status or 0), (command, outcome.err)
-            for expected in shown:
-                assert squeezed(expected) in squeezed(outcome.out), command
+def test_the_commands_print_what_the_page_shows(page):
+    text = page.read_text("utf-8")
+    assert text == transcripts.with_real_output(text), "run python -m tests.manual"
 
 
 def test_the_python_example():

@@ -27,7 +27,7 @@ def rezipped(content, change):
     file = io.BytesIO()
     with zipfile.ZipFile(io.BytesIO(content)) as old, zipfile.ZipFile(file, "w") as new:
         for name in old.namelist():
-            new.writestr(name, change(old.read(name)))
+            new.writestr(zipfile.ZipInfo(name), change(old.read(name)))
     return file.getvalue()
 
 
