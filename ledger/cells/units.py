@@ -46,6 +46,10 @@ _GST = re.compile(
 _PER = re.compile(r"\s*/\s*(?:per\s+)?|(?:\s+|(?<=\$))per\s+|\s+(?=pa\b)")
 _JOINS = re.compile(r"[\s.·×*-]*")
 _LONGEST = 60
+_ENDS_A_HEADING = re.compile(
+    r"(?P<before>[^$¢(]+?) ?(?:\((?P<bracketed>[^()]+)\)| (?P<bare>(?:\$|(?:c|¢|cents?) ?/).*))"
+)
+_BEARS_ON_A_UNIT = re.compile(r"(?i)/|000|\b(?:thousand|million|billion|gst|per|cent)s?\b")
 
 
 def _squeezed(cell: str) -> str:
@@ -178,14 +182,8 @@ def of_any_kind(cell: str) -> str:
 
 
 def in_heading(heading: str) -> str:
-    """The one unit in a label such as Peak energy (c/kWh), or else the label itself."""
-    found = re.findall(
-        r"(?<![^\s(\[])(?:\$|(?:c|¢|cents?)(?= ?/))(?:[^\s()\[\]]| (?=/)|(?<=/) )*", heading
-    )
-    return (
-        found[0]
-        if len(found) == 1
-        and not re.match(r"[$¢]|c(ents?)?\b", heading)
-        and not _GST.search(heading.lower())
-        else heading
-    )
+    """The unit that ends a label such as Peak energy (c/kWh), or else the label itself."""
+    found = _ENDS_A_HEADING.fullmatch(" ".join(heading.split()))
+    if not found or _BEARS_ON_A_UNIT.search(found["before"]):
+        return heading
+    return found["bracketed"] or found["bare"]

@@ -83,6 +83,8 @@ def read(origin: str, number: int, cells: Sequence[str], extra: Sequence[str] = 
             marks = marks_of(cells[index])
             if marks.broken or heading.startswith("{"):
                 raise ValueError(marks.broken or "a heading cannot be a reference. Use a column.")
+            if marks.is_struck:
+                raise ValueError("it is struck through. Remove the column, or the line through it.")
             if index in accounts or dates.looks_like_a_year(heading):
                 told = (
                     ("account", accounts[index])

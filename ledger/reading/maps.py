@@ -25,6 +25,7 @@ EXPECT, PASS_OVER = "expect", "pass_over"
 _NOT_LABELS = {"value", "total", "banked", "note", "date", "predecessor"} | {
     *("confidential", "trial", "rounded", "explained", "developer")
 }
+_SELDOM_REPEATED = {"status", "name"}
 _GUARD = re.compile(r"{(?P<reference>[^{}]+)}\s*=\s*(?P<label>.*)", re.S)
 
 
@@ -72,6 +73,7 @@ class _Reading:
         self._map = its_map.provenance()
         self._file = workbook.provenance().model_copy(update={"map": self._map.file})
         self._passed_over: dict[str, list[str]] = defaultdict(list)
+        self._inherited: dict[tuple[str, str], list[str]] = defaultdict(list)
         self._values: list[tuple[Row, Block]] = []
         self._label = cache(_label)
 
@@ -130,6 +132,9 @@ class _Reading:
             self._cover(row.cells)
             if value := values.text(*values.at(down, across)):
                 is_empty = False
+                for name in _SELDOM_REPEATED & blocks.keys() & row.cells.keys():
+                    if not blocks[name][0].text(*blocks[name][0].at(down, across)):
+                        self._inherited[row.origin, name].append(f"{row.value_heading}{row.number}")
                 yield from self._unless_text(row, value, passing)
         if is_empty:
             message = "its cells in the workbook are all empty, so it records nothing."
@@ -188,20 +193,36 @@ class _Reading:
         for origin, cells in self._passed_over.items():
             yield RowWarning(origin, None, None, f"passed over, as the map says: {some_of(cells)}.")
         for line, block in self._values:
-            yield from self._left_below(line, block)
+            if left := next(self._just_beyond(block), None):
+                message = f"{left} its range, holds a number that is not read."
+                yield RowWarning(line.origin, line.number, None, message)
+        for (origin, name), cells in self._inherited.items():
+            message = f"the {name} is empty, and repeats the one before, for: {some_of(cells)}."
+            yield RowWarning(origin, None, None, message)
 
-    def _left_below(self, line: Row, block: Block) -> Iterator[RowWarning]:
-        """A row inserted into a list pushes its last one out of the map's reach."""
+    def _just_beyond(self, block: Block) -> Iterator[str]:
+        """An inserted row or column pushes the last one out of the map's reach."""
         rows, columns = block.span
-        mapped = [b.span for _, b in self._values if b.sheet is block.sheet]
-        below = rows[-1] + 1
-        labels = " ".join(block.text(below, at) for at in range(1, columns[0])).casefold()
-        for column in columns if len(rows) > 1 and "total" not in labels else ():
-            is_mapped = any(below in each.rows and column in each.columns for each in mapped)
-            if _is_a_number(block.text(below, column)) and not is_mapped:
-                message = f"{block.address(below, column)}, just below its range, holds a number"
-                yield RowWarning(line.origin, line.number, None, f"{message} that is not read.")
-                return
+        below, right = rows[-1] + 1, columns[-1] + 1
+        edges = {
+            "just below": (
+                len(rows),
+                product([below], columns),
+                product([below], range(1, columns[0])),
+            ),
+            "just beside": (
+                len(columns),
+                product(rows, [right]),
+                product(range(1, rows[0]), [right]),
+            ),
+        }
+        mapped = [each.span for _, each in self._values if each.sheet is block.sheet]
+        for where, (length, cells, labels) in edges.items():
+            if length > 1 and not any("total" in block.text(*each).casefold() for each in labels):
+                for row, column in cells:
+                    is_mapped = any(row in each.rows and column in each.columns for each in mapped)
+                    if _is_a_number(block.text(row, column)) and not is_mapped:
+                        yield f"{block.address(row, column)}, {where}"
 
 
 def _is_words(text: str) -> bool:

@@ -2,7 +2,6 @@
 
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
-from decimal import Decimal
 
 from ledger.cells import numbers, units
 from ledger.errors import Fault, RowWarning
@@ -42,21 +41,32 @@ def _doubt(column: str, cell: str) -> str:
     return "" if column == "note" and "struck" in marks.broken else marks.broken
 
 
-def _rescaled(cell: str, unit: str) -> str:
+def _in_its_unit(cell: str, written: str) -> str:
     """A format can show 2,500,000 as 2,500, and only the unit can tell which is meant."""
-    marks, held = marks_of(cell), numbers.number(cell).value
-    shown = held.scaleb(-3 * marks.thousands)
+    marks = marks_of(cell)
     try:
-        scale = measure(units.of_any_kind(unit)).scale
+        unit, held = (
+            units.of_any_kind(written.lower().replace("incl gst", "")),
+            numbers.number(cell).value,
+        )
     except ValueError:
-        scale = Decimal(1)
-    if scale >= 1000**marks.thousands:
-        return f"{shown:f}"
-    if scale == 1 and marks.says_its_scale:
+        if marks.thousands and not written:
+            raise ValueError("its format shows it in thousands. Give it a plain format.") from None
+        return cell  # the row's own faults will name it
+    scale, divisor = measure(unit).scale, 1000**marks.thousands
+    shown = held.scaleb(-3 * marks.thousands)
+    if marks.prints_dollars and unit.startswith("c/"):
+        raise ValueError(f"its format shows it in $, but the unit is {unit}. Change one of them.")
+    if marks.printed_scale == divisor * scale:
         return cell
+    if marks.printed_scale == scale or (
+        not marks.printed_scale and (divisor == 1 or scale >= divisor)
+    ):
+        return f"{shown:f}" if divisor > 1 else cell
+    suffix = " with a k or an m" * bool(marks.printed_scale)
     raise ValueError(
-        f"it holds {held:,f}, and its format shows {shown.normalize():,f}. Give the unit of what "
-        "is shown, such as $'000 or $m, or give the cell a plain format."
+        f"it holds {held:,f}, and its format shows {shown.normalize():,f}{suffix}. Give the unit "
+        "of what is shown, such as $'000 or $m, or give the cell a plain format."
     )
 
 
@@ -87,8 +97,8 @@ def as_seen(rows: Iterable[Row | Fault]) -> Iterator[Row | Fault]:
                 note(row, _FOOTNOTE)
             cells = {column: str(cell) for column, cell in row.cells.items()}
             try:
-                if marks_of(value).thousands:
-                    cells["value"] = str(_rescaled(value, cells.get("unit", "")))
+                if isinstance(value, Marked):
+                    cells["value"] = str(_in_its_unit(value, cells.get("unit", "")))
                     if cells["value"] != value:
                         note(row, _SCALED)
                 yield row._replace(cells=cells)

@@ -16,7 +16,7 @@ from projections.core.accounts import entitlement, history_came_late
 from projections.core.checks import room_under_cap
 from projections.core.flows import forgone, in_use
 from projections.core.priced import prior_revenue, proposed_revenue, tariff_classes, trial_revenue
-from projections.core.prices import is_export, price_list, revenue_per_unit, trials
+from projections.core.prices import is_export, predecessors, price_list, revenue_per_unit, trials
 from projections.core.pricing import when_priced
 from projections.core.trials import EACH_LIMIT
 from projections.facts import Facts
@@ -49,6 +49,27 @@ def carried_forward(facts: Facts, year: Year, account: Account) -> Iterator[Pric
         if which in quantities and which not in drafts:
             changes = {"year": str(year), "status": "forecast", "predecessor": None}
             yield from (each.model_copy(update=changes) for each in prices)
+
+
+def left_out(facts: Facts, year: Year) -> list[str]:
+    """What raised revenue last year, and raises none in this one for want of an event."""
+    now, before = (facts.standing(PriceSet, each).values() for each in (year, year - 1))
+    priced = {(each.tariff, each.component) for each in now}
+    replaced = set(predecessors(facts, year).values())
+    charges = (
+        f"{each.tariff} {each.component}"
+        for each in before
+        if each.value
+        and (each.tariff, each.component) not in priced
+        and each.tariff not in replaced
+    )
+    stated = facts.standing(ClassRevenueForecast, year)
+    sites = (
+        f"the stated revenue of {each.name or each.tariff_class}"
+        for subject, each in facts.standing(ClassRevenueForecast, year - 1).items()
+        if each.prices == "proposed" and each.value and not each.covers and subject not in stated
+    )
+    return list(dict.fromkeys([*charges, *sites]))
 
 
 def is_solvable(facts: Facts, year: Year, account: Account) -> bool:

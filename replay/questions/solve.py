@@ -6,6 +6,7 @@ from decimal import Decimal
 
 from ledger.errors import Refused, nearest, quoted
 from ledger.events.base import Event
+from ledger.events.revenue import RevenueReported
 from ledger.events.tariffs import PriceSet, QuantityReported
 from ledger.events.titles import ACCOUNT_TITLES, capitalised
 from ledger.reading.batch import Batch, Defaults
@@ -140,6 +141,16 @@ def _solved(
             " ".join(found.notes)
             or f"There are no prices for {year} or {year - 1} to start from. "
             "Record some, or give a draft with --with."
+        )
+    if gone := solving.left_out(start.facts, year):
+        found.notes.append(
+            f"These raised revenue in {year - 1}, and are taken to raise none in {year}: "
+            f"{display.some(gone)}. If they go on, record their forecasts and solve again."
+        )
+    stated = start.facts.standing(RevenueReported, year)
+    if snapshot.is_outlook and any((each.name, None) in stated for each in accounts):
+        found.notes.append(
+            f"Later years' true-ups rest on the revenue recorded for {year}, not on these prices."
         )
     earlier = (each for each in snapshot.report_years() if each < year)
     is_assumed = snapshot.is_outlook and any(

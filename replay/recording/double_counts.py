@@ -4,6 +4,7 @@ import re
 from collections import defaultdict
 from collections.abc import Iterator
 from decimal import Decimal
+from typing import cast
 
 from ledger.errors import Fault
 from ledger.events.base import Event, Valued
@@ -29,9 +30,11 @@ _ADDED_UP = (
     *(IncentiveDecided, AdjustmentDecided, PassThroughDecided, RevenueReported),
     *(PaymentReported, RevenueForgone, ChargesUnpaid, ClassRevenueForecast),
 )
+_LISTED = QuantityReported, PriceSet
 _TOTAL = re.compile(r"(?i)\b(?:sub)?totals?\b|^sum\b")
+_ALL = re.compile(r"(?i)(all|net|combined|overall|aggregate)\b")
 _FOOTNOTE = re.compile(r"\s*[*†‡¹²³⁴⁵⁶⁷⁸⁹]+$")
-_TYPED_BY_HAND = 5_000
+_TYPED_BY_HAND, _A_SHORT_LIST = 5_000, 40
 
 
 def _amount(event: Event) -> Decimal:
@@ -49,36 +52,45 @@ def _is_the_sum(whole: Valued, parts: list[Valued], *, is_rounded: bool) -> bool
         gap, leeway = gap - _amount(part), leeway + _last_digit(part) / 2
         if is_rounded and abs(gap) <= min(leeway, abs(_amount(whole)) / 50):
             return True
-        if not gap and count == len(parts) > 2:
+        if not gap and count == len(parts) > (
+            1 if _ALL.match(whole.named_subject.rpartition(", ")[2]) else 2
+        ):
             return True
     return False
 
 
+def _beside(plan: Plan, event: Valued, column: str) -> list[Valued]:
+    """The amounts that differ from it only in that column, and so add to it."""
+    same = [each for each in event.about if each != column]
+    return [
+        each
+        for each in plan.after.facts.standing(type(event), event.shelf[1]).values()
+        if each.value and each.subject != event.subject
+        if all(each.cells[name] == event.cells[name] for name in same)
+    ]
+
+
+def _may_be_an_unnamed_total(plan: Plan, event: Valued) -> bool:
+    return (
+        isinstance(event, _ADDED_UP)
+        and bool(event.cells["name"])
+        and len(plan.after.facts.standing(type(event), event.shelf[1])) <= _A_SHORT_LIST
+    )
+
+
 def _totals(plan: Plan) -> Iterator[tuple[Draft, str, bool]]:
     """Each row that may be a total of others, its column, and whether it surely is."""
-    kinds: list[type[Valued]] = list(_ADDED_UP)
-    if len(plan.new) <= _TYPED_BY_HAND:
-        kinds += QuantityReported, PriceSet
-    for draft in plan.of_type(*kinds):
-        event = draft.event
-        names = {c: event.cells[c] for c, _ in name_columns(type(event)) if c in event.about}
-        column = next((c for c, name in names.items() if name and _TOTAL.search(name)), None)
-        may_be_unnamed = (
-            isinstance(event, _ADDED_UP) and len(plan.new) <= _TYPED_BY_HAND and names.get("name")
-        )
-        if not (column or may_be_unnamed) or not isinstance(event, Valued) or not event.value:
+    is_small = len(plan.new) <= _TYPED_BY_HAND
+    for draft in plan.of_type(*_ADDED_UP, *(_LISTED if is_small else ())):
+        event = cast(Valued, draft.event)
+        named = (each for each, _ in name_columns(type(event)) if each in event.about)
+        column = next((each for each in named if _TOTAL.search(event.cells[each] or "")), None)
+        if not event.value or not (column or (is_small and _may_be_an_unnamed_total(plan, event))):
             continue
-        same = [each for each in event.about if each != (column or "name")]
-        others = [
-            each
-            for each in plan.after.facts.standing(type(event), event.shelf[1]).values()
-            if each.subject != event.subject
-            and each.value
-            and all(each.cells[c] == event.cells[c] for c in same)
-        ]
-        if event.cells.get("covers") or any(each.cells.get("covers") for each in others):
+        others = _beside(plan, event, column or "name")
+        if any(each.cells.get("covers") for each in (event, *others)):
             continue
-        parts = [e for e in others if not _TOTAL.search(e.cells[column or "name"] or "")]
+        parts = [each for each in others if not _TOTAL.search(each.cells[column or "name"] or "")]
         above = [each for each in parts if each.position < event.position] or parts
         is_sum = _is_the_sum(event, above, is_rounded=bool(column))
         if parts and (column or is_sum):

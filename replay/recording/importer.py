@@ -57,7 +57,10 @@ class Importer:
         ]
         batch.refuse_if_faulty()
         if not plans:
-            raise Refused("There are no events to record. Fill in at least one row.")
+            mend = "Fill in at least one row."
+            if batch.mapped:
+                mend = "The map finds no values, so nothing is taken as vanished. Check its cells."
+            raise Refused(" ".join([*batch.warnings, "There are no events to record.", mend]))
         return plans
 
     def preview(

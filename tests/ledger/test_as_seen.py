@@ -31,6 +31,7 @@ def outcome(content):
 def everything(book, events):
     events.set_row(2, options={"hidden": True})
     events.write_rich_string("C5", "Flood", book.add_format(RAISED), "1")
+    events.write_rich_string("C14", book.add_format(STRUCK), "Old ", book.add_format(), "New")
     events.write_comment("C2", "Checked")
     events.merge_range("D10:D11", 5)
     book.add_worksheet("Old").hide()
@@ -41,12 +42,15 @@ UNTIDY = sheet(
     row("Hidden"),
     row("Struck", (9, STRUCK)),
     row(),
-    row((10, "000"), (2_500_000, "#,##0,"), "$'000"),
+    row((10, "000"), (2_500_000, '#,##0,;(#,##0,);"-"'), "$'000"),
     row("Residue", ("=0.1+0.2-0.3", "0", 5.551115123125783e-17)),
     ["wacc", "2020-21", "", (0.061, "0.00%"), "", (date(2020, 5, 1), "d-mmm-yy")],
     row("Error", ("=1/0", "0", "#DIV/0!")),
     row("North"),
     row("South"),
+    row("Unseen", (5, ";;;")),
+    row("Turned", (5, "(0.0);0.0")),
+    row(),
     then=everything,
 )
 
@@ -75,7 +79,8 @@ def test_every_kind_of_workbook_is_read_by_the_same_rules(kind):
     assert "taken as shown" in warned
     assert "sheet Old: it is hidden" in warned
     assert "row 9, column value: the cell shows the error #" in refused
-    assert "row 11, column value: one merged cell" in refused
+    for told in ("11, column value: one merged", "hides its number", "other sign", "a part of it"):
+        assert told in refused
 
 
 def test_a_binary_workbook_keeps_its_errors_formats_and_hidden_rows():
@@ -98,6 +103,8 @@ def test_a_binary_workbook_keeps_its_errors_formats_and_hidden_rows():
         ((2_500_000, "0.0,,"), "$m", "2.500000"),
         ((2_500, "0.0,"), "$m", "2.500"),
         ((2_500_000, '$0.0,,"m"'), "$", "2500000"),
+        ((2.5, '0.0"m"'), "$m", "2.5"),
+        ((2_500_000, '0.0,,"m"'), "$m", "2.500000"),
         ("\u200e2.\u00ad5\ufeff", "$m", "2.5"),
         (4.76837158203125e-07, "$", "0"),
         (0.000004, "$m", "0.000004"),
@@ -113,6 +120,9 @@ def test_a_value_as_it_is_meant(cell, unit, value):
         (row(value=(2_500_000, "#,##0,"), unit="$"), "holds 2,500,000, and its format shows 2,500"),
         (row(value=(5, ";;;")), "hides its number"),
         (row(value=(5, "(0);0")), "the other sign"),
+        (row(value=(5, "-0.0")), "the other sign"),
+        (row(value=(2.5, '0.0"m"'), unit="$"), "shows 2.5 with a k or an m"),
+        (row(value=(0.12, "$0.00"), unit="c/kWh"), "shows it in $"),
         (row(value="2.5¹"), "footnote mark"),
         (row(value="2.5 (a)"), "footnote mark"),
         (row(("Storm", STRUCK)), "column name: it is struck through"),

@@ -164,3 +164,28 @@ def test_fuzz_a_formatted_number_comes_back(digits, places, gap, in_brackets):
 def test_fuzz_a_formatted_date_and_its_year_come_back(day, form):
     assert dates.day(day.strftime(form)) == day
     assert dates.year(f"{day.year}/{day.year + 1}") == f"{day.year}-{str(day.year + 1)[2:]}"
+
+
+@pytest.mark.parametrize(
+    ("heading", "unit"),
+    [
+        ("Pass-throughs $ million", "$m"),
+        ("Amount ($ '000)", "$000"),
+        ("Demand ($/kW per month)", "$/kW/month"),
+        ("Supply ($ per day)", "$/day"),
+        ("Peak (c/kWh incl GST)", "c/kWh incl GST"),
+        ("Max kW  c/KW/day", "c/kW/day"),
+        ("$/kW per month", "$/kW/month"),
+        ("cents per kWh", "c/kWh"),
+        ("Pass-throughs ($) in thousands", None),
+        ("Amount ($ nominal, '000)", None),
+        ("Thousands ($)", None),
+        ("Charge c/kW/day or c/kVA/day", None),
+    ],
+)
+def test_a_heading_gives_its_whole_unit_or_none(heading, unit):
+    try:
+        read = units.listed_or_price(units.in_heading(heading))
+    except ValueError:
+        read = None
+    assert read == unit

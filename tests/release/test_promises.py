@@ -30,6 +30,8 @@ def holds(now, then):
     """Later releases may add keys, and change no value."""
     if isinstance(then, dict):
         return all(key in now and holds(now[key], each) for key, each in then.items())
+    if isinstance(then, list):
+        return len(now) == len(then) and all(map(holds, now, then))
     return now == then
 
 

@@ -162,3 +162,12 @@ def test_two_real_price_lists(ledger):
         assert done.json()["recorded"] == count
         events = ledger.view(network).log(type="price").json()["events"]
         assert spot in {(each["cell"], each["value"]) for each in events}
+
+
+def test_a_year_pushed_aside_and_an_inherited_status_are_noticed(load):
+    rows = [["", "", "2020-21", "", "2021-22"], ["Storm", "rejected", 1, "", 3], ["Flood", "", 2]]
+    its_map = "type,year,name,status,value,unit\n"
+    its_map += "pass_through,{M!C1:D1},{M!A2:A3},{M!B2:B3},{M!C2:D3},$m\n"
+    told = " ".join(load(workbook({"M": rows}), its_map=its_map)["warnings"])
+    assert "M!E2, just beside its range" in told
+    assert "the status is empty, and repeats the one before, for: C3" in told

@@ -43,6 +43,10 @@ def test_a_total_beside_its_parts_is_refused(ledger, rows):
 def test_what_may_be_a_total_is_warned_of(ledger):
     assert "a total" not in told(ledger, storm("$7", "Total fire ban"))
     assert "like a total" in told(ledger, storm("$25"), storm("$99", "Total"))
+    named = {"A": 1, "B": 2, "All pass-throughs": 3}
+    assert "like a total" in told(
+        ledger, *(storm(f"${v}", n, year="2018-19") for n, v in named.items())
+    )
     parts = [storm(f"${n}", f"P{n}", year="2017-18") for n in (1, 3, 7, 11)]
     assert "row 4, column name: this looks like a total" in told(ledger, *parts)
 

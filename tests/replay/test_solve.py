@@ -224,3 +224,9 @@ def test_whatever_it_writes_passes(components, tar_share, places):
     if places is None and not year["binding"]:
         # No more than the smallest step of one price is left.
         assert Decimal(checks["revenue_cap"]["margin"]) <= max(each[-1] for each in components)
+
+
+def test_a_charge_whose_quantity_was_forgotten_is_named():
+    demand = price(2025, "10 $/kW/month", "Demand", "Bus", "Bus")
+    answer = knowing([*LAST_YEAR, *BOTH, demand], BEFORE_PRICING).solve(YEAR).json()
+    assert "taken to raise none in 2026-27: Bus Demand" in " ".join(answer["warnings"])

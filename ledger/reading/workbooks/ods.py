@@ -31,8 +31,10 @@ def _pattern(number_style: Element) -> str:
             decimals = int(part.get("min-decimal-places", part.get("decimal-places", 0)))
             text += "0" * int(part.get("min-integer-digits", 1)) + f".{'0' * decimals}".rstrip(".")
             text += "," * (len(part.get("display-factor", "1")) // 3)
-        elif part.tag == "text" and re.search("[A-Za-z]", part.text or ""):
-            text += f'"{part.text}"'
+        elif part.tag in ("text", "currency-symbol"):
+            text += '"{}"'.format((part.text or "").replace('"', ""))
+        elif part.tag not in ("map", "text-properties", "fill-character"):
+            text += "General"
     return text
 
 
@@ -58,10 +60,21 @@ class _Styles:
         return ""
 
     def _of(self, name: str | None, kind: str | None) -> Style:
-        number_style = self._named.get(self.setting(name, "data-style-name"))
-        pattern = "" if number_style is None else _pattern(number_style)
-        is_struck = self.setting(name, "text-line-through-style") not in ("", "none")
-        return Style(pattern + "%" * (kind == "percentage"), is_struck)
+        first, *others = self._sections(self._named.get(self.setting(name, "data-style-name")))
+        pattern = ";".join([first + "%" * (kind == "percentage"), *others])
+        return Style(pattern, self.is_struck(name, otherwise=False))
+
+    def _sections(self, number_style: Element | None) -> list[str]:
+        """For numbers above nil, and then below. Each but the last is a style of its own."""
+        if number_style is None:
+            return [""]
+        named = (self._named.get(m.get("apply-style-name")) for m in number_style.findall("map"))
+        return [_pattern(each) for each in (*named, number_style) if each is not None]
+
+    def is_struck(self, name: str | None, *, otherwise: bool) -> bool:
+        line = self.setting(name, "text-line-through-style")
+        line = line or self.setting(name, "text-line-through-type")
+        return line != "none" if line else otherwise
 
     def is_raised(self, name: str | None) -> bool:
         return bool(re.match("super|[1-9]", self.setting(name, "text-position")))
@@ -77,7 +90,7 @@ def _runs(element: Element, styles: _Styles, outer: Run) -> Iterator[Run]:
     name = element.get("style-name")
     ours = Run(
         element.text or " " * (element.tag in ("s", "tab", "line-break")),
-        outer.is_struck or styles.of(name, None).is_struck,
+        styles.is_struck(name, otherwise=outer.is_struck),
         outer.is_raised or styles.is_raised(name),
     )
     yield ours

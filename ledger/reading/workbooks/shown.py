@@ -13,6 +13,7 @@ from ledger.reading.workbooks.book import UNSAVED, Contents, Error, Held, Run
 
 _NOT_SHOWN = re.compile(r"[_*].|\[[^]]*]")
 _LITERAL = re.compile(r'"[^"]*"|\\.')
+_SCALES = {"k": 10**3, "m": 10**6, "b": 10**9}
 _FOOTNOTE_MARK = re.compile(r"[\w*†‡#(),\[\] ]{1,6}")
 
 
@@ -20,7 +21,8 @@ class Marks(NamedTuple):
     broken: str = ""  # why it holds no usable value, and the mend
     footnote: str = ""
     thousands: int = 0  # how many times its format divides it by 1,000
-    says_its_scale: bool = False  # as in 2.5m
+    printed_scale: int = 0  # 1,000,000 where its format prints an m, as in 2.5m
+    prints_dollars: bool = False
     is_struck: bool = False
     is_covered: bool = False  # by a merged cell, whose text it shows
     in_hidden_row: bool = False
@@ -65,12 +67,17 @@ def _format(number_format: str) -> _Format:
     pattern, broken = _LITERAL.sub("", first), ""
     if others and not first.strip('" '):
         broken = "its format hides its number. Show it, or empty the cell."
-    elif others and re.match(r'["\\]?[-(]', first) and not re.search("[-(]", others[0]):
+    elif re.match(r'[\s"\\$]*[-(]', first) and not (others and re.search("[-(]", others[0])):
         broken = "its format shows it with the other sign. Give it the sign that it should have."
     scale = re.search(r"[0#?](,+)(?![,0#?])", pattern)
     zeros, whole = re.search(r"\.(0+)(?!0*[Ee])", pattern), re.fullmatch("0{2,}", pattern)
-    says_scale = bool(scale and re.search(r"[kKmMbB]|000", first.rpartition(",")[2]))
-    marks = Marks(broken, thousands=len(scale[1]) if scale else 0, says_its_scale=says_scale)
+    suffix = re.search(r"(?i)[0#?],*[\s\"\\]*(k|mn?|million|bn?)[\s\"]*$", first)
+    marks = Marks(
+        broken,
+        thousands=len(scale[1]) if scale else 0,
+        printed_scale=_SCALES[suffix[1][0].lower()] if suffix else 0,
+        prints_dollars="$" in first or "[$$" in number_format,
+    )
     decimals = len(zeros[1]) if zeros and not scale else 0
     return _Format("%" * ("%" in pattern), len(whole[0]) if whole else 0, decimals, marks)
 
