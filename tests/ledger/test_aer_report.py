@@ -98,7 +98,7 @@ def test_a_networks_own_determination_is_kept_and_its_own_items_are_pointed_out(
     own = [period(2021, 2025, "aer-2020", closing_margin="0.001%"), ev("stpis", 2024, "1 $m")]
     ledger.record([each | {"network": "Riverland"} for each in own])
     (warning,) = imported(ledger, aer_report.report())["warnings"]
-    assert "stpis 2024-25: 1 $m, approved adds to the report's own amount" in warning
+    assert "STPIS applied for 2024-25: $1m, approved adds to the report's own amount" in warning
     assert "closing_balance[duos]" in failures(ledger.view(), "2024-25")
 
 

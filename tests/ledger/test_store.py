@@ -16,7 +16,7 @@ from ledger.events import EVENT_TYPES
 from ledger.events.base import Name
 from ledger.events.revenue import WaccSet
 from ledger.store.application import Store
-from ledger.store.tokens import Tokens
+from ledger.store.tokens import Tokens, digest
 from ledger.years import MARKET_TIME
 from replay import Ledger
 from replay.evidence import audit
@@ -248,7 +248,7 @@ def test_revoking_a_token_ends_it_and_no_other(ledger):
     tokens = Tokens(ledger.store.database)
     kept, ended = (tokens.create(name, "reports") for name in ("Kept", "Ended"))
     tokens.revoke("Ended")
-    assert (tokens.holder(kept).name, tokens.holder(ended)) == ("Kept", None)
+    assert (tokens.live(digest(kept)).name, tokens.live(digest(ended))) == ("Kept", None)
     with pytest.raises(Refused, match="Kept"):
         tokens.revoke("Ended")
 

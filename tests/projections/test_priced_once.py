@@ -100,7 +100,7 @@ def test_a_later_pass_through_moves_tar_and_not_tar_as_priced(ledger):
     assert shown["checks"]["closing_balance[duos]"]["result"] == "pass"
     printed = regledger("show", "2021-22").out
     assert "TAR as priced, and as now known" in printed
-    assert "pass_through 2021-22 Storm: 50 $, approved" in printed
+    assert "Pass-through for 2021-22, Storm: $50, approved" in " ".join(printed.split())
     assert "Side constraints as priced on 2021-06-30" in printed
 
 
@@ -116,7 +116,7 @@ def test_a_failure_stays_and_names_what_came_later():
     cap = checks(events, 2021)["revenue_cap"]
     assert (cap["result"], cap["margin"]) == ("fail", "-29")
     assert "Not judged on" in cap["detail"]
-    assert f"priced on 2021-06-30: #{len(events)} pass_through 2021-22" in cap["detail"]
+    assert f"priced on 2021-06-30: #{len(events)} pass-through 2021-22" in cap["detail"]
 
 
 @pytest.mark.parametrize("proposed_on", ["2021-03-31", "2024-01-01"])

@@ -65,7 +65,7 @@ def test_it_does_not_apply_in_a_first_year():
 
 def test_a_nil_assumed_for_last_year_is_warned_of():
     warnings = " ".join(knowing([*two_years(), *CHANGES]).show("2016-17").json()["warnings"])
-    assert "2015-16's pass_throughs as nil" in warnings
+    assert "2015-16's pass-throughs as nil" in warnings
 
 
 PRICED = [

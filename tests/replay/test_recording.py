@@ -104,7 +104,7 @@ def test_a_dry_run_shows_what_would_be_superseded_and_move(ledger):
     assert tried.json()["events"][0]["supersedes"] == 4
     assert moves["figures"]["tar"] == {"from": "1030.2", "to": "1020", "unit": "$"}
     assert moves["checks"]["revenue_cap"] == {"from": "pass", "to": "fail"}
-    assert "A SEALED YEAR" in tried.tables()[1].title
+    assert "A SEALED YEAR" in tried.tables()[0].title
     assert ledger.snapshot().head.position == 6
 
 
