@@ -23,6 +23,7 @@ from ledger.reading.batch import Batch
 from ledger.reading.columns import IMPORTABLE, columns
 from ledger.reading.text import record_row
 from ledger.years import start_of
+from projections.facts import Facts
 from replay import Ledger
 
 router = APIRouter()
@@ -112,7 +113,8 @@ class _Form:
             batch.extend([record_row(_ORIGIN, None, cells)])
             batch.refuse_if_faulty()
             if self._about and self._model is not EventRetracted:
-                _retract_unless_replaced(batch, self._about)
+                facts = self._ledger.snapshot(self._about.network).facts
+                _retract_unless_replaced(batch, self._about, facts)
             return previews.next_step(self._request, self._ledger, self._caller, batch, typed)
         except Unavailable:
             raise
@@ -120,7 +122,7 @@ class _Form:
             return self.shown(typed, refusal)
 
 
-def _retract_unless_replaced(batch: Batch, old: Event) -> None:
+def _retract_unless_replaced(batch: Batch, old: Event, facts: Facts) -> None:
     """A correction to what an event is about, or to its status or date, would leave it standing."""
     new = batch.drafts[0].event
     is_alike = (new.shelf, new.subject, new.cells.get("status")) == (
@@ -129,11 +131,23 @@ def _retract_unless_replaced(batch: Batch, old: Event) -> None:
         old.cells.get("status"),
     )
     if not is_alike or new.known_at < old.known_at:
-        told = {"retracts": old.position, "known_at": new.known_at, "source": new.source}
-        note = new.note or "It was corrected."
+        told = {"type": EventRetracted.type, "known_at": new.known_at, "source": new.source}
+        told["note"] = new.note or "It was corrected."
         batch.extend(
-            [record_row(_ORIGIN, None, {"type": EventRetracted.type, "note": note, **told})]
+            record_row(_ORIGIN, None, {**told, "retracts": each.position})
+            for each in (*_slips_behind(old, facts), old)
         )
+
+
+def _slips_behind(event: Event, facts: Facts) -> list[Event]:
+    """What it mended, which would count again without it. An earlier date's figure was no slip."""
+    claim = event.subject, event.known_at, event.cells.get("status")
+    return [
+        each
+        for each in facts.live(type(event), event.shelf[1])
+        if (each.subject, each.known_at, each.cells.get("status")) == claim
+        and each.position < event.position
+    ]
 
 
 def _event(ledger: Ledger, caller: Caller, network: str, at: int) -> Event:
@@ -210,7 +224,7 @@ def retract_form(
 ) -> Response:
     event = _event(ledger, caller, network, at)
     return _Form(request, ledger, caller, EventRetracted, network, event).shown(
-        {"retracts": str(at)}
+        {"retracts": str(at), "known_at": _when(event)}
     )
 
 

@@ -151,5 +151,8 @@ def event_page(request: Request, here: Here, at: int) -> Response:
     rival = snapshot.facts.displaced_by(event) if known else None
     standing = fate(event, rival) if rival else "standing" if known else "not yet known"
     more = {"event": event, "rival": rival, "standing": standing, "known": brief(event.known_at)}
-    is_open = not rival and event.type != "retraction"
+    # One that is superseded, or was retracted from a later day, still counts at some date.
+    retraction = snapshot.facts.retractions().get(at)
+    is_gone = retraction is not None and retraction.known_at <= event.known_at
+    is_open = not is_gone and event.type != "retraction"
     return here.page(request, "event.html", None, "events", 200, is_open=is_open, **more)

@@ -45,6 +45,7 @@ def _state(cell: tables.Cell) -> str:
 def _for_pages(message: object) -> str:
     """A message that names the command's options, as it applies to a form."""
     text = re.sub(r"\S*[/\\][0-9a-f]{24}(?=, row)", "The what-if", str(message))
+    text = re.sub(r"^The form(, column \w+)?: (.)", lambda found: found[2].upper(), text)
     for option, field in _FIELDS.items():
         text = text.replace(option, field)
     return text.replace("`", "")
@@ -122,6 +123,8 @@ def page(request: Request, template: str, status: int = 200, **context: object) 
 def problem_page(request: Request, problem: Problem) -> Response:
     if problem["status"] == 401:
         wanted = f"{request.scope['raw_path'].decode('latin-1')}?{request.url.query}".rstrip("?")
-        back = wanted.removeprefix(root_of(request)) if request.method == "GET" else "/"
-        return redirect(request, f"/sign-in?{urlencode({'back': back})}")
+        asked = {"back": wanted.removeprefix(root_of(request))}
+        if request.method != "GET":
+            asked = {"back": "/", "refused": "form"}
+        return redirect(request, f"/sign-in?{urlencode(asked)}")
     return page(request, "problem.html", problem["status"], problem=problem)

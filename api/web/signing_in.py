@@ -34,8 +34,10 @@ def enter(request: Request, *, no_tokens: NoTokens, key: str = "") -> Response:
 
 
 @router.get("/sign-in")
-def sign_in_form(request: Request, *, no_tokens: NoTokens, back: str = "/") -> Response:
-    return page(request, "sign_in.html", back=back, no_tokens=no_tokens, refused=None)
+def sign_in_form(
+    request: Request, *, no_tokens: NoTokens, back: str = "/", refused: str = ""
+) -> Response:
+    return page(request, "sign_in.html", back=back, no_tokens=no_tokens, refused=refused)
 
 
 @router.post("/sign-in")

@@ -8,11 +8,18 @@ from collections.abc import Iterable
 from functools import cached_property
 from pathlib import Path
 
+from ledger import clock
 from ledger.errors import NotFound
 from ledger.reading.columns import all_columns
 from replay.shapes import EventJson
 
 KEPT = 200
+
+
+def _undated_if_today(row: EventJson) -> EventJson:
+    """A form offers today's date. With it, prices would be too late to be judged as a proposal."""
+    is_today = str(row["known_at"]).startswith(clock.now().date().isoformat())
+    return {column: cell for column, cell in row.items() if not (is_today and column == "known_at")}
 
 
 class WhatIfs:
@@ -28,7 +35,8 @@ class WhatIfs:
 
     def keep(self, events: Iterable[EventJson]) -> str:
         name, ours = secrets.token_hex(12), set(all_columns().values())
-        lines = (json.dumps({c: cell for c, cell in each.items() if c in ours}) for each in events)
+        rows = ({c: cell for c, cell in each.items() if c in ours} for each in events)
+        lines = map(json.dumps, map(_undated_if_today, rows))
         (self._folder / name).write_text("\n".join(lines), "utf-8")
         for old in sorted(self._folder.iterdir(), key=lambda each: each.stat().st_mtime)[:-KEPT]:
             old.unlink(missing_ok=True)

@@ -6,6 +6,7 @@ from difflib import get_close_matches
 from itertools import chain, islice
 from operator import attrgetter
 
+from ledger.events.audit import EventRetracted
 from ledger.events.base import Event, Valued
 from ledger.events.revenue import (
     AccountEntry,
@@ -33,7 +34,7 @@ from projections import usual
 from projections.account import METERING
 from projections.facts import fate, precedence
 from replay.present import display
-from replay.recording import calendars, double_counts, formulas
+from replay.recording import calendars, displacements, double_counts, formulas
 from replay.recording.effects import effects
 from replay.recording.plan import Plan
 
@@ -61,6 +62,7 @@ def warnings(plan: Plan, networks: Sequence[str] = ()) -> list[str]:
         _ill_fitting(plan),
         _renamed(plan),
         _beside_a_report(plan),
+        displacements.warnings(plan),
         _outranked(plan),
         _repeated(plan),
     )
@@ -177,6 +179,8 @@ def _beside_a_report(plan: Plan) -> Iterator[str]:
     subjects = {(draft.event.shelf, draft.event.subject) for draft in stated}
     by_shelf = {draft.event.shelf: draft for draft in stated if plan.draft_of(draft.event)}
     for (_, year), draft in by_shelf.items():
+        if type(draft.event) is IncentiveDecided:
+            yield from displacements.earned_beside(plan, draft)
         for kind in _ADDS_TO.get(type(draft.event), ()):
             for other in plan.after.facts.standing(kind, year).values():
                 if other.value and (other.shelf, other.subject) not in subjects:
@@ -209,7 +213,7 @@ def _outranked(plan: Plan) -> Iterator[str]:
     held = plan.before.stream.shelves
     for draft in plan.new.of(*held):
         # A report on an earlier year is expected to lose to a later one.
-        if draft.novelty is Novelty.ALWAYS:
+        if draft.novelty is Novelty.ALWAYS and not isinstance(draft.event, EventRetracted):
             rival = plan.after.facts.displaced_by(draft.event)
             if rival and not plan.draft_of(rival) and fate(draft.event, rival) == "superseded":
                 why = (

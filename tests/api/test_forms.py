@@ -1,10 +1,13 @@
 import html
+import json
 import re
 
 import pytest
 from fastapi.testclient import TestClient
 
 from api.server import create
+from api.web.what_ifs import WhatIfs
+from ledger import clock
 from ledger.reading.columns import IMPORTABLE
 from ledger.store.tokens import Tokens
 from replay.present import gaps, notices, reference
@@ -93,6 +96,60 @@ def test_a_correction_never_leaves_the_old_event_counting(recorder, ledger, chan
     assert figure(ledger.view(), "pass_throughs", 2016) == total
 
 
+def test_a_second_correction_does_not_bring_back_the_first_slip(recorder, ledger):
+    recorded(recorder, f"{HERE}/record/pass_through", **STORM)
+    recorded(recorder, f"{HERE}/events/5/correct", **STORM | {"value": "7"})
+    recorded(recorder, f"{HERE}/events/6/correct", **STORM | {"value": "7", "name": "Flood"})
+    assert figure(ledger.view(), "pass_throughs", 2016) == 7
+
+
+def test_a_retraction_starts_at_the_events_date_and_says_what_counts_again(recorder):
+    recorded(recorder, f"{HERE}/record/pass_through", **STORM)
+    recorded(recorder, f"{HERE}/events/5/correct", **STORM | {"value": "7"})
+    assert 'value="2010-01-01"' in recorder.get(f"{HERE}/events/6/retract").text
+    superseded = recorder.get(f"{HERE}/events/5").text
+    assert ("/5/retract" in superseded, "/5/correct" in superseded) == (True, False)
+    told = {"known_at": "2010-01-01", "source": "A review", "note": "Wrong"}
+    assert (
+        "$5, approved counts again" in previewed(recorder, f"{HERE}/events/6/retract", **told).text
+    )
+
+
+def test_an_event_retracted_too_late_can_be_retracted_from_its_own_date(recorder, ledger):
+    recorded(recorder, f"{HERE}/record/pass_through", **STORM)
+    told = {"source": "A review", "note": "Wrong"}
+    for day, is_offered in (("2020-01-01", True), ("2010-01-01", False)):
+        recorded(recorder, f"{HERE}/events/5/retract", known_at=day, **told)
+        assert ("/5/retract" in recorder.get(f"{HERE}/events/5").text) == is_offered
+    assert figure(ledger.view(as_at="2016-01-01"), "pass_throughs", 2016) == 0
+
+
+def test_a_confidential_correction_says_that_the_first_can_still_be_read(recorder):
+    recorded(recorder, f"{HERE}/record/pass_through", **STORM)
+    told = STORM | {"value": "7", "confidential": "true"}
+    assert "can still read it" in previewed(recorder, f"{HERE}/events/5/correct", **told).text
+
+
+def test_a_form_sent_after_signing_out_says_that_nothing_was_recorded(recorder):
+    token = csrf(recorder)
+    recorder.post("/sign-out", data={"csrf": token})
+    reply = recorder.post(f"{HERE}/record/pass_through", data={"csrf": token, **STORM})
+    assert "Nothing was recorded, because you were no longer signed in" in reply.text
+
+
+def test_a_what_if_dated_today_is_kept_undated_so_that_it_is_judged(tmp_path):
+    kept, today = WhatIfs(tmp_path), clock.now().date().isoformat()
+    name = kept.keep([{"type": "price", "known_at": day} for day in (today, "2010-01-01")])
+    lines = kept.files(name)[0].read_text().splitlines()
+    assert [json.loads(each).get("known_at") for each in lines] == [None, "2010-01-01"]
+
+
+def test_a_preview_inside_a_what_if_says_that_it_leaves_it_out(recorder):
+    path = f"{HERE}/record/pass_through"
+    assert "leave out your what-if" in previewed(recorder, path, what_if="a", **STORM).text
+    assert "leave out your what-if" not in previewed(recorder, path, **STORM).text
+
+
 def test_a_retraction_needs_its_reason(recorder, ledger):
     told = {"known_at": "2011-01-01", "source": "A review"}
     assert previewed(recorder, f"{HERE}/events/4/retract", **told).status_code == 422
@@ -139,6 +196,9 @@ def test_a_what_if_follows_the_reader_and_is_not_for_reports(recorder, ledger):
         path, data=hidden_fields(previewed(recorder, path, **STORM)) | {"step": "keep"}
     )
     assert "$1,035.20" in kept.text
+    today = STORM | {"known_at": clock.now().date().isoformat()}
+    fields = hidden_fields(previewed(recorder, path, **today)) | {"step": "keep"}
+    assert "$1,035.20" in recorder.post(path, data=fields).text
     links = re.findall(r'href="(/networks/Test/years/[^"]*)"', kept.text)
     assert [each for each in links if "what_if=" not in each] == [f"{HERE}/years/2016-17"]
     sign_in(recorder, Tokens(ledger.store.database).create("Board", "reports"))

@@ -94,6 +94,22 @@ def test_next_years_report_adds_to_the_same_history(ledger, order):
     ] == ["estimate", "audited"]
 
 
+@pytest.mark.parametrize(
+    "own",
+    [ev("stpis_outcome", 2022, "1%"), ev("incentive", 2024, "1 $m", name="DMIS")],
+    ids=["earned", "named"],
+)
+@pytest.mark.parametrize("is_first", [True, False])
+def test_an_incentive_beside_the_reports_whole_amount_is_pointed_out(ledger, own, is_first):
+    own = [own | {"network": "Riverland"}]
+    if is_first:
+        ledger.record([period(2021, 2025, "aer-2020") | {"network": "Riverland"}, *own])
+    warnings = imported(ledger, aer_report.report())["warnings"]
+    if not is_first:
+        warnings = ledger.record(own).json()["warnings"]
+    assert any("adds to" in each and "the report's" in each for each in warnings)
+
+
 def test_a_networks_own_determination_is_kept_and_its_own_items_are_pointed_out(ledger):
     own = [period(2021, 2025, "aer-2020", closing_margin="0.001%"), ev("stpis", 2024, "1 $m")]
     ledger.record([each | {"network": "Riverland"} for each in own])
