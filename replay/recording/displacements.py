@@ -11,11 +11,11 @@ from replay.present import display
 from replay.recording.plan import Plan
 
 # Looking behind each row of a large file would load years of prices.
-_TYPED_BY_HAND = 200
+_MOST_LOOKED_BEHIND = 200
 
 
 def warnings(plan: Plan) -> Iterator[str]:
-    if len(plan.new) <= _TYPED_BY_HAND:
+    if len(plan.new) <= _MOST_LOOKED_BEHIND:
         yield from _uncovered(plan)
         yield from _withheld(plan)
         yield from _incentives_twice(plan)

@@ -34,7 +34,7 @@ _LISTED = QuantityReported, PriceSet
 _TOTAL = re.compile(r"(?i)\b(?:sub)?totals?\b|^sum\b")
 _ALL = re.compile(r"(?i)(all|net|combined|overall|aggregate)\b")
 _FOOTNOTE = re.compile(r"\s*[*†‡¹²³⁴⁵⁶⁷⁸⁹]+$")
-_TYPED_BY_HAND, _A_SHORT_LIST = 5_000, 40
+_A_SHORT_LIST = 40
 
 
 def _amount(event: Event) -> Decimal:
@@ -80,12 +80,13 @@ def _may_be_an_unnamed_total(plan: Plan, event: Valued) -> bool:
 
 def _totals(plan: Plan) -> Iterator[tuple[Draft, str, bool]]:
     """Each row that may be a total of others, its column, and whether it surely is."""
-    is_small = len(plan.new) <= _TYPED_BY_HAND
-    for draft in plan.of_type(*_ADDED_UP, *(_LISTED if is_small else ())):
+    for draft in plan.of_type(*_ADDED_UP, *(_LISTED if plan.is_small else ())):
         event = cast(Valued, draft.event)
         named = (each for each, _ in name_columns(type(event)) if each in event.about)
         column = next((each for each in named if _TOTAL.search(event.cells[each] or "")), None)
-        if not event.value or not (column or (is_small and _may_be_an_unnamed_total(plan, event))):
+        if not event.value or not (
+            column or (plan.is_small and _may_be_an_unnamed_total(plan, event))
+        ):
             continue
         others = _beside(plan, event, column or "name")
         if any(each.cells.get("covers") for each in (event, *others)):

@@ -18,6 +18,8 @@ from replay.timeline.snapshot import Snapshot, WhatIf
 
 EVER = datetime(9000, 1, 1, tzinfo=MARKET_TIME)
 
+# A larger price list comes from a model, and comparing it would load a year of prices.
+_TYPED_BY_HAND = 5_000
 _ALIKE = str.maketrans("−–—‐‑’‘", "-----''")
 
 Claim = tuple[object, ...]
@@ -41,6 +43,10 @@ class Plan:
     @property
     def events(self) -> Sequence[Event]:
         return self.new.events()
+
+    @property
+    def is_small(self) -> bool:
+        return len(self.new) <= _TYPED_BY_HAND
 
     @cached_property
     def what_if(self) -> WhatIf:

@@ -47,8 +47,6 @@ _ADDS_TO: dict[type[Event], tuple[type[Valued], ...]] = {
 }
 _PRICE_JUMP = 30
 _FRACTION_SIZED = Decimal("0.1")
-# A larger price list comes from a model, and comparing it would load a year of prices.
-_TYPED_BY_HAND = 5_000
 
 
 def warnings(plan: Plan, networks: Sequence[str] = ()) -> list[str]:
@@ -78,7 +76,7 @@ def _near_namesake(plan: Plan, networks: Sequence[str]) -> Iterator[str]:
 
 
 def _implausible(plan: Plan) -> Iterator[str]:
-    prices = [PriceSet] if len(plan.new) <= _TYPED_BY_HAND else []
+    prices = [PriceSet] if plan.is_small else []
     for draft in plan.of_type(*_RATES, *_STEADY, CpiIndexPublished, *prices):
         event = draft.event
         if type(event) in _RATES and isinstance(event, Valued) and event.unit == "%":
