@@ -25,6 +25,7 @@ from ledger.reading.text import record_row
 from ledger.years import start_of
 from projections.facts import Facts
 from replay import Ledger
+from replay.recording.plan import claim_of
 
 router = APIRouter()
 _ORIGIN = "The form"
@@ -141,13 +142,8 @@ def _retract_unless_replaced(batch: Batch, old: Event, facts: Facts) -> None:
 
 def _slips_behind(event: Event, facts: Facts) -> list[Event]:
     """What it mended, which would count again without it. An earlier date's figure was no slip."""
-    claim = event.subject, event.known_at, event.cells.get("status")
-    return [
-        each
-        for each in facts.live(type(event), event.shelf[1])
-        if (each.subject, each.known_at, each.cells.get("status")) == claim
-        and each.position < event.position
-    ]
+    earlier = (e for e in facts.live(type(event), event.shelf[1]) if e.position < event.position)
+    return [each for each in earlier if claim_of(each) == claim_of(event)]
 
 
 def _event(ledger: Ledger, caller: Caller, network: str, at: int) -> Event:

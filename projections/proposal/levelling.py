@@ -106,7 +106,7 @@ def _take_up_the_rounding(groups: Sequence[Group], target: Fraction) -> None:
         if left < 0 and group.has_room(steps * lever.per_step):
             group.move(lever, steps)
             left -= steps * lever.per_step
-    levers.sort(key=lambda pair: float(pair[1].steps - pair[1].wanted))
+    levers.sort(key=lambda pair: pair[1].steps - pair[1].wanted)
     for again in range(_ROUNDS):
         for group, lever in levers:
             is_due = left > abs(target) * _CLOSE_ENOUGH if again else lever.steps < lever.wanted

@@ -1,7 +1,6 @@
 """What the rules will make of new events, where that is not what their author may expect."""
 
 from collections.abc import Iterator
-from datetime import date
 from itertools import groupby, pairwise
 
 from ledger.events.base import Event
@@ -25,8 +24,6 @@ from ledger.events.revenue import (
     XFactorSet,
 )
 from ledger.events.services import ServiceCapSet, ServiceXFactorSet
-from ledger.events.tariffs import MilestoneReached
-from ledger.years import Year
 from projections.catalogue import CHECKS
 from projections.core.determination import varied_by
 from projections.core.pass_throughs import every_pass_through
@@ -61,7 +58,6 @@ _NOT_OVERRIDES = {*Event.model_fields, "year", "last_year", "unit", "state"}
 
 def effects(plan: Plan) -> Iterator[str]:
     yield from _variations(plan)
-    yield from _odd_approvals(plan)
     yield from _revocations(plan)
     if plan.of_type(*_BEARING):
         yield from _unused(plan)
@@ -136,18 +132,6 @@ def _variations(plan: Plan) -> Iterator[str]:
             if dropped:
                 message += f" It drops {', '.join(dropped)}: restate any that still hold."
             yield str(draft.fault("year", message))
-
-
-def _is_in_the_year_before(day: date, year: Year) -> bool:
-    return 0 < (year.first_day - day).days <= (year - 1).days_in_twelve_months
-
-
-def _odd_approvals(plan: Plan) -> Iterator[str]:
-    for draft in plan.of_type(MilestoneReached):
-        cells, year = draft.event.cells, plan.after.calendar.year(draft.event.shelf[1])
-        if cells["kind"] == "approved" and not _is_in_the_year_before(cells["date"], year):
-            message = f"{year} will be judged on what was known on {cells['date']}, which is not in"
-            yield str(draft.fault("date", f"{message} the year before it. Check the date."))
 
 
 def _revocations(plan: Plan) -> Iterator[str]:

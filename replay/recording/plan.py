@@ -65,7 +65,7 @@ class Plan:
         return self.new[index] if index >= 0 else None
 
 
-def _claim(event: Event) -> Claim:
+def claim_of(event: Event) -> Claim:
     """Events with the same claim tie under the rules, so only their order could part them."""
     status = None if type(event) is PassThroughDecided else event.cells.get("status")
     return event.type, event.cells.get("year"), event.known_at, status, event.subject
@@ -109,7 +109,7 @@ class _FirstRows:
         """The claim's key, and its first row if it has had one."""
         key = hash(claim)
         while key in self._places:
-            if _claim((first := self._at(self._places[key])).event) == claim:
+            if claim_of((first := self._at(self._places[key])).event) == claim:
                 return key, first
             key += 1
         return key, None
@@ -133,11 +133,11 @@ def make(before: Snapshot, drafts: Sequence[Draft], batch: Batch, *, supposed: b
             message = f"{brief(event.known_at)} is in the future. Give the day it became known."
             batch.report(draft.fault("known_at", message))
             continue
-        shelf, claim = event.shelf, _claim(event)
+        shelf, claim = event.shelf, claim_of(event)
         if shelf in unread:
             unread.remove(shelf)
             for earlier in before.shelf(shelf):
-                held.setdefault(_claim(earlier), []).append(earlier)
+                held.setdefault(claim_of(earlier), []).append(earlier)
         key, first = first_rows.find(claim)
         rivals = held.get(claim, []) if held else []
         # A later what-if file is laid over an earlier one.

@@ -7,14 +7,12 @@ from itertools import chain, islice
 from operator import attrgetter
 
 from ledger.events.audit import EventRetracted
-from ledger.events.base import Event, Valued
+from ledger.events.base import Valued
 from ledger.events.revenue import (
     AccountEntry,
-    AdjustmentDecided,
     AnnualRevenueSet,
     CpiChangeSet,
     CpiIndexPublished,
-    IncentiveDecided,
     NamedAmount,
     PassThroughDecided,
     PaymentReported,
@@ -34,17 +32,20 @@ from projections import usual
 from projections.account import METERING
 from projections.facts import fate, precedence
 from replay.present import display
-from replay.recording import calendars, displacements, double_counts, formulas
+from replay.recording import (
+    beside_reports,
+    calendars,
+    displacements,
+    double_counts,
+    formulas,
+    milestones,
+)
 from replay.recording.effects import effects
 from replay.recording.plan import Plan
 
 MOST = 20
 _RATES = WaccSet, RealWaccSet, StpisEarned, CpiChangeSet, XFactorSet, StpisDecided
 _STEADY = TarApproved, AnnualRevenueSet, RevenueReported, PaymentReported
-_ADDS_TO: dict[type[Event], tuple[type[Valued], ...]] = {
-    IncentiveDecided: (IncentiveDecided, StpisDecided),
-    **{kind: (kind,) for kind in (AdjustmentDecided, PassThroughDecided, RevenueReported)},
-}
 _PRICE_JUMP = 30
 _FRACTION_SIZED = Decimal("0.1")
 
@@ -59,7 +60,8 @@ def warnings(plan: Plan, networks: Sequence[str] = ()) -> list[str]:
         effects(plan),
         _ill_fitting(plan),
         _renamed(plan),
-        _beside_a_report(plan),
+        beside_reports.warnings(plan),
+        milestones.warnings(plan),
         displacements.warnings(plan),
         _outranked(plan),
         _repeated(plan),
@@ -164,27 +166,6 @@ def _renamed(plan: Plan) -> Iterator[str]:
                     )
                     yield str(
                         draft.fault("name", f"{message} If it was renamed, retract that one.")
-                    )
-
-
-def _beside_a_report(plan: Plan) -> Iterator[str]:
-    """A report gives whole amounts, so an item recorded under any other name adds to them."""
-    stated = [
-        draft
-        for draft in chain(plan.of_type(*_ADDS_TO, StpisDecided), (d for d, _ in plan.duplicates))
-        if draft.novelty is not Novelty.ALWAYS
-    ]
-    subjects = {(draft.event.shelf, draft.event.subject) for draft in stated}
-    by_shelf = {draft.event.shelf: draft for draft in stated if plan.draft_of(draft.event)}
-    for (_, year), draft in by_shelf.items():
-        if type(draft.event) is IncentiveDecided:
-            yield from displacements.earned_beside(plan, draft)
-        for kind in _ADDS_TO.get(type(draft.event), ()):
-            for other in plan.after.facts.standing(kind, year).values():
-                if other.value and (other.shelf, other.subject) not in subjects:
-                    message = f"{display.describe(other)} adds to the report's own amount."
-                    yield str(
-                        draft.fault(None, f"{message} If the report includes it, retract it.")
                     )
 
 

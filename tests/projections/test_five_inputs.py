@@ -233,12 +233,29 @@ def test_a_metering_pass_through_is_material_beside_metering_revenue():
     [
         (storm(2021, "$30", "rejected"), "revokes that year's approval"),
         (ev("milestone", 2021, kind="approved", date="2022-05-10"), "not in the year before it"),
+        (ev("milestone", 2021, kind="lodged", date="2020-03-31"), "over a year before 2021-22"),
+        (ev("milestone", 2021, kind="published", date="2020-06-30"), "over a year before"),
     ],
 )
 def test_an_import_points_out_what_may_surprise(ledger, event, told):
     ledger.record([storm(2021, "$30")])
     (warning,) = ledger.record(on("2022-06-01", event)).json()["warnings"]
     assert told in warning
+
+
+@pytest.mark.parametrize(
+    ("kind", "day", "told"),
+    [
+        ("published", "2021-05-09", "published on 2021-05-09, before it was approved on"),
+        ("lodged", "2021-05-11", "approved on 2021-05-10, before it was lodged on 2021-05-11"),
+        ("published", "2021-05-10", None),
+        ("lodged", "2020-07-01", None),
+    ],
+)
+def test_milestones_out_of_order_are_pointed_out(ledger, kind, day, told):
+    ledger.record(on("2022-06-01", ev("milestone", 2021, kind="approved", date="2021-05-10")))
+    answer = ledger.record(on("2022-06-01", ev("milestone", 2021, kind=kind, date=day)))
+    assert [told in each for each in answer.json()["warnings"]] == [True] * bool(told)
 
 
 @pytest.mark.parametrize(
