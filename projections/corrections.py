@@ -97,6 +97,12 @@ def _is_judged_as_priced(facts: Facts, year: Year, name: str) -> bool:
     return bool(verdict and verdict.is_overtaken) or bool(tar.news_since_pricing(facts, year))
 
 
+def _has_moved_since_pricing(facts: Facts, year: Year, _: str) -> bool:
+    return bool(
+        side.permissible_as_priced(facts, year).as_at or tar.news_since_pricing(facts, year)
+    )
+
+
 def _has_a_forecast_balance(facts: Facts, year: Year) -> bool:
     return bool(facts.forecasts(OpeningBalanceSet, year) or facts.forecasts(TrueUpApproved, year))
 
@@ -223,6 +229,12 @@ CORRECTIONS = (
         "The checks on a proposal judge what was known when its year was priced.",
         checks=(*_ON_REVENUE, "audited_revenue", "cost_bounds", "export_charges", "customer_limit"),
         applies=_is_judged_as_priced,
+    ),
+    Correction(
+        "1.1.0",
+        "Headroom and scaling keep to TAR and the limit as priced, as the checks do.",
+        (*_FROM_THE_LIMIT[1:], "scaling.to_tar"),
+        applies=_has_moved_since_pricing,
     ),
     Correction(
         "1.1.0",

@@ -1,5 +1,7 @@
 """The unders and overs accounts. A positive balance is an over-recovery, owed to customers."""
 
+from decimal import Decimal
+
 from ledger.events.revenue import OpeningBalanceSet, RevenueReported, TarApproved, TrueUpApproved
 from ledger.years import Year
 from projections.account import ACCOUNTS, DUOS, Account
@@ -27,6 +29,7 @@ from projections.figure import (
     greatest,
     grown,
     least,
+    magnitude,
     needing,
     nil,
     recorded,
@@ -34,7 +37,7 @@ from projections.figure import (
     total,
     unknown,
 )
-from projections.stage import BEST, TARGET, Stage
+from projections.stage import BEST, FORECAST, TARGET, Stage
 
 IMPLIED_READING = (
     "Nothing is brought forward, so the recorded true-up is taken to settle an earlier balance "
@@ -56,6 +59,7 @@ PRICED_READING = (
     "It stays as it was when the year was priced. Later news goes to the balance, and to "
     "later years."
 )
+_NO_ROOM_FOR_A_TRUE_UP = Decimal("0.0001")
 APPROVED_TAR_READING = "TAR's parts do not give it, so the approved TAR stands for them."
 
 
@@ -206,6 +210,18 @@ def _unapproved_true_up(facts: Facts, year: Year, account: Account) -> Figure:
     return recorded(forecast) if forecast and not is_worked else due
 
 
+def _was_priced_with_none(facts: Facts, year: Year, account: Account) -> bool:
+    """A balance came later, and the approved TAR or the proposal left no room for a true-up."""
+    if not has_a_balance(facts, year, account):
+        return False
+    then = when_priced(facts, year)
+    approved = then.standing(TarApproved, year).get(()) if account is DUOS else None
+    priced = recorded(approved) if approved else revenue(then, year, account, FORECAST)
+    without = entitlement_from_parts(then, year, account, FORECAST).figure
+    room = magnitude(without) * _NO_ROOM_FOR_A_TRUE_UP - magnitude(priced - without)
+    return room.value is not None and room.value >= 0
+
+
 @remembered
 def true_up_when_priced(facts: Facts, year: Year, account: Account) -> Figure | None:
     """With no approval, what went into the prices. None where the ledger cannot tell."""
@@ -214,7 +230,9 @@ def true_up_when_priced(facts: Facts, year: Year, account: Account) -> Figure | 
     if amount.recorded:
         is_told = amount.recorded.event.position not in facts.retractions()
     else:
-        is_told = amount.value is not None and has_a_balance(then, year, account)
+        is_told = amount.value is not None and (
+            has_a_balance(then, year, account) or _was_priced_with_none(facts, year, account)
+        )
     if not is_told:
         return None
     return as_known(amount, priced_at(facts, year), _unapproved_true_up(facts, year, account))
@@ -239,6 +257,7 @@ def history_came_late(facts: Facts, year: Year, account: Account) -> bool:
         and not has_a_balance(then, year, account)
         and has_a_balance(facts, year, account)
         and true_up(facts, year, account).value is not None
+        and not _was_priced_with_none(facts, year, account)
     )
 
 

@@ -58,7 +58,7 @@ _OF_ACCOUNTS_IN_USE: Listing = {
 }
 
 
-def _allowed(facts: Facts, year: Year, account: Account) -> Figure:
+def allowed_to_the_proposal(facts: Facts, year: Year, account: Account) -> Figure:
     """A forecast that was loaded late is still held to the TAR on which the year was priced."""
     if account is DUOS and begun_by(when_priced(facts, year), year, DUOS):
         priced = tar_as_priced(facts, year)
@@ -74,7 +74,7 @@ def _is_within_rounding(room: Figure, collected: Figure) -> bool:
 
 
 def room_under_cap(facts: Facts, year: Year, account: Account) -> Figure:
-    return _allowed(facts, year, account) - revenue(facts, year, account, FORECAST)
+    return allowed_to_the_proposal(facts, year, account) - revenue(facts, year, account, FORECAST)
 
 
 def _within_cap(facts: Facts, year: Year, account: Account, clause: str) -> Check:
@@ -110,7 +110,7 @@ def within_allowed(facts: Facts, year: Year, account: Account) -> Check:
 def forecast_balance(facts: Facts, year: Year, account: Account) -> Figure:
     """The same under both methods. What a tolerance defers on purpose is left out."""
     collected = revenue(facts, year, account, FORECAST) + forgone(facts, year, account, FORECAST)
-    left = collected - _allowed(facts, year, account)
+    left = collected - allowed_to_the_proposal(facts, year, account)
     due = due_beside_an_approval(facts, year, account)
     if due is None:
         return left
@@ -127,7 +127,10 @@ def closes_near_nil(facts: Facts, year: Year, account: Account) -> Check:
     rule, decided = Requirement(clause_on(facts, year, account)), determination(facts, year)
     if decided is None:
         return rule.undecided(*no_determination(year).missing)
-    allowed, left = _allowed(facts, year, account), forecast_balance(facts, year, account)
+    allowed, left = (
+        allowed_to_the_proposal(facts, year, account),
+        forecast_balance(facts, year, account),
+    )
     room = decided.number("closing_margin") * magnitude(allowed) - magnitude(left)
     mend = "Move prices until forecast revenue is the allowed revenue, or check the true-up."
     way = "over" if (left.value or 0) > 0 else "under"

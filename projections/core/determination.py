@@ -62,25 +62,40 @@ def varied_by(facts: Facts, event: DeterminationMade) -> DeterminationMade | Non
         made = facts.live(DeterminationMade, first)
         for period, successor in zip_longest(made, made[1:]):
             stood_till_then = successor is None or successor.known_at >= event.known_at
-            if lies_within(event, period) and (
-                stood_till_then or period.last_year == event.last_year
-            ):
+            if lies_within(event, period) and (stood_till_then or _sees_out(facts, event, period)):
                 return period
     return None
 
 
-@remembered
-def determination(facts: Facts, year: Year) -> Determination | None:
-    covering = [
+def _sees_out(facts: Facts, event: DeterminationMade, period: DeterminationMade) -> bool:
+    """Whether it reaches the period's last year, alone or with others made at the same time."""
+    return any(
+        each.until == period.until and each.known_at == event.known_at
+        for first in facts.years(DeterminationMade)
+        if first >= event.shelf[1]
+        for each in facts.live(DeterminationMade, first)
+    )
+
+
+def covering(facts: Facts, year: Year) -> list[DeterminationMade]:
+    """In the order of their first years."""
+    return [
         event
         for first in facts.years(DeterminationMade)
         if first <= year
         for event in facts.standing(DeterminationMade, first).values()
         if event.covers_year(year)
     ]
-    if not covering:
+
+
+@remembered
+def determination(facts: Facts, year: Year) -> Determination | None:
+    if not (made := covering(facts, year)):
         return None
-    in_force = original = covering[-1]
+    variations = [each for each in made if varied_by(facts, each)]
+    # Of two variations, the later decision holds.
+    rivals = variations if made[-1] in variations else made[-1:]
+    in_force = original = max(reversed(rivals), key=lambda each: each.known_at)
     while earlier := varied_by(facts, original):
         original = earlier
     return Determination(in_force, original, facts.year(original.year))

@@ -22,7 +22,7 @@ from projections.core.prices import has_prices
 from projections.core.rulebooks import ERGON_PROPOSAL
 from projections.core.wacc import growth
 from projections.facts import Facts, is_firmer, lacking, precedence, remembered
-from projections.figure import Figure, greatest, nil, recorded, total, unknown
+from projections.figure import Figure, greatest, magnitude, nil, recorded, total, unknown
 from projections.stage import BEST, FORECAST, RECORDED_STAGES, Stage
 
 LAG_READING = (
@@ -90,7 +90,11 @@ def payments(facts: Facts, year: Year, account: Account, stage: Stage) -> Items:
         if not foreseen:
             return payments(facts, year, account, BEST)
     elif whole and parts and all(is_firmer(each, recorded(whole)) for each in parts.values()):
-        return parts
+        # Items that come to under half of their total are plainly not all of it.
+        surplus = (magnitude(total(parts.values())) * 2 - magnitude(recorded(whole))).value
+        rest = f"the other items or a firmer total; or retract #{whole.position} if there are none"
+        absent = unknown(lacking(PaymentReported, year, account.name, rest))
+        return parts | {None: absent} if (surplus or 0) < 0 else parts
     return {whole.name: recorded(whole)} if whole else parts
 
 

@@ -9,7 +9,7 @@ from ledger.years import Year
 from projections.account import DUOS
 from projections.catalogue import Cited, figure, own_clause, public
 from projections.check import Check, Requirement
-from projections.core.accounts import opening, true_up
+from projections.core.accounts import history_came_late, opening, true_up
 from projections.core.allowance import (
     adjustments,
     annual_revenue,
@@ -36,6 +36,7 @@ from projections.core.priced import (
     proposed_revenue,
     tariff_classes,
 )
+from projections.core.pricing import priced_at, when_priced
 from projections.core.stpis import s_factor
 from projections.core.tar import (
     annual_revenue_as_priced,
@@ -44,10 +45,11 @@ from projections.core.tar import (
     factor_i,
     tar_as_priced,
 )
-from projections.facts import Facts, lacking
+from projections.facts import Facts, lacking, remembered
 from projections.figure import (
     NOT_APPLICABLE,
     Figure,
+    as_known,
     constant,
     greatest,
     least,
@@ -72,7 +74,7 @@ PARTLY_KNOWN_READING = (
 FIRST_YEAR = "This is the first year of the period."
 LIMIT = "side.permissible"
 _MEND = "Lower this class's DUoS prices; see headroom."
-_TERMS = {"I": factor_i, "B": factor_b, "C": pass_throughs}
+TERMS = {"I": factor_i, "B": factor_b, "C": pass_throughs}
 
 
 def _has_classes(facts: Facts, year: Year) -> bool:
@@ -146,17 +148,17 @@ def changing_terms(facts: Facts, year: Year) -> list[str]:
         return []
     if own := formula_for(facts, year, LIMIT):
         read = {each.whole_name.casefold() for each in own.parsed.references}
-        return [letter for letter in _TERMS if f"side.increment[{letter.lower()}]" in read]
-    return [letter for letter in _letters(decided) if letter in _TERMS]
+        return [letter for letter in TERMS if f"side.increment[{letter.lower()}]" in read]
+    return [letter for letter in _letters(decided) if letter in TERMS]
 
 
 @figure(
     "side.increment[{letter}]",
     "Change in {letter} on last year's as priced",
-    each=lambda facts, year: _TERMS,
+    each=lambda facts, year: TERMS,
 )
 def increment(facts: Facts, year: Year, letter: str) -> Figure:
-    return _TERMS[letter](facts, year) - as_priced(facts, year - 1, _TERMS[letter])
+    return TERMS[letter](facts, year) - as_priced(facts, year - 1, TERMS[letter])
 
 
 def counts_an_amount_as_s(facts: Facts, year: Year) -> bool:
@@ -218,6 +220,15 @@ def permissible(facts: Facts, year: Year) -> Cited:
         elif "S" in _letters(decided) and counts_an_amount_as_s(facts, year):
             reading = AMOUNT_READING
     return cite(limit, facts, year, "side", reading)
+
+
+@remembered
+def permissible_as_priced(facts: Facts, year: Year) -> Figure:
+    """The limit to which the proposal is held."""
+    now, then = permissible(facts, year), permissible(when_priced(facts, year), year)
+    if then.value is None or history_came_late(facts, year, DUOS):
+        return now
+    return as_known(then, priced_at(facts, year), now)
 
 
 def _certain_room(facts: Facts, year: Year, rise: Figure) -> Figure | None:

@@ -84,7 +84,8 @@ def _in_the_base(facts: Facts, year: Year) -> _InTheBase | None:
     if event and event.unit != "%":
         return before  # an amount never goes into the base
     is_restated = formula_for(facts, year - 1, "s_factor")
-    if not is_restated and (due := falling_due(facts, year - 1, FRACTION)):
+    is_foreseen = event is not None and event.status == "forecast"
+    if not (is_restated or is_foreseen) and (due := falling_due(facts, year - 1, FRACTION)):
         return _InTheBase(1 + total(due), is_of_outcomes=True)
     if event or is_restated:
         growth = 1 + s_factor(facts, year - 1)

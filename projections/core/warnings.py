@@ -22,11 +22,11 @@ from ledger.years import Year, brief
 from projections.account import ACCOUNTS, DUOS, Account
 from projections.core import accounts, flows, pass_throughs, side, stpis, tar
 from projections.core.comparisons import comparisons
-from projections.core.determination import determination
+from projections.core.determination import covering, determination
 from projections.core.inputs import given, is_rolling
 from projections.core.priced import class_lines, priced_revenue, tariff_classes
 from projections.core.prices import lines, predecessors
-from projections.core.pricing import priced_at, proposed_since_pricing
+from projections.core.pricing import known_since, priced_at, proposed_since_pricing
 from projections.facts import Facts, is_firmer
 from projections.figure import events_behind, magnitude, recorded
 from projections.own.in_force import formula_for
@@ -45,6 +45,8 @@ def about_the_rules(facts: Facts, year: Year) -> Iterator[str]:
             f"The permissible change takes {year - 1}'s {parts} as nil, because "
             "none is recorded. If there was one, record it: it can move the limit a lot."
         )
+    yield from _last_years_terms_as_now_known(facts, year)
+    yield from _determinations_set_aside(facts, year)
     yield from _about_pricing(facts, year)
     yield from _about_doubtful_grounds(facts, year)
     yield from _about_incentives_and_pass_throughs(facts, year)
@@ -66,6 +68,29 @@ def about_the_rules(facts: Facts, year: Year) -> Iterator[str]:
     for each in (year - 1, year):
         if each == year or ("duos", None) not in facts.standing(RevenueReported, each):
             yield from _vanished_classes(facts, each)
+
+
+def _last_years_terms_as_now_known(facts: Facts, year: Year) -> Iterator[str]:
+    """Where last year's TAR is itself as now known, that year's own note says so."""
+    last = year - 1
+    if (letters := side.changing_terms(facts, year)) and tar.is_held_as_priced(facts, last):
+        terms = (tar.as_priced(facts, last, side.TERMS[each]) for each in letters)
+        if late := [each for each in known_since(facts, last, terms) if "value" in each.cells]:
+            yield (
+                f"The permissible change takes {mentioned(late)} to have been in {last}'s prices, "
+                f"though dated after them. To have it left out, record the parts of {last}'s "
+                "approved TAR under their own dates."
+            )
+
+
+def _determinations_set_aside(facts: Facts, year: Year) -> Iterator[str]:
+    decided = determination(facts, year)
+    for other in covering(facts, year):
+        if decided and other.known_at > decided.event.known_at:
+            yield (
+                f"{year} keeps to the determination at #{decided.event.position}, which starts "
+                f"later, and not the newer #{other.position}. Retract it if that one replaces it."
+            )
 
 
 def _about_pricing(facts: Facts, year: Year) -> Iterator[str]:
@@ -132,6 +157,12 @@ def _about_incentives_and_pass_throughs(facts: Facts, year: Year) -> Iterator[st
         yield (
             f"No stpis_outcome is recorded for {year - stpis.APPLIES_AFTER}, so the S factor takes "
             "it as nil."
+        )
+    stated, held = stpis.applied_as_recorded(facts, year), year - stpis.BANKED_APPLIES_AFTER
+    if stated and stated.status == "forecast" and stpis.banked(facts, held):
+        yield (
+            f"The forecast stpis at #{stated.position} stands for all of {year}'s, with the part "
+            f"banked from {held}. Check that it includes that, or record the outcome of {held + 1}."
         )
     for decision in facts.standing(PassThroughDecided, year).values():
         if decision.status == "applied" or decision.total is not None:

@@ -5,6 +5,7 @@ from ledger.years import Year
 from projections.account import DUOS
 from projections.catalogue import Cited, Listing, figure, public
 from projections.core import side
+from projections.core.checks import allowed_to_the_proposal
 from projections.core.flows import forgone, other_revenue
 from projections.core.priced import (
     prior_revenue,
@@ -17,7 +18,7 @@ from projections.core.tar import tar
 from projections.facts import Facts
 from projections.figure import Figure, greatest, least, rounded_down, total
 from projections.proposal import schedule
-from projections.proposal.checks import stand_alone_cost
+from projections.proposal.checks import avoidable_cost, stand_alone_cost
 from projections.stage import FORECAST
 
 SCALING_PLACES = 6
@@ -31,10 +32,13 @@ _OF_CLASSES: Listing = {
 _OF_ALL: Listing = {"when": tariff_classes, "listed_in": ("show", "headroom"), "seen_by": "reports"}
 
 
+def ceiling(facts: Facts, year: Year, tariff_class: str) -> Figure:
+    return prior_revenue(facts, year, tariff_class) * (1 + side.permissible_as_priced(facts, year))
+
+
 @figure("side.headroom[{tariff_class}]", "{tariff_class} headroom", like=_OF_CLASSES)
 def headroom(facts: Facts, year: Year, tariff_class: str) -> Figure:
-    ceiling = prior_revenue(facts, year, tariff_class) * (1 + side.permissible(facts, year))
-    return ceiling - proposed_revenue(facts, year, tariff_class)
+    return ceiling(facts, year, tariff_class) - proposed_revenue(facts, year, tariff_class)
 
 
 @figure(
@@ -53,7 +57,8 @@ def _to_recover(facts: Facts, year: Year) -> Figure:
         *other_revenue(facts, year, DUOS, FORECAST),
         *(trial_revenue(facts, year, FORECAST, tariff) for tariff in trials(facts, year)),
     ]
-    return tar(facts, year) - total(elsewhere)
+    now, held = tar(facts, year), allowed_to_the_proposal(facts, year, DUOS)
+    return (now if held.value == now.value else held) - total(elsewhere)
 
 
 @figure("scaling.to_tar", "Scaling that recovers TAR", "factor", like=_OF_ALL)
@@ -92,6 +97,16 @@ def shortfall(facts: Facts, year: Year) -> Figure:
     wanted, limits = scaling_to_tar(facts, year), _limits(facts, year)
     beyond = greatest(wanted - (least(*limits) if limits else wanted), 0)
     return beyond * side.all_at_proposed_prices(facts, year)
+
+
+def left_under_cost(facts: Facts, year: Year) -> list[str]:
+    """The classes that the scaling leaves below their avoidable cost."""
+
+    def room(each: str) -> Figure:
+        scaled = proposed_revenue(facts, year, each) * scaling(facts, year)
+        return scaled - avoidable_cost(facts, year, each)
+
+    return [each for each in tariff_classes(facts, year) if (room(each).value or 0) < 0]
 
 
 def scaled_components(facts: Facts, year: Year) -> list[Which]:

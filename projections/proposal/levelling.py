@@ -13,7 +13,8 @@ from math import floor
 from typing import NamedTuple
 
 _CLOSE_ENOUGH = Fraction(1, 1_000_000)
-_ROUNDS = 3
+# A price takes up rounding by so many steps, and then only while it stays near what was wanted.
+_ROUNDS, _MOST_ROUNDS, _NEAR = 3, 1_000, Fraction(1, 1_000)
 
 
 @dataclass(eq=False)
@@ -24,6 +25,10 @@ class Lever:
     per_step: Fraction  # the revenue that a step raises
     wanted: Fraction = Fraction(0)
     steps: int = 0
+
+    @property
+    def is_near(self) -> bool:
+        return self.steps + 1 - self.wanted <= abs(self.wanted) * _NEAR
 
 
 class Bound(NamedTuple):
@@ -39,6 +44,7 @@ class Group:
     ceiling: Bound | None = None
     binding: Bound | None = None
     revenue: Fraction = Fraction(0)
+    may_change_sign: bool = False  # only for a group that stands alone, with no bounds
 
     def __post_init__(self) -> None:
         self.movable = sum((each.draft * each.per_step for each in self.levers), Fraction(0))
@@ -68,6 +74,8 @@ def _common_factor(groups: Sequence[Group], target: Fraction) -> Fraction:
     def revenue(common: Fraction) -> Fraction:
         return sum((g.fixed + g.movable * g.factor(common) for g in groups), Fraction(0))
 
+    for alone in (each for each in groups if each.may_change_sign and each.movable):
+        return (target - alone.fixed) / alone.movable
     bounds = ((g, each) for g in groups if g.movable for each in (g.floor, g.ceiling) if each)
     bends = sorted({Fraction(0), *(group.factor_at(bound) for group, bound in bounds)})
     if revenue(bends[0]) >= target:
@@ -107,9 +115,13 @@ def _take_up_the_rounding(groups: Sequence[Group], target: Fraction) -> None:
             group.move(lever, steps)
             left -= steps * lever.per_step
     levers.sort(key=lambda pair: pair[1].steps - pair[1].wanted)
-    for again in range(_ROUNDS):
+    for again in range(_MOST_ROUNDS):
+        before = left
         for group, lever in levers:
             is_due = left > abs(target) * _CLOSE_ENOUGH if again else lever.steps < lever.wanted
+            is_due = is_due and (again < _ROUNDS or lever.is_near)
             if is_due and lever.per_step <= left and group.has_room(lever.per_step):
                 group.move(lever, 1)
                 left -= lever.per_step
+        if again and left == before:
+            break

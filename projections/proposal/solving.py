@@ -15,15 +15,15 @@ from projections.core import side
 from projections.core.accounts import entitlement, history_came_late
 from projections.core.checks import room_under_cap
 from projections.core.flows import forgone, in_use
-from projections.core.priced import prior_revenue, proposed_revenue, tariff_classes, trial_revenue
+from projections.core.priced import proposed_revenue, tariff_classes, trial_revenue
 from projections.core.prices import is_export, predecessors, price_list, revenue_per_unit, trials
 from projections.core.pricing import when_priced
-from projections.core.trials import EACH_LIMIT
+from projections.core.trials import ALL_LIMIT, EACH_LIMIT
 from projections.facts import Facts
 from projections.figure import Figure, total
 from projections.operations import EXACT
 from projections.proposal.checks import avoidable_cost, stand_alone_cost
-from projections.proposal.headroom import PRICE_PLACES
+from projections.proposal.headroom import PRICE_PLACES, ceiling
 from projections.proposal.levelling import Bound, Group, Lever, level
 from projections.stage import BEST, FORECAST
 
@@ -83,14 +83,10 @@ def judged_on(facts: Facts, year: Year, account: Account) -> Facts:
     return then if is_decided and not history_came_late(facts, year, account) else facts
 
 
-def _ceiling(facts: Facts, year: Year, tariff_class: str) -> Figure:
-    return prior_revenue(facts, year, tariff_class) * (1 + side.permissible(facts, year))
-
-
 def lacking(facts: Facts, year: Year, account: Account) -> tuple[str, ...]:
     needed = [room_under_cap(facts, year, account)]
     if account is DUOS and side.has_limit(facts, year):
-        needed += (_ceiling(facts, year, each) for each in tariff_classes(facts, year))
+        needed += (ceiling(facts, year, each) for each in tariff_classes(facts, year))
     return total(needed).missing
 
 
@@ -110,7 +106,7 @@ def _of_class(facts: Facts, year: Year, name: str, fixed: Fraction, levers: list
     bounds = f"cost_bounds[{name}]"
     ceilings = _bound(stand_alone_cost(facts, year, name), bounds)
     if side.has_limit(facts, year):
-        ceilings += _bound(_ceiling(facts, year, name), f"side_constraint[{name}]")
+        ceilings += _bound(ceiling(facts, year, name), f"side_constraint[{name}]")
     floors = _bound(avoidable_cost(facts, year, name), bounds)
     return Group(fixed, levers, max(floors, default=None), min(ceilings, default=None))
 
@@ -121,6 +117,16 @@ def _of_trial(facts: Facts, year: Year, name: str, fixed: Fraction, levers: list
     now = _exactly(trial_revenue(facts, year, FORECAST, name))
     stay = Bound(min(now, most), f"trial[{name}]" * (now > most))
     return Group(fixed, levers, stay, stay)
+
+
+def _hold_trials_together(facts: Facts, year: Year, groups: Sequence[Group]) -> None:
+    """Where they would raise too much in all, what can move is lowered alike."""
+    spare = {g: g.ceiling.revenue - g.fixed for g in groups if g.movable and g.ceiling}
+    most = _exactly(ALL_LIMIT * entitlement(facts, year, DUOS, BEST))
+    room = most - sum(each.fixed for each in groups)
+    if 0 <= room < (wanted := sum(spare.values())):
+        for group, its in spare.items():
+            group.floor, group.ceiling = None, Bound(group.fixed + its * room / wanted, "trials")
 
 
 def _is_banned(facts: Facts, year: Year, price: PriceSet) -> bool:
@@ -141,12 +147,14 @@ def solve(facts: Facts, year: Year, account: Account, wishes: Wishes) -> Solved:
     # The draft revenue of each group that its levers, or a ban, take out of what is fixed.
     taken: dict[tuple[str, str], Fraction] = defaultdict(Fraction)
     moved: dict[int, Lever] = {}
+    # An account that hands back more than it pays out has only rebates to move.
+    only_rebates = account is not DUOS and all(price.value <= 0 for price in drafts)
     for number, price in enumerate(drafts):
         is_trial = price.tariff in on_trial
         key = ("trial", price.tariff) if is_trial else ("class", price.tariff_class)
         per_unit = Fraction(revenue_per_unit(facts, year, price) or 0)
         if (
-            price.value <= 0
+            (price.value >= 0 if only_rebates else price.value <= 0)
             or wishes.is_held(price)
             or (price.tariff_class in unmoved and not is_trial)
         ):
@@ -169,9 +177,11 @@ def solve(facts: Facts, year: Year, account: Account, wishes: Wishes) -> Solved:
             )
             for key, now in revenues.items()
         ]
+        _hold_trials_together(facts, year, groups[len(tariff_classes(facts, year)) :])
         raised = sum(map(_exactly, revenues.values()), Fraction(0))
     else:
-        groups = [Group(Fraction(0), [lever for each in levers.values() for lever in each])]
+        every = [lever for each in levers.values() for lever in each]
+        groups = [Group(Fraction(0), every, may_change_sign=True)]
         raised = sum(taken.values(), Fraction(0))
     level(groups, raised + _exactly(shortfall(facts, year, account)))
     values = (
@@ -181,4 +191,4 @@ def solve(facts: Facts, year: Year, account: Account, wishes: Wishes) -> Solved:
         for n, price in enumerate(drafts)
     )
     binding = [group.binding.name for group in groups if group.binding and group.binding.name]
-    return Solved(list(zip(drafts, values, strict=True)), binding)
+    return Solved(list(zip(drafts, values, strict=True)), list(dict.fromkeys(binding)))

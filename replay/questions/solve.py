@@ -206,7 +206,7 @@ def _tables(found: _Year) -> Iterator[Table]:
     ]
     rounding = _ROUNDING * max(raised.value or 0 for raised, _ in found.accounts.values())
     is_short = any((short.value or 0) > rounding for _, short in found.accounts.values())
-    verdict = "No prices comply" if found.breaches else "These prices comply"
+    verdict = "No prices were found that comply" if found.breaches else "These prices comply"
     verdict += ", but fall short" * (is_short and not found.breaches)
     labels = {check.name: check.label for check in found.checks}
     binding = "\n".join(
@@ -253,7 +253,8 @@ def solve(
     wishes = _wishes(start, year, places, hold)
     first, reached = _solved(snapshot, year, start, wishes, source, is_later=False)
     years, decided, stops = [first], determination(snapshot.facts, year), []
-    for later in (year + 1).through(decided.event.until) if snapshot.is_outlook and decided else ():
+    last = decided.original.until if snapshot.is_outlook and decided else year
+    for later in (year + 1).through(last):
         if years[-1].breaches:
             break
         try:

@@ -200,6 +200,47 @@ def test_a_variation_keeps_its_period(later, limit):
     assert figure(events, "side.permissible", 2021, as_at="2021-01-31") == Decimal("0.02")
 
 
+def test_a_variation_made_in_two_pieces_keeps_a_period_that_was_cut_short_for_it():
+    pieces = VARIED | {"last_year": "2022-23"}, period(2023, 2024, "aer-2020")
+    events = [*flat(), *on("2021-01-15", period(2020, 2020, "aer-2020"))]
+    events += [*on("2021-02-01", *pieces), *class_revenue(2021, "$1000", "$1200")]
+    assert checks(events, 2021)["side_constraint[A]"]["margin"] == "-0.15"
+
+
+def test_of_two_variations_the_later_decision_holds():
+    older = on("2020-09-01", period(2023, 2024, "aer-2020", side_margin="3%"))
+    events = [*flat(), *older, *on("2021-02-01", VARIED), *class_revenue(2023, "$1", "$1")]
+    assert figure(events, "side.permissible", 2023) == Decimal("0.05")
+    assert figure(events, "side.permissible", 2023, "2021-01-01") == Decimal("0.03")
+
+
+def test_a_variation_outlasts_its_period_being_recorded_again_and_says_so():
+    again = on("2021-03-01", period(2020, 2024, "aer-2020", side_margin="9%"))
+    events = [*flat(), *on("2021-02-01", VARIED), *again, *class_revenue(2021, "$1", "$1")]
+    shown = knowing(events).show("2021-22").json()
+    assert shown["figures"]["side.permissible"]["value"] == "0.05"
+    assert any(f"not the newer #{len(flat()) + 2}" in each for each in shown["warnings"])
+
+
+def test_a_forecast_factor_leaves_the_base_when_the_next_outcome_comes():
+    events = [*flat("aer-2015"), outcome(2019, "3%", banked="1"), outcome(2021, "0%")]
+    events.append(ev("stpis", 2022, "0.5%", status="forecast"))
+    assert figure(events, "tar", 2022) == near("1025.1")  # 1000 x 1.02 x 1.005
+    assert figure(events, "tar", 2023) == near("1000")
+    told = knowing(events).show("2022-23").json()["warnings"]
+    assert any("with the part banked from 2019-20" in each for each in told)
+
+
+@pytest.mark.parametrize(
+    ("item", "paid", "result"), [("$10", None, "unknown"), ("$390", 390, "pass")]
+)
+def test_a_firmer_item_is_not_taken_for_a_total_that_is_far_larger(item, paid, result):
+    whole = payment(2020, "$400", status="forecast", name="All", covers="account")
+    events = [*flat(), whole, payment(2020, item), revenue(2020, "$400", "dppc")]
+    assert figure(events, "dppc.entitlement", 2020) == paid
+    assert checks(events, 2022)["audited_payments[dppc]"]["result"] == result
+
+
 def test_a_period_that_was_once_mistyped_does_not_swallow_the_next():
     events = [period(2015, 2029), *on("2015-01-01", period(2015, 2019)), *on("2020-01-01", *flat())]
     assert checks(events, 2020)["side_constraint"]["result"] == "not_applicable"

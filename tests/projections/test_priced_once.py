@@ -130,6 +130,37 @@ def test_history_loaded_under_late_dates_is_worked_as_now_known_and_says_so(prop
     assert "known now" in explained(late, "duos.true_up", 2021)["reading"]
 
 
+@pytest.mark.parametrize(
+    "priced", [[ev("approved_tar", 2021, "$1000")], class_revenue(2021, "$1000", "$1000")]
+)
+@pytest.mark.parametrize(
+    "late", [revenue(2020, "$900"), ev("opening_balance", 2021, "-$110", account="duos")]
+)
+def test_a_year_plainly_priced_with_no_true_up_keeps_none_when_a_balance_comes(priced, late):
+    view = knowing([*flat(), *priced, *on("2021-10-31", late)])
+    names = "tar", "tar_as_priced", "duos.opening"
+    assert [figure(view, name, 2021) for name in names] == [1000, 1000, -110]
+
+
+def test_a_part_behind_an_approved_tar_counts_next_year_as_it_was_priced():
+    events = [*flat()[:1], *flat()[2:], ev("approved_tar", 2020, "$1030")]
+    events += [ev("annual_revenue", 2021, "$1000"), *class_revenue(2021, "$1000", "$1000")]
+    storm = ev("pass_through", 2020, "$30", name="Storm")
+    revoked = on("2020-12-01", storm | {"status": "rejected"})
+    assert figure([*events, storm, *revoked], "side.increment[C]", 2021) == -30
+    told = knowing([*events, *on("2020-12-01", storm)]).show("2021-22").json()["warnings"]
+    assert any("to have been in 2020-21's prices" in each for each in told)
+
+
+def test_headroom_keeps_to_tar_and_the_limit_as_priced(ledger):
+    view = knowing(PRICED + STORM)
+    # The limit was 2% + 121 / 1000, and the storm would add 5%.
+    assert figure(view, "side.headroom[A]", 2021) == 20
+    assert figure(view, "scaling", 2021) == 1
+    ledger.record(PRICED + STORM)
+    assert "Side limit as priced n/a 14.10%" in " ".join(regledger("years").out.split())
+
+
 def test_a_forecast_loaded_late_is_held_to_tar_as_priced():
     events = [*PRICED[:-2], *STORM, *on("2024-01-01", revenue(2021, "$1150", status="forecast"))]
     assert checks(events, 2021)["revenue_cap"]["margin"] == "-29"

@@ -230,3 +230,38 @@ def test_a_charge_whose_quantity_was_forgotten_is_named():
     demand = price(2025, "10 $/kW/month", "Demand", "Bus", "Bus")
     answer = knowing([*LAST_YEAR, *BOTH, demand], BEFORE_PRICING).solve(YEAR).json()
     assert "taken to raise none in 2026-27: Bus Demand" in " ".join(answer["warnings"])
+
+
+def test_trials_that_are_too_much_together_are_lowered_alike():
+    trials = [e for n in range(6) for e in tariff(f"Trial {n}", None, "10", 10, trial="yes")]
+    prices, found = solved(*tariff("Res", "10", None, 940), *trials)
+    # 5% of $103m, over 60 GWh.
+    assert {prices[f"Trial {n}"] for n in range(6)} == {"8.5833"}
+    assert (found["complies"], found["binding"]) == (True, ["trials"])
+
+
+@pytest.mark.parametrize(
+    ("draft", "paid", "now"), [("1", -5, "-0.5000"), ("-1", 5, "0.5000"), ("-1", -5, "-0.5000")]
+)
+def test_a_schemes_prices_change_sign_where_its_account_needs_it(draft, paid, now):
+    scheme = price(
+        2026, f"{draft} c/kWh", tariff="Res", tariff_class="Res", account="jurisdictional"
+    )
+    due = payment(2026, f"{paid} $m", "jurisdictional", "forecast")
+    view = knowing([*LAST_YEAR, *tariff("Res", "10", None, 1000), scheme, due], BEFORE_PRICING)
+    found = {each["account"]: each["value"] for each in view.solve(YEAR).json()["prices"]}
+    assert found == {"duos": "10.3000", "jurisdictional": now}
+
+
+def test_indicative_prices_run_past_a_variation_to_the_periods_end():
+    ahead = [ev(kind, 2027, "0%", status="forecast") for kind in ("cpi_change", "x_factor", "wacc")]
+    events = [*LAST_YEAR, *tariff("Res", "10", None, 1000), *ahead, period(2026, 2026, "aer-2020")]
+    events.append(quantity(2027, "1000 GWh", tariff="Res"))
+    found = knowing(events, BEFORE_PRICING).solve(YEAR, outlook=True).json()
+    assert list(found["years"]) == [YEAR, "2027-28"]
+
+
+def test_headroom_says_where_scaling_down_would_pass_under_an_avoidable_cost(ledger):
+    draft = [*tariff("Res", "10", "10.4", 1000), bound("Res", "avoidable", 103.5)]
+    ledger.record([*LAST_YEAR, *draft])
+    assert "leaves Res below avoidable cost" in " ".join(regledger("headroom", YEAR).out.split())

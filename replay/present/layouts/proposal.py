@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterator, Sequence
 
 from ledger.years import Year
 from projections.account import ACCOUNTS, DPPC, DUOS, JURISDICTIONAL, Account
-from projections.core import side
+from projections.core import side, tar
 from projections.core.priced import tariff_classes
 from projections.core.prices import trials
 from projections.facts import Facts
@@ -25,7 +25,8 @@ def class_headroom(facts: Facts, year: Year) -> Iterator[Table]:
     if not classes:
         return
     if side.has_limit(facts, year):
-        rooms, limit = (headroom.headroom, headroom.headroom_share), side.permissible(facts, year)
+        rooms = headroom.headroom, headroom.headroom_share
+        limit = side.permissible_as_priced(facts, year)
         rows = [
             Row(
                 [
@@ -53,6 +54,13 @@ def class_headroom(facts: Facts, year: Year) -> Iterator[Table]:
     )
     if short.value:
         note = "No uniform scaling recovers TAR without a breach. `solve` moves the classes apart."
+    if under := headroom.left_under_cost(facts, year):
+        note = (
+            f"No uniform scaling complies: this leaves {', '.join(under)} below avoidable cost. "
+            "`solve` moves the classes apart."
+        )
+    if tar.tar_as_priced(facts, year).value != tar.tar(facts, year).value:
+        note += " TAR and the limit are as priced, as in the checks."
     yield Table("Uniform scaling of DUoS prices", ["", str(year)], rows, "$", note)
 
 

@@ -35,6 +35,9 @@ def _of_tar(facts: Facts, years: Sequence[Year]) -> Iterator[Row]:
     if any(tar.tar_as_priced(facts, y).value != tar.tar(facts, y).value for y in years):
         yield _across(years, "TAR as priced", lambda year: tar.tar_as_priced(facts, year))
     yield _across(years, "Side limit", lambda year: side.permissible(facts, year))
+    limits = [side.permissible_as_priced(facts, each) for each in years]
+    if any(each.as_at for each in limits):
+        yield Row(["Side limit as priced", *limits])
 
 
 def _of_account(facts: Facts, years: Sequence[Year], account: Account) -> Iterator[Row]:
