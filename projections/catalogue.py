@@ -22,6 +22,7 @@ from typing import (
     overload,
 )
 
+from ledger.cells.words import folded
 from ledger.events.base import Event
 from ledger.years import Year
 from projections.check import Check
@@ -169,7 +170,7 @@ class Register(Generic[Result]):
         """By its name in any letter case, whether or not a report lists it."""
         # A network's own come first, so that a later version's new name never displaces one.
         for entry, start in filter(None, map(self._by_stem.get, ("", _stem(name)))):
-            member = _members_by_name(facts, year, entry, start).get(name.casefold())
+            member = _members_by_name(facts, year, entry, start).get(folded(name))
             if member is not None:
                 return entry.rule(facts, year, *member)
         return None
@@ -195,14 +196,14 @@ class Register(Generic[Result]):
 
 
 def _stem(name: str) -> str:
-    return "".join(name.casefold().partition("[")[:2])
+    return "".join(folded(name).partition("[")[:2])
 
 
 @remembered
 def _members_by_name(
     facts: Facts, year: Year, entry: Entry[Any], start: Member
 ) -> dict[str, Member]:
-    return {entry.name_of(each).casefold(): each for each in entry.members(facts, year, start)}
+    return {folded(entry.name_of(each)): each for each in entry.members(facts, year, start)}
 
 
 FIGURES: Register[Figure] = Register()

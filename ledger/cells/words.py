@@ -21,6 +21,7 @@ _INVISIBLE = re.compile(
     # These have work to do within emoji and some scripts.
     "|(?<![\u0300-\U0010ffff])[\u200c\u200d\ufe0f]"
 )
+_ALIKE = str.maketrans("−–—‐‑’‘", "-----''")
 _SHARE = re.compile(r"(?P<name>.+?)(?:[ :=]+(?P<weight>[0-9]+(?:\.[0-9]+)?) ?%?)?")
 
 
@@ -49,6 +50,11 @@ def name(cell: str) -> str:
     if not 0 < len(tidy) <= limits.NAME_LENGTH:
         raise ValueError(f"a name takes 1 to {limits.NAME_LENGTH} characters. Change it.")
     return tidy
+
+
+def folded(name: str) -> str:
+    """Names that differ only in case, or in the kind of dash or apostrophe, are one name."""
+    return name.casefold() if name.isascii() else name.casefold().translate(_ALIKE)
 
 
 def network(cell: str) -> str:

@@ -4,6 +4,7 @@ import re
 from typing import Annotated, Literal
 
 from ledger.cells import units, words
+from ledger.cells.words import folded
 from ledger.events.base import Faults, Name, Read, Spanning, Subject, Text, Valued, YearText
 from ledger.notation.parser import Formula, parse
 from ledger.notation.tokens import FUNCTIONS, NAME, WHICH
@@ -36,7 +37,7 @@ class FormulaStated(Spanning):
 
     @property
     def subject(self) -> Subject:
-        return (self.figure.casefold(),)
+        return (folded(self.figure),)
 
     @property
     def parsed(self) -> Formula:
@@ -45,7 +46,7 @@ class FormulaStated(Spanning):
     def faults(self) -> Faults:
         yield from super().faults()
         written = self.parsed.figure
-        if written and _figure(written).casefold() != self.figure.casefold():
+        if written and folded(_figure(written)) != folded(self.figure):
             yield "formula", f"it is written for {written}, not {self.figure}. Change one of them."
         is_reserved = self.figure in (*FUNCTIONS, "nil", "none", "t")
         if self.parsed.kind != "check" and (is_reserved or not _FIGURE.fullmatch(self.figure)):

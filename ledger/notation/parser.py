@@ -23,7 +23,10 @@ from ledger.notation.tokens import (
     tokens,
 )
 
-_START = re.compile(rf"'?\s*(?:(?P<figure>{NAME}(?:{WHICH})?)?\s*=)?\s*")
+# As printed: `a = b = …` where one figure only renames another, and `Label: …` for a check.
+_START = re.compile(
+    rf"'?\s*(?:(?P<label>[^:(=]+):\s(?![^\[]*\])|=|(?:(?P<figure>{NAME}(?:{WHICH})?)\s*=\s*)+)?\s*"
+)
 _NONE = "none", "does not apply", "not applicable", "n/a"
 _ARGUMENTS = {"sqrt": (1,), "round": (1, 2), "round_down": (1, 2), "power": (2,)}
 _TOO_DEEP = (
@@ -62,8 +65,11 @@ def parse(text: str) -> Formula:
             "of its own.",
         )
     start = _START.match(text)
-    figure, begins = (start["figure"], start.end()) if start else (None, 0)
-    if " ".join(text[begins:].lower().split()) in _NONE:
+    figure, begins = (start["figure"] or start["label"], start.end()) if start else (None, 0)
+    said = " ".join(text[begins:].lower().split())
+    if said.startswith("as recorded"):
+        raise Flaw(None, "that line has no formula. Record the value itself, or write one.")
+    if said in _NONE:
         return Formula("none", figure=figure, begins=begins)
     found = list(tokens(text, begins))
     _require_balance(found)

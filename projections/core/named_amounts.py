@@ -1,5 +1,6 @@
 """Incentives and adjustments, which are recorded or worked out one name at a time."""
 
+from ledger.cells.words import folded
 from ledger.events.formulas import FormulaStated
 from ledger.events.revenue import AdjustmentDecided, IncentiveDecided, NamedAmount
 from ledger.years import Year
@@ -26,9 +27,9 @@ class NamedAmounts:
 
     def names(self, facts: Facts, year: Year) -> list[str]:
         stated = [each.name for each in facts.standing(self.kind, year).values()]
-        folded = set(map(str.casefold, stated))
+        known = set(map(folded, stated))
         worked = names_restated(facts, year, self.kind.type)
-        return stated + [name for name in worked if name.casefold() not in folded]
+        return stated + [name for name in worked if folded(name) not in known]
 
     def own(self, facts: Facts, year: Year, name: str) -> FormulaStated | None:
         return formula_for(facts, year, f"{self.kind.type}[{name}]")

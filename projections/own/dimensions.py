@@ -8,7 +8,8 @@ from typing import NamedTuple
 from ledger.units import FRACTION, PERIODS, things
 
 NUMBER, UNTOLD = "number", ""
-_PURE = FRACTION, "factor", "count"
+COUNT, _PURE = "count", (FRACTION, "factor")
+_IN_WORDS = {"$": "dollars", FRACTION: "a rate", COUNT: "a count", "index": "an index"}
 # A cap by the year or the hour is added to, and compared with, plain dollars.
 _IMPLIED = "year", "hour"
 
@@ -17,6 +18,7 @@ class Dimension(NamedTuple):
     powers: Mapping[str, Decimal | int]
     is_bare: bool = False  # only plain numbers, which take the unit of what they are added to
     is_scaled: bool = False  # by a plain number, which may stand for a price or a quantity
+    counts: int = 0  # the power of customers and the like, which only decides how it is shown
 
     @property
     def unit(self) -> str:
@@ -26,11 +28,11 @@ class Dimension(NamedTuple):
             return [thing + f"^{n}" * (n != 1) for thing, n in signed if n > 0]
 
         if not self.powers:
-            return NUMBER if self.is_bare else FRACTION
+            return NUMBER if self.is_bare else COUNT if self.counts == 1 else FRACTION
         return "/".join(["-".join(listed(1)) or "1", *listed(-1)])
 
     def __str__(self) -> str:
-        return {"$": "dollars", FRACTION: "a rate", "index": "an index"}.get(self.unit, self.unit)
+        return _IN_WORDS.get(self.unit, self.unit)
 
     def times(self, other: "Dimension") -> "Dimension":
         every = {*self.powers, *other.powers}
@@ -39,11 +41,12 @@ class Dimension(NamedTuple):
             {thing: power for thing, power in powers.items() if power},
             self.is_bare and other.is_bare,
             any(each.is_bare or each.is_scaled for each in (self, other)),
+            self.counts + other.counts,
         )
 
     def raised(self, exponent: Decimal | int) -> "Dimension":
         powers = {thing: power * exponent for thing, power in self.powers.items() if exponent}
-        return self._replace(powers=powers)
+        return self._replace(powers=powers, counts=int(self.counts * exponent))
 
     def adds_to(self, other: "Dimension") -> bool:
         return self.is_bare or other.is_bare or self.powers == other.powers
@@ -68,4 +71,5 @@ def dimension_of(unit: str) -> Dimension | None:
     powers = Counter(things(above)) + Counter(["$"] * above.startswith("$"))
     for part in below:
         powers.subtract(["$"] if part == "$" else things(part))
-    return Dimension({thing: n for thing, n in powers.items() if n and thing not in _IMPLIED})
+    kept = {thing: n for thing, n in powers.items() if n and thing not in _IMPLIED}
+    return Dimension(kept, counts=0 if kept else 1)

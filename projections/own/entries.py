@@ -1,5 +1,6 @@
 """The figures and checks that a network defines for itself."""
 
+from ledger.cells.words import folded
 from ledger.years import Year
 from projections.catalogue import OWN, Cited, check, figure, own_clause, public
 from projections.check import TO_THE_CENT, Check, Requirement
@@ -27,7 +28,7 @@ def own_figure(facts: Facts, year: Year, name: str) -> Cited:
 
 @check(OWN, OWN, each=lambda facts, year: _defined(facts, year, "check"), **public("show"))
 def own_check(facts: Facts, year: Year, name: str) -> Check:
-    stated, room = formulas(facts, year)[name.casefold()], restated(facts, year, name) or unknown()
+    stated, room = formulas(facts, year)[folded(name)], restated(facts, year, name) or unknown()
     rule = Requirement(own_clause(stated), label=stated.label or name)
     breach = "It is not met." if stated.confidential else f"It requires {stated.formula}."
     return rule.by_margin(room, room.unit, breach, places=TO_THE_CENT if room.unit == "$" else None)

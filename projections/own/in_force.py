@@ -1,5 +1,6 @@
 """Which of a network's formulae holds in a year."""
 
+from ledger.cells.words import folded
 from ledger.events.formulas import FormulaStated
 from ledger.years import Year
 from projections.catalogue import FIGURES
@@ -22,13 +23,13 @@ def every_formula(facts: Facts) -> list[FormulaStated]:
 @remembered
 def formulas(facts: Facts, year: Year) -> dict[str, FormulaStated]:
     """By the figure's name, in lower case."""
-    return {each.figure.casefold(): each for each in every_formula(facts) if each.covers_year(year)}
+    return {folded(each.figure): each for each in every_formula(facts) if each.covers_year(year)}
 
 
 def formula_for(facts: Facts, year: Year, name: str) -> FormulaStated | None:
     in_force = formulas(facts, year)
-    stem, bracket, _ = name.casefold().partition("[")
-    return in_force.get(name.casefold()) or in_force.get(f"{stem}{bracket}{EVERY}]")
+    stem, bracket, _ = folded(name).partition("[")
+    return in_force.get(folded(name)) or in_force.get(f"{stem}{bracket}{EVERY}]")
 
 
 def names_restated(facts: Facts, year: Year, family: str) -> list[str]:
@@ -49,6 +50,6 @@ def years_of(facts: Facts, formula: FormulaStated) -> list[Year]:
 
 def years_in_force(facts: Facts, formula: FormulaStated) -> list[Year]:
     winners = (
-        (y, formulas(facts, y).get(formula.figure.casefold())) for y in years_of(facts, formula)
+        (y, formulas(facts, y).get(folded(formula.figure))) for y in years_of(facts, formula)
     )
     return [year for year, winner in winners if winner and winner.position == formula.position]

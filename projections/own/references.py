@@ -6,6 +6,7 @@ from decimal import Decimal
 from functools import cached_property
 
 from ledger.cells import dates
+from ledger.cells.words import folded
 from ledger.errors import nearest
 from ledger.events import EVENT_TYPES
 from ledger.events.audit import FigurePublished
@@ -37,7 +38,7 @@ _SETTINGS = [
 def own_figures(facts: Facts) -> dict[str, str]:
     """Their names in any year, by the same in lower case."""
     defined = (each for each in every_formula(facts) if is_own(each))
-    return {each.figure.casefold(): each.figure for each in defined if each.parsed.kind == "figure"}
+    return {folded(each.figure): each.figure for each in defined if each.parsed.kind == "figure"}
 
 
 def year_read(facts: Facts, year: Year, reference: Reference) -> Year:
@@ -54,7 +55,7 @@ def _by_subject(facts: Facts, year: Year, kind: type[Valued]) -> dict[str, Value
 
 
 def _squeezed(subject: str) -> str:
-    return ",".join(part.strip() for part in subject.casefold().split(","))
+    return ",".join(part.strip() for part in folded(subject).split(","))
 
 
 class Reader:
@@ -76,7 +77,7 @@ class Reader:
 
     def _read(self, facts: Facts, reference: Reference) -> Figure:
         year, name = year_read(facts, self._year, reference), reference.whole_name
-        is_ours = name.casefold() in own_figures(self._facts)
+        is_ours = folded(name) in own_figures(self._facts)
         if reference.column is None and (is_ours or FIGURES.entry(name)):
             found = FIGURES.find(facts, year, name)
             if found and found.applies:
@@ -98,7 +99,7 @@ class Reader:
             for year in self._facts.years(_NUMBERS["input"])
             for each in self._facts.live(_NUMBERS["input"], year)
         }
-        if (as_input := f"input[{reference.name}]") in map(str.casefold, inputs):
+        if (as_input := f"input[{reference.name}]") in map(folded, inputs):
             return f"Did you mean {as_input}?"
         names = [*own_figures(self._facts).values(), *FIGURES.names(), *sorted(inputs)]
         names += ["input[NAME]", "cpi_index[QUARTER]"]
@@ -112,8 +113,9 @@ class Reader:
         try:
             if which.isalpha():
                 month = dates.MONTHS.index(dates.quarter_month(which)) + 1
-                away = int(year_read(self._facts, self._year, reference)) - int(self._year)
-                return self._year.quarter(month, away), base
+                if isinstance(reference.year, int):
+                    return self._year.quarter(month, reference.year), base
+                return year_read(self._facts, self._year, reference).quarter(month, 0), base
             if reference.year == 0:
                 return dates.quarter(which), base
         except ValueError:

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 
+from ledger.cells.words import folded
 from ledger.events.base import Event, Valued
 from ledger.events.formulas import FormulaStated, InputSet
 from ledger.events.revenue import RealWaccSet, StpisDecided, StpisEarned, XFactorSet
@@ -75,7 +76,7 @@ def _inputs_named(facts: Facts) -> set[tuple[int, str]]:
     return {
         (
             year + each.year if isinstance(each.year, int) else Year.of(each.year),
-            (each.which or "").casefold(),
+            folded(each.which or ""),
         )
         for stated in every_formula(facts)
         for year in years_in_force(facts, stated)
@@ -88,12 +89,12 @@ def unread(facts: Facts, year: Year) -> Iterator[tuple[Event, str]]:
     if every_formula(facts):
         yield from _displaced(facts, year)
     for event in facts.standing(InputSet, year).values():
-        if not {(year, event.name.casefold()), (year, EVERY)} & _inputs_named(facts):
+        if not {(year, folded(event.name)), (year, EVERY)} & _inputs_named(facts):
             yield event, f"no formula reads that input for {year}."
     for stated in facts.standing(FormulaStated, year).values():
         years = years_in_force(facts, stated)
         if not years:
-            rival = formulas(facts, year)[stated.figure.casefold()]
+            rival = formulas(facts, year)[folded(stated.figure)]
             yield stated, f"#{rival.position} became known later, and holds for its years."
         elif stated.figure == side.LIMIT and not any(is_constrained(facts, y) for y in years):
             yield stated, "no side constraint applies in a period's first year."

@@ -6,6 +6,7 @@ from decimal import Decimal
 from typing import NamedTuple
 
 from ledger import limits
+from ledger.cells.words import folded
 from ledger.events.formulas import FormulaStated
 from ledger.events.revenue import CpiIndexPublished
 from ledger.notation.parser import Apply, Formula
@@ -186,7 +187,7 @@ def restated(facts: Facts, year: Year, name: str) -> Figure | None:
         except Flaw as flaw:
             return _failed(stated, year, f"in place of #{stated.position}, as {flaw}".rstrip("."))
 
-    outcome = facts.unless_circular((year, name.casefold()), attempt)
+    outcome = facts.unless_circular((year, folded(name)), attempt)
     (figure, dimension), read = outcome or _failed(stated, year, "that does not rest on itself")
     is_secret = stated.parsed.kind == "check" and any(_is_for_auditors(each) for _, each in read)
     return replace(

@@ -1,5 +1,6 @@
 """Price caps for alternative control services."""
 
+from ledger.cells.words import folded
 from ledger.events.services import (
     QuoteItemPriced,
     ServiceAdjustmentDecided,
@@ -38,9 +39,9 @@ def services(facts: Facts, year: Year) -> list[str]:
         (kind, year) for kind in (ServiceXFactorSet, ServiceAdjustmentDecided, ServicePriceSet)
     ]
     names = (event.name for shelf in shelves for event in facts.standing(*shelf).values())
-    spelt = {name.casefold(): name for name in names}
+    spelt = {folded(name): name for name in names}
     worked = (
-        name for name in names_restated(facts, year, "price_cap") if name.casefold() not in spelt
+        name for name in names_restated(facts, year, "price_cap") if folded(name) not in spelt
     )
     return [*spelt.values(), *worked]
 
@@ -51,7 +52,7 @@ def _latest_cap(facts: Facts, year: Year, name: str) -> ServiceCapSet | None:
 
 
 def has_cap(facts: Facts, year: Year, name: str) -> bool:
-    is_worked = f"price_cap[{name}]".casefold() in formulas(facts, year)
+    is_worked = folded(f"price_cap[{name}]") in formulas(facts, year)
     return is_worked or _latest_cap(facts, year, name) is not None
 
 
@@ -132,7 +133,7 @@ def unrounded(facts: Facts, year: Year, name: str) -> Cited:
 def own_price_cap(facts: Facts, year: Year, name: str) -> Figure | None:
     """A formula for every service leaves a period's first caps as they are recorded."""
     whole_name = f"price_cap[{name}]"
-    applies = whole_name.casefold() in formulas(facts, year) or is_escalated(facts, year, name)
+    applies = folded(whole_name) in formulas(facts, year) or is_escalated(facts, year, name)
     return restated(facts, year, whole_name) if applies else None
 
 

@@ -40,8 +40,16 @@ def moves_of(snapshot: Snapshot, name: str, year: Year) -> Iterator[tuple[Figure
             settled, movers = latest, []
 
 
+def last_named(snapshot: Snapshot, name: str, year: Year) -> Figure | None:
+    """As it stands, or as it last stood where a retraction has since taken it away."""
+    if found := contents.find(snapshot.facts, year, name):
+        return found
+    earlier = [figure for figure, _ in moves_of(snapshot, name, year) if figure.heading]
+    return earlier[-1] if earlier else None
+
+
 def history(snapshot: Snapshot, name: str, year: Year) -> Answer[HistoryJson]:
-    now = contents.require(snapshot.facts, year, name)
+    now = last_named(snapshot, name, year) or contents.require(snapshot.facts, year, name)
     (initial, _), *moves = moves_of(snapshot, now.name, year)
     steps: list[Step] = [
         {

@@ -3,13 +3,14 @@
 from collections.abc import Iterator
 from datetime import date
 
+from ledger.errors import NotFound
 from ledger.years import Year
 from projections.core.pricing import priced_at
 from projections.figure import Figure
 from replay.answer import Answer
 from replay.present import display
 from replay.present.tables import Cell, Mention, Row, Table
-from replay.questions.history import moves_of
+from replay.questions.history import last_named, moves_of
 from replay.questions.years import Span, across
 from replay.shapes import KnownCell, KnownJson, exact
 from replay.timeline.snapshot import Snapshot
@@ -45,7 +46,13 @@ def _stages(snapshot: Snapshot, name: str, year: Year) -> Iterator[tuple[date, F
 
 
 def known(snapshot: Snapshot, name: str, span: Span) -> Answer[KnownJson]:
-    found = across(snapshot.facts, name, span.years(snapshot))
+    years = span.years(snapshot)
+    try:
+        found = across(snapshot.facts, name, years)
+    except NotFound:
+        found = {year: once for year in years if (once := last_named(snapshot, name, year))}
+        if not found:
+            raise
     *_, latest = found.values()
     cells = {
         (day, year): (figure, stage)

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from itertools import groupby
 from typing import NamedTuple
 
+from ledger.cells.words import folded
 from ledger.events.formulas import FormulaStated
 from ledger.years import Year
 from projections.account import ACCOUNTS
@@ -12,9 +13,9 @@ from projections.core import accounts, allowance, flows, inflation, own_cap, sid
 from projections.core.confirmation import rulebook_warnings
 from projections.core.determination import Topic, clause_on, determination
 from projections.core.inputs import is_rolling
-from projections.core.stpis import s_factor
+from projections.core.stpis import amounts, falling_due, s_factor
 from projections.facts import Facts
-from projections.figure import Figure
+from projections.figure import Figure, total
 from projections.own.in_force import EVERY, formulas
 from projections.proposal import price_caps
 from projections.stage import BEST
@@ -46,12 +47,18 @@ class _Line(NamedTuple):
     clause: str = ""  # where the topic's is not the rule's
 
 
+def _stpis(facts: Facts, year: Year) -> Figure | str:
+    if due := falling_due(facts, year, "$"):
+        return total([allowance.by_factor(facts, year), *due])
+    return _AS_RECORDED if amounts(facts, year) else allowance.by_factor(facts, year)
+
+
 def _revenue(facts: Facts, year: Year) -> Iterator[_Line]:
     yield _Line(tar.tar(facts, year), tar.as_printed(facts, year))
     yield _Line(allowance.annual_revenue(facts, year), allowance.from_last_year(facts, year))
     by_index = _AS_RECORDED if year.kind == "half" else inflation.rulebook_formula(facts, year)
     yield _Line(inflation.cpi_change(facts, year), by_index)
-    yield _Line(allowance.stpis(facts, year), allowance.by_factor(facts, year))
+    yield _Line(allowance.stpis(facts, year), _stpis(facts, year))
     yield _Line(s_factor(facts, year))
     yield from (_Line(part(facts, year)) for part in (tar.factor_ar, tar.factor_i, tar.factor_b))
     yield _Line(wacc.wacc(facts, year), wacc.with_inflation(facts, year), clause=wacc.CLAUSE)
@@ -125,7 +132,7 @@ def _rules(facts: Facts, year: Year) -> Iterator[RuleJson]:
         if not (heading and entry and decided):
             continue
         is_limit = heading.name == side.LIMIT
-        stated = own.pop(heading.name.casefold(), None)
+        stated = own.pop(folded(heading.name), None)
         if stated and not (is_limit and year == decided.first_year):
             yield _own(stated, heading.label)
             continue

@@ -1,10 +1,12 @@
 """Trying a new formula on every year that it covers, before it is recorded."""
 
+import re
 from collections.abc import Iterator
 from difflib import get_close_matches
 from itertools import islice
 from typing import cast
 
+from ledger.cells.words import folded
 from ledger.errors import Fault
 from ledger.events import EVENT_TYPES
 from ledger.events.audit import EventRetracted
@@ -44,14 +46,19 @@ def _wrong_figure(stated: FormulaStated) -> str | None:
         return f"only {_EVERY_CAP} stands for many. Give the name."
     if not is_own(stated):
         return f"{name} is a figure. Give the check a name of its own." if kind == "check" else None
-    if kind == "figure" and (like := get_close_matches(name, open_names, 1, _NEAR)):
-        return f"there is no such figure. Did you mean {like[0]}? If not, use a more distinct name."
     if name.startswith("price_cap") and not FIGURES.entry(name) and "[" not in name:
         return f"name the service, as price_cap[NAME], or write {_EVERY_CAP} for every one."
     if FIGURES.entry(name) or name.partition("[")[0] in EVENT_TYPES:
         return f"{name} is closed to formulae. {offer}"
     if CHECKS.entry(name.removeprefix("margin.")):
         return f"{name} is a built-in check. {offer}"
+    stem, bracket, _ = name.partition("[")
+    # Determinations have a factor for most letters, so f_factor is no slip for s_factor.
+    like = get_close_matches(stem + "[NAME]" * bool(bracket), open_names, 1, _NEAR)
+    if kind == "figure" and like and not re.fullmatch("._factor", name):
+        return f"there is no such figure. Did you mean {like[0]}? If not, use a more distinct name."
+    if bracket and FIGURES.entry(stem):
+        return f"{stem} is one figure for the whole network, so it takes no bracket. {offer}"
     return None
 
 
@@ -62,8 +69,8 @@ def _tried(facts: Facts, year: Year, stated: FormulaStated) -> Iterator[Outcome]
     for name in names:
         outcome = for_figure(facts, year, stated, name)
         for reference, term in outcome.read:
-            if (year, name.casefold()) in (
-                (each.heading.year, each.name.casefold()) for each in walk([term]) if each.heading
+            if (year, folded(name)) in (
+                (each.heading.year, folded(each.name)) for each in walk([term]) if each.heading
             ):
                 raise Flaw(reference.place, _circle(reference, name, year))
         yield outcome
@@ -119,10 +126,8 @@ def _doubts(plan: Plan, stated: FormulaStated, years: list[Year]) -> Iterator[tu
         )
     if len(years) > 1 and (fixed := next(filter(_is_fixed, stated.parsed.references), None)):
         yield "formula", f"{fixed.place.text} is the same in each of its years. Was (t-1) meant?"
-    read = {
-        r.whole_name.casefold() for each in every_formula(facts) for r in each.parsed.references
-    }
-    if is_own(stated) and stated.parsed.kind == "figure" and stated.figure.casefold() not in read:
+    read = {folded(r.whole_name) for each in every_formula(facts) for r in each.parsed.references}
+    if is_own(stated) and stated.parsed.kind == "figure" and folded(stated.figure) not in read:
         yield (
             "figure",
             f"{stated.figure} is a new figure that no formula reads, so it is not in TAR.",

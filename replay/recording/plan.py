@@ -7,6 +7,7 @@ from functools import cache, cached_property
 from itertools import islice
 
 from ledger import clock, limits
+from ledger.cells.words import folded
 from ledger.events.base import YEAR_COLUMNS, Event, Shelf
 from ledger.events.revenue import PassThroughDecided
 from ledger.reading.batch import Batch
@@ -20,7 +21,6 @@ EVER = datetime(9000, 1, 1, tzinfo=MARKET_TIME)
 
 # A larger price list comes from a model, and comparing it would load a year of prices.
 _TYPED_BY_HAND = 5_000
-_ALIKE = str.maketrans("−–—‐‑’‘", "-----''")
 
 Claim = tuple[object, ...]
 
@@ -71,17 +71,13 @@ def claim_of(event: Event) -> Claim:
     return event.type, event.cells.get("year"), event.known_at, status, event.subject
 
 
-def _folded(name: str) -> str:
-    return name.casefold().translate(_ALIKE)
-
-
 class _Speller:
     """The first spelling of a name stands, or 'SAC' and 'sac' would be counted as two."""
 
     def __init__(self, network: str, known: Iterable[tuple[str, str]]) -> None:
         self._network = network
         self.settled = set(known)
-        self._by_folded = {(kind, _folded(text)): text for kind, text in self.settled}
+        self._by_folded = {(kind, folded(text)): text for kind, text in self.settled}
 
     def __call__(self, draft: Draft) -> Draft:
         event = draft.event
@@ -89,7 +85,7 @@ class _Speller:
         for column, kind in name_columns(type(event)):
             text = event.cells[column]
             if text and (kind, text) not in self.settled:
-                changes[column] = self._by_folded.setdefault((kind, _folded(text)), text)
+                changes[column] = self._by_folded.setdefault((kind, folded(text)), text)
                 self.settled.add((kind, changes[column]))
         return draft._replace(event=event.model_copy(update=changes)) if changes else draft
 

@@ -96,3 +96,21 @@ def test_routes_seals_and_workbooks_take_such_years(ledger, year):
         for rest in ("", "/rules", "/workbook", "/explain/tar"):
             assert client.get(f"/v1/networks/Test/years/{year}{rest}").status_code == 200
         assert client.get(f"/networks/Test/years/{year}").status_code == 200
+
+
+def test_a_named_calendar_year_reads_its_own_quarter_from_a_july_year():
+    indices = {"2018-12": "100", "2019-12": "110", "2020-12": "112.2"}
+    events = victoria() + [
+        ev("cpi_index", None, n, quarter=q, base="2011-12") for q, n in indices.items()
+    ]
+    ratio = "cpi_index[december](2020) / cpi_index[december](2019) - 1"
+    events.append(of("2021-22", "formula", figure="cpi_change", formula=ratio))
+    assert value(events, "cpi_change", "2021-22") == Decimal("0.02")
+
+
+def test_a_formula_that_gives_the_half_year_a_whole_years_revenue_is_pointed_out():
+    carried = of(
+        "2021-H1", "formula", figure="annual_revenue", formula="annual_revenue(t-1) * 1.01"
+    )
+    told = knowing([*victoria(), carried]).show("2021-H1").json()["warnings"]
+    assert any("gives 6 months about what it gave 12" in each for each in told)

@@ -285,3 +285,92 @@ def test_an_outcome_that_a_stpis_formula_leaves_unread_is_marked():
     events = [*two_years("aer-2020"), ev("stpis_outcome", 2014, "1.5%"), rule("stpis", "$5")]
     (outcome,) = knowing(events).log(type="stpis_outcome").json()["events"]
     assert "gives stpis without it" in outcome["not_used"]
+
+
+def test_a_name_pasted_with_another_dash_is_the_same_name():
+    events = [
+        *two_years(),
+        ev("incentive", 2016, "$41", name="f-factor"),
+        given("a-b", 2016, "$40"),
+    ]
+    events.append(rule("incentive[f–factor]", "input[a–b]"))
+    assert figure(events, "incentives", 2016) == 41
+    assert checks(events, 2016)["recorded[incentive[f-factor]]"]["result"] == "fail"
+    caps = [
+        ev("service_price", 2016, "$11", name="Re-energise"),
+        rule("price_cap[Re–energise]", "$10"),
+    ]
+    judged = checks([*two_years(), *caps], 2016)
+    assert {n: c["result"] for n, c in judged.items() if "energise" in n} == {
+        "price_cap[Re-energise]": "fail"
+    }
+
+
+@pytest.mark.parametrize(
+    ("value", "name", "formula", "told"),
+    [
+        ("1200 MWh", "incentive[A]", "40 * input[N]", "in kWh, not the MWh recorded"),
+        ("5.326 c/kWh", "rate", "round(input[N], 2)", "in $/kWh, not the c/kWh recorded"),
+        ("25000 $'000", "incentive[A]", "min(input[N], 20000)", "in $, not the $000 recorded"),
+        ("2%", "incentive[A]", "2 * input[N]", "gives a rate"),
+        ("$1000", "annual_revenue", "input[N] * (1 + s_factor)", "stpis adds that again"),
+        ("1200 kWh", "incentive[A]", "0.04 * input[N]", None),
+        ("2.5 $m", "incentive[A]", "1.02 * min(input[N], $2m)", None),
+    ],
+)
+def test_a_likely_slip_of_units_is_pointed_out(value, name, formula, told):
+    events = [*two_years(), ev("stpis", 2016, "1%"), given("N", 2016, value), rule(name, formula)]
+    notes = [n for n in knowing(events).show("2016-17").json()["warnings"] if "the formula" in n]
+    assert [told in each for each in notes] == [True] * bool(told)
+
+
+def test_a_count_is_not_shown_as_a_rate():
+    events = [given("A", 2016, "900 customers"), given("B", 2016, "100 customers")]
+    events += [rule("everyone", "input[A] + input[B]"), rule("part", "input[B] / everyone")]
+    found = [explained(events, name, 2016) for name in ("everyone", "part")]
+    assert [(each["value"], each["unit"]) for each in found] == [
+        ("1000", "count"),
+        ("0.1", "fraction"),
+    ]
+
+
+def test_lines_are_pasted_as_they_are_printed():
+    chained = rule("annual_revenue", "factor.ar = annual_revenue = annual_revenue(t-1) × 2")
+    events = [*two_years(), chained, rule("Within limit", "Within limit: tar <= $1900")]
+    assert checks(events, 2016)["Within limit"]["margin"] == "-100"
+    with pytest.raises(Refused, match="has no formula"):
+        knowing([rule("s_factor", "s_factor = as recorded")])
+
+
+def test_the_printed_stpis_rule_gives_an_outcome_in_dollars():
+    events = [*two_years("aer-2020"), ev("stpis_outcome", 2014, "$12")]
+    listed = knowing(events).rules("2016-17").json()["rules"]
+    (printed,) = (each["formula"] for each in listed if each["figure"] == "stpis")
+    assert figure([*events, rule("stpis", printed)], "stpis", 2016) == 12
+
+
+@pytest.mark.parametrize(
+    ("name", "told"),
+    [
+        ("x_factor", "closed to formulae"),
+        ("side.permissible[Residential]", "side.permissible"),
+        ("adjustments[Fee]", r"Did you mean adjustment\[NAME\]"),
+    ],
+)
+def test_a_name_that_would_do_nothing_is_refused(name, told):
+    with pytest.raises(Refused, match=told):
+        knowing([rule(name, "1%")])
+
+
+def test_a_factor_of_the_networks_own_may_take_any_letter():
+    assert figure([rule("f_factor", "$5")], "f_factor", 2016) == 5
+
+
+def test_a_retracted_formulas_figure_keeps_its_history(ledger):
+    ledger.record([rule("adjustment[Fee]", "$5"), *two_years()])
+    ledger.record([ev("retraction", retracts="1", note="Ended", known_at="2017-01-01")])
+    steps = ledger.view().history("adjustment[Fee]", "2016-17").json()["steps"]
+    assert [each["value"] for each in steps] == ["5", None]
+    assert (
+        regledger("known", "adjustment[Fee]", "--format", "json").json["cells"][0]["value"] == "5"
+    )

@@ -6,6 +6,7 @@ from decimal import Decimal
 from typing import NamedTuple
 
 from ledger.cells import units
+from ledger.cells.words import folded
 from ledger.errors import RowWarning, quoted
 from ledger.reading.aer.rows import Report, Rows
 from ledger.reading.aer.sheet import Cell, Label, Sheet, unique
@@ -137,10 +138,10 @@ class _Schedule:
     def _names(self, taken: set[str]) -> dict[_Tariff, str]:
         """A tariff goes by its code, with its title where the code does not tell it apart."""
         tariffs = self._blocks[_TOTAL]
-        codes = Counter(each.code.casefold() for each in tariffs)
+        codes = Counter(folded(each.code) for each in tariffs)
         names = {}
         for each in tariffs:
-            is_plain = each.code and codes[each.code.casefold()] == 1
+            is_plain = each.code and codes[folded(each.code)] == 1
             names[each] = unique(
                 each.code if is_plain else f"{each.code} {each.title}".strip() or "Unnamed", taken
             )
@@ -157,13 +158,13 @@ class _Schedule:
     def rows(self, classes: Collection[str], trials: Collection[str], taken: set[str]) -> Rows:
         self._require_the_same_tariffs()
         known, on_trial = (
-            {each.casefold() for each in classes},
-            {each.casefold(): each for each in trials},
+            {folded(each) for each in classes},
+            {folded(each): each for each in trials},
         )
         charged = self._charged_components()
         unpriced = []
         for tariff, name in self._names(taken).items():
-            trial = on_trial.get(tariff.code.casefold()) or on_trial.get(tariff.title.casefold())
+            trial = on_trial.get(folded(tariff.code)) or on_trial.get(folded(tariff.title))
             columns = {"tariff_class": tariff.tariff_class or "Trial", "tariff": trial or name}
             columns |= {"trial": "yes"} if trial else {}
             columns |= {"note": tariff.title} if tariff.title else {}
@@ -172,7 +173,7 @@ class _Schedule:
             ]
             if not found:
                 unpriced.append(name)
-            elif trial or tariff.tariff_class.casefold() in known:
+            elif trial or folded(tariff.tariff_class) in known:
                 yield from found
             else:
                 place = self._class.down(self._blocks[_TOTAL][tariff])
@@ -200,14 +201,14 @@ class _Schedule:
                 for row in rows
             )
         ]
-        counts = Counter(each.text.casefold() for each in used)
+        counts = Counter(folded(each.text) for each in used)
         found: dict[str, Cell] = {}
         for each in used:
             if not each.text:
                 raise each.refusal("this column of prices has no heading")
             name = (
                 each.text
-                if counts[each.text.casefold()] == 1
+                if counts[folded(each.text)] == 1
                 else f"{each.text} ({each.down(each.row + 1).text})"
             )
             found[unique(name, found)] = each

@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 from ledger import limits
 from ledger.cells import numbers
+from ledger.cells.words import folded
 from ledger.errors import Fault, quoted
 from ledger.events.base import Provenance
 from ledger.reading.workbooks.book import Contents, column_letters
@@ -76,9 +77,9 @@ _MEND = "Use the workbook as the AER published it, or record its figures as even
 
 def unique(name: str, taken: Collection[str]) -> str:
     """The ledger would take two things of one name as one thing."""
-    folded = {each.casefold() for each in taken}
+    known = {folded(each) for each in taken}
     numbered = (f"{name} ({repeat})" for repeat in count(2))
-    return next(each for each in chain([name], numbered) if each.casefold() not in folded)
+    return next(each for each in chain([name], numbered) if folded(each) not in known)
 
 
 class Label(NamedTuple):
