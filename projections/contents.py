@@ -9,6 +9,7 @@ import projections.core.checks
 import projections.core.openings
 import projections.core.pass_throughs
 import projections.core.side
+import projections.core.stated_revenue
 import projections.core.trials
 import projections.own.entries
 import projections.proposal.checks

@@ -26,6 +26,7 @@ from projections.core.checks import HALF_A_CENT, is_too_early_to_audit
 from projections.core.determination import determination
 from projections.core.flows import begun_by, charges, is_lagged
 from projections.core.priced import priced_revenue
+from projections.core.prices import predecessors
 from projections.facts import Facts
 from projections.stage import FORECAST
 
@@ -169,6 +170,14 @@ CORRECTIONS = (
         _FROM_THE_LIMIT,
         ("side_constraint",),
         lambda facts, year, _: side.all_at_prior_prices(facts, year).value is None,
+    ),
+    Correction(
+        "1.1.0",
+        "Where a tariff's prices name several predecessors, each component takes its own. The "
+        "last row's was taken for all.",
+        ("side.*", "scaling*", "bill*"),
+        ("side_constraint", "customer_limit"),
+        lambda facts, year, _: any(len(each) > 1 for each in predecessors(facts, year).values()),
     ),
     Correction(
         "1.1.0",

@@ -1,6 +1,6 @@
 """Amounts and events as a check's finding mentions them."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 
 from ledger.events.base import Event
 from ledger.events.titles import title
@@ -37,3 +37,8 @@ def mentioned(events: Iterable[Event]) -> str:
     if more := len(listed) - len(named):
         named.append(f"{more:,} more")
     return " and ".join(filter(None, (", ".join(named[:-1]), *named[-1:])))
+
+
+def some(names: Sequence[str], most: int = 6) -> str:
+    more = f"; and {len(names) - most:,} more" if len(names) > most else ""
+    return "; ".join(names[:most]) + more

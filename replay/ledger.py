@@ -184,15 +184,14 @@ class Ledger:
         retract_vanished: bool = False,
     ) -> Answer[shapes.ImportJson]:
         """Record every event in the files, or none of them. A `map` reads one workbook."""
-        if map is None and retract_vanished:
-            raise Refused("Only a map can tell what has vanished from a workbook. Give --map.")
         if map is None:
-            return self._commit(self._read(files, network, known_at), recorded_by, dry_run=dry_run)
-        paths, batch = list(files), self.batch(network, known_at)
-        if len(paths) != 1:
-            raise Refused("A map reads one workbook at a time. Give just one.")
+            batch = self._read(files, network, known_at)
+        else:
+            paths, batch = list(files), self.batch(network, known_at)
+            if len(paths) != 1:
+                raise Refused("A map reads one workbook at a time. Give just one.")
+            batch.extend(read_mapped(_opened(paths[0]), _opened(map), batch))
         batch.retracts_vanished = retract_vanished
-        batch.extend(read_mapped(_opened(paths[0]), _opened(map), batch))
         return self._commit(batch, recorded_by, dry_run=dry_run)
 
     def record(

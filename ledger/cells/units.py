@@ -43,6 +43,10 @@ _GST = re.compile(
     r"[\s,]*\b(?:(?P<before>(?:in|ex|plus|with)\w*)\.? ?(?:of )?gst"
     r"|gst[ -]?(?P<after>(?:in|ex)\w*))\.?"
 )
+_BEFORE_GST = re.compile(r"(?:\b(?:not inc\w*\.?(?: of)?|before|pre|no|net of|less)|\+)[ -]?gst\b")
+_SPELT_OUT = re.compile(
+    r"\b(?P<scale>kilo|mega|giga)[ -]?(?P<kind>watt|volt[ -]?amp(?:ere)?)s?(?P<hour>[ -]?hours?)?\b"
+)
 _PER = re.compile(r"\s*/\s*(?:per\s+)?|(?:\s+|(?<=\$))per\s+|\s+(?=pa\b)")
 _JOINS = re.compile(r"[\s.·×*-]*")
 _LONGEST = 60
@@ -104,8 +108,14 @@ def _things(text: str) -> list[str] | None:
     return [_thing(word) for word in found if word != "x"]
 
 
+def _abbreviated(found: re.Match[str]) -> str:
+    kind = "w" if found["kind"] == "watt" else "va"
+    return found["scale"][0] + kind + "h" * bool(found["hour"])
+
+
 def _tidy(cell: str) -> str:
     text = " ".join(cell.lower().split()).replace("¢", "c").replace("–", "-")
+    text = _SPELT_OUT.sub(_abbreviated, _BEFORE_GST.sub(" ex gst", text))
     return re.sub(r"\bp\.a\b\.?", "pa", re.sub(r"[()\[\]]", " ", text)).strip()
 
 
@@ -119,6 +129,7 @@ def price(cell: str) -> str:
     money, *parts = _PER.split(_GST.sub("", text).strip())
     read = [_things(part) for part in parts]
     is_clear = word.startswith(("inc", "ex", "plus")) or word in ("with", "without")
+    is_clear = is_clear and not any({"gst", "not"} & set(each or ()) for each in read)
     if not (is_clear and _squeezed(money) in _MONEY and read and all(read)) or len(text) > _LONGEST:
         raise ValueError(
             f"{quoted(cell)} is not a unit of price. Write money per what is charged for, like "

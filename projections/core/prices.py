@@ -107,9 +107,26 @@ def lines(facts: Facts, year: Year, account: Account) -> list[Line]:
 
 
 @remembered
-def predecessors(facts: Facts, year: Year) -> dict[str, str]:
-    prices = facts.standing(PriceSet, year).values()
-    return {price.tariff: price.predecessor for price in prices if price.predecessor}
+def predecessors(facts: Facts, year: Year) -> dict[str, list[str]]:
+    """A merged tariff's prices may name several."""
+    found: dict[str, list[str]] = {}
+    for price in facts.standing(PriceSet, year).values():
+        if price.predecessor and price.predecessor not in found.setdefault(price.tariff, []):
+            found[price.tariff].append(price.predecessor)
+    return found
+
+
+def replaced_tariffs(facts: Facts, year: Year) -> set[str]:
+    return {each for named in predecessors(facts, year).values() for each in named}
+
+
+def predecessor_of(facts: Facts, year: Year, tariff: str, component: str = "") -> str | None:
+    """Where the tariff has several, only a component's own DUoS price can say which."""
+    named = predecessors(facts, year).get(tariff, [])
+    if len(named) > 1:
+        own = price_list(facts, year, DUOS).get((tariff, component), ())
+        named = [price.predecessor for price in own if price.predecessor]
+    return named[0] if named else None
 
 
 @remembered
@@ -194,13 +211,13 @@ def prior_charge(facts: Facts, year: Year, line: Line) -> Figure:
             if is_price(stated.unit)
             else recorded(stated)
         )
-    before, predecessor = _rates(facts, year - 1, DUOS), predecessors(facts, year).get(tariff)
+    before, predecessor = _rates(facts, year - 1, DUOS), predecessor_of(facts, year, *which)
     if rates := before.get(which) or before.get((predecessor or tariff, component)):
         return total(_times(year, *rate, quantity) for rate in rates)
     would_have_paid = (
         f"{lacking(PriorChargeStated, year, *which)}: what it would have paid last year"
     )
-    if predecessor or tariff in _duos_tariffs(facts, year - 1):
+    if tariff in predecessors(facts, year) or tariff in _duos_tariffs(facts, year - 1):
         return unknown(f"{would_have_paid}, as a price or an amount") * quantity
     new = f"{lacking(PriceSet, year - 1, DUOS.name, *which)}, or a predecessor"
     return unknown(f"{new}, or trial set to yes if it is a trial, or {would_have_paid}") * quantity

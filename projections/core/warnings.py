@@ -20,12 +20,12 @@ from ledger.events.tariffs import (
 )
 from ledger.years import Year, brief
 from projections.account import ACCOUNTS, DUOS, Account
-from projections.core import accounts, flows, pass_throughs, side, stpis, tar
+from projections.core import accounts, flows, pass_throughs, restructuring, side, stpis, tar
 from projections.core.comparisons import comparisons
 from projections.core.determination import covering, determination
 from projections.core.inputs import given, is_rolling
 from projections.core.priced import class_lines, priced_revenue, tariff_classes
-from projections.core.prices import lines, predecessors
+from projections.core.prices import lines, replaced_tariffs
 from projections.core.pricing import known_since, priced_at, proposed_since_pricing
 from projections.facts import Facts, is_firmer
 from projections.figure import events_behind, magnitude, recorded
@@ -64,6 +64,7 @@ def about_the_rules(facts: Facts, year: Year) -> Iterator[str]:
             yield from _total_beside_items(facts, each, account)
     yield from _unused_quantities(facts, year)
     yield from _unused_prior_charges(facts, year)
+    yield from restructuring.warnings(facts, year)
     # Last year's revenue may still stand on its prices, and so reach this year's true-up.
     for each in (year - 1, year):
         if each == year or ("duos", None) not in facts.standing(RevenueReported, each):
@@ -230,9 +231,7 @@ def _unused_quantities(facts: Facts, year: Year) -> Iterator[str]:
 def _vanished_classes(facts: Facts, year: Year) -> Iterator[str]:
     if not (classes := tariff_classes(facts, year)):
         return
-    kept = {line.tariff for line in lines(facts, year, DUOS)} | {
-        *predecessors(facts, year).values()
-    }
+    kept = {line.tariff for line in lines(facts, year, DUOS)} | replaced_tariffs(facts, year)
     outside = {account.name for account in ACCOUNTS if not account.is_network_charge}
     prices = [
         each

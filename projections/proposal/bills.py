@@ -8,7 +8,7 @@ from ledger.units import FRACTION, agree, charged_on, things
 from ledger.years import Year
 from projections.account import DUOS, METERING, Account
 from projections.catalogue import Listing, figure
-from projections.core.prices import predecessors, price_list
+from projections.core.prices import predecessor_of, price_list
 from projections.core.rulebooks import PRICING_PROPOSAL
 from projections.facts import Facts, lacking, remembered
 from projections.figure import Figure, constant, recorded, total, unknown
@@ -51,7 +51,7 @@ def _charges(
         used = {usage.component: recorded(usage) for usage in stated if usage.tariff == tariff}
         priced_as = tariff
         if priced_in != year and not any(each == tariff for each, _ in listed):
-            priced_as = predecessors(facts, year).get(tariff, tariff)
+            priced_as = predecessor_of(facts, year, tariff) or tariff
         for part in dict.fromkeys([*(part for each, part in listed if each == priced_as), *used]):
             which = priced_as, part
             if which not in listed:

@@ -16,7 +16,13 @@ from projections.core.accounts import entitlement, history_came_late
 from projections.core.checks import room_under_cap
 from projections.core.flows import forgone, in_use
 from projections.core.priced import proposed_revenue, tariff_classes, trial_revenue
-from projections.core.prices import is_export, predecessors, price_list, revenue_per_unit, trials
+from projections.core.prices import (
+    is_export,
+    price_list,
+    replaced_tariffs,
+    revenue_per_unit,
+    trials,
+)
 from projections.core.pricing import when_priced
 from projections.core.trials import ALL_LIMIT, EACH_LIMIT
 from projections.facts import Facts
@@ -55,7 +61,7 @@ def left_out(facts: Facts, year: Year) -> list[str]:
     """What raised revenue last year, and raises none in this one for want of an event."""
     now, before = (facts.standing(PriceSet, each).values() for each in (year, year - 1))
     priced = {(each.tariff, each.component) for each in now}
-    replaced = set(predecessors(facts, year).values())
+    replaced = replaced_tariffs(facts, year)
     charges = (
         f"{each.tariff} {each.component}"
         for each in before

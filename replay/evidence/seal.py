@@ -7,7 +7,7 @@ from ledger.errors import Refused
 from ledger.events.audit import YearSealed
 from ledger.years import Year
 from projections import contents
-from replay.present import display
+from projections.wording import some
 from replay.timeline.comparison import results, values
 from replay.timeline.snapshot import Snapshot
 from replay.version import VERSION
@@ -16,9 +16,7 @@ from replay.version import VERSION
 def seal_for(snapshot: Snapshot, year: Year, source: str, note: str | None) -> YearSealed:
     figures = contents.figures(snapshot.facts, year)
     if lacks := figures["tar"].missing:
-        raise Refused(
-            f"{year} cannot be sealed while its TAR is unknown. Record: {display.some(lacks)}."
-        )
+        raise Refused(f"{year} cannot be sealed while its TAR is unknown. Record: {some(lacks)}.")
     now = clock.now()
     return YearSealed(
         network=snapshot.network,

@@ -11,6 +11,7 @@ from ledger.progress import Progress, counted
 from ledger.store.application import Store
 from ledger.store.chain import BrokenChain, Head, verified
 from ledger.store.index import Entries
+from projections.wording import some
 from replay.answer import FAILED, FINE, Answer
 from replay.evidence.checkpoint import Checkpoint
 from replay.present import display
@@ -130,7 +131,7 @@ class Verification:
         )
         if names := [name for name, _, _, reasons in differences if name not in reasons]:
             versions = f" It was sealed by version {seal.version}; this is {VERSION}."
-            problem = f"this seal does not recompute: {display.some(names)}."
+            problem = f"this seal does not recompute: {some(names)}."
             self.fail(stream.network, seal.position, problem + versions * (seal.version != VERSION))
 
     def _unanchored(self) -> list[str]:

@@ -1,6 +1,6 @@
 """How figures and events are put into words. The terminal, the pages and the workbook share it."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
 from decimal import Decimal
 from typing import Literal, NamedTuple
 
@@ -101,11 +101,6 @@ def full(value: Decimal | str | None, unit: str) -> str:
 def signed(value: Decimal | str, unit: str) -> str:
     text = full(value, "days" if unit == DATE else unit)
     return text if text.startswith("-") else f"+{text}"
-
-
-def some(names: Sequence[str], most: int = 6) -> str:
-    more = f"; and {len(names) - most:,} more" if len(names) > most else ""
-    return "; ".join(names[:most]) + more
 
 
 def subject(event: Event) -> str:

@@ -2,6 +2,7 @@
 
 TERMS = {
     "ABS": "The Australian Bureau of Statistics, which publishes the CPI.",
+    "ADMD, AMMD": "After diversity maximum demand, and average monthly maximum demand.",
     "AER": "The Australian Energy Regulator.",
     "Account": "An unders and overs account. It carries what was collected above or below the "
     "allowed revenue, with interest, until prices hand it back or recover it. A balance above nil "
@@ -32,9 +33,12 @@ TERMS = {
     "Pack": "An evidence pack: one signed zip of events, reports and workbooks.",
     "Pass-through": "A cost, such as a storm's, that the AER allows to be added to TAR.",
     "Position": "An event's number within its network, written like #12.",
+    "PV": "Present value: later amounts, discounted to the year.",
     "Reading": "Our interpretation, where no source spells a rule out.",
     "Retraction": "An event that stops an earlier one from counting.",
     "Rulebook": "Our built-in formulae for one kind of determination.",
+    "SAC, CAC, ICC": "Queensland's tariff classes: standard asset, connection asset and "
+    "individually calculated customers.",
     "Seal": "An event that fixes a year's figures and checks as they were lodged.",
     "Side constraint": "The limit on how far one tariff class's DUoS prices may rise in a year.",
     "STPIS": "The service target performance incentive scheme. Its S factor rewards or "

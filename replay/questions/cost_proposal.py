@@ -3,8 +3,8 @@
 from ledger.errors import Refused
 from ledger.years import Year
 from projections.costs.allocation import groups
+from projections.wording import some
 from replay.answer import csv_text
-from replay.present import display
 from replay.present.layouts.costs import prices
 from replay.timeline.snapshot import Snapshot
 
@@ -20,7 +20,7 @@ def cost_proposal(snapshot: Snapshot, year: Year) -> str:
     for tariff, component, by_account in prices(facts, year):
         for account, price in by_account.items():
             if price.value is None:
-                raise Refused(f"{price.name} is unknown. Record: {display.some(price.missing)}.")
+                raise Refused(f"{price.name} is unknown. Record: {some(price.missing)}.")
             cells = (
                 *("price", snapshot.network, str(year), account.name),
                 *(groups(facts, year)[tariff].tariff_class, tariff, component),

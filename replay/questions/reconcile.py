@@ -18,8 +18,8 @@ from projections.figure import Figure, recorded, unknown, walk
 from projections.operations import EXACT, to_places
 from projections.published import agreement
 from projections.ranges import rounding_range
+from projections.wording import some
 from replay.answer import FAILED, FINE, Answer
-from replay.present import display
 from replay.present.tables import Mention, Number, Row, Table
 from replay.shapes import Header, Reconciled, ReconcileJson, exact
 from replay.timeline.snapshot import Snapshot
@@ -106,7 +106,7 @@ def _findings(pair: Pair) -> str:
     printed, _, result = pair
     lines = [f"{printed.network}, {printed.figure} {printed.year}", printed.source]
     if result["result"] == "unknown":
-        return "\n".join([*lines, f"It lacks: {display.some(result['missing']) or 'a range'}"])
+        return "\n".join([*lines, f"It lacks: {some(result['missing']) or 'a range'}"])
     low, high, computed = (_as_printed(result[k], printed) for k in ("low", "high", "computed"))
     lines += [
         f"Printed {printed.value:,f} ({printed.unit}). Its inputs give {computed}.",

@@ -20,6 +20,7 @@ from projections.core.flows import is_revenue_assumed, revenue
 from projections.figure import Figure, events_behind
 from projections.proposal import solving
 from projections.stage import FORECAST
+from projections.wording import some
 from replay.answer import FAILED, FINE, Answer, csv_text
 from replay.present import display
 from replay.present.layouts import compliance
@@ -120,7 +121,7 @@ def _solved(
         facts = solving.judged_on(start.facts, year, account)
         if missing := solving.lacking(facts, year, account):
             why = f"{account.label} prices for {year} cannot be solved."
-            why += f" Record: {display.some(missing)}."
+            why += f" Record: {some(missing)}."
             if account is DUOS:
                 raise Refused(
                     why
@@ -145,7 +146,7 @@ def _solved(
     if gone := solving.left_out(start.facts, year):
         found.notes.append(
             f"These raised revenue in {year - 1}, and are taken to raise none in {year}: "
-            f"{display.some(gone)}. If they go on, record their forecasts and solve again."
+            f"{some(gone)}. If they go on, record their forecasts and solve again."
         )
     stated = start.facts.standing(RevenueReported, year)
     if snapshot.is_outlook and any((each.name, None) in stated for each in accounts):

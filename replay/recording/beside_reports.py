@@ -12,7 +12,7 @@ from ledger.events.revenue import (
     StpisDecided,
     StpisEarned,
 )
-from ledger.reading.aer.build_up import ALL_INCENTIVES
+from ledger.reading.aer.build_up import WHOLE_AMOUNTS
 from ledger.reading.drafts import Novelty
 from projections.core.stpis import APPLIES_AFTER
 from replay.present import display
@@ -22,11 +22,15 @@ _ADDS_TO: dict[type[Event], tuple[type[Valued], ...]] = {
     IncentiveDecided: (IncentiveDecided, StpisDecided),
     **{kind: (kind,) for kind in (AdjustmentDecided, PassThroughDecided, RevenueReported)},
 }
+_WITHIN: dict[type[Event], type[Valued]] = {
+    **dict.fromkeys((IncentiveDecided, StpisDecided, StpisEarned), IncentiveDecided),
+    **{kind: kind for kind in (AdjustmentDecided, PassThroughDecided)},
+}
 
 
 def warnings(plan: Plan) -> Iterator[str]:
     yield from _items_before_the_report(plan)
-    yield from _incentives_after_it(plan)
+    yield from _items_after_it(plan)
 
 
 def _items_before_the_report(plan: Plan) -> Iterator[str]:
@@ -37,26 +41,30 @@ def _items_before_the_report(plan: Plan) -> Iterator[str]:
         if draft.novelty is not Novelty.ALWAYS
     ]
     subjects = {(draft.event.shelf, draft.event.subject) for draft in stated}
-    by_shelf = {draft.event.shelf: draft for draft in stated if plan.draft_of(draft.event)}
-    for (_, year), draft in by_shelf.items():
+    new = (draft for draft in stated if plan.draft_of(draft.event))
+    by_place = {(each.event.shelf, each.event.cells.get("account")): each for each in new}
+    for ((_, year), account), draft in by_place.items():
         shelves = [(kind, year) for kind in _ADDS_TO.get(type(draft.event), ())]
-        if draft.event.cells.get("name") == ALL_INCENTIVES:
+        if type(draft.event) is IncentiveDecided:
             shelves.insert(0, (StpisEarned, year - APPLIES_AFTER))
         for other in chain.from_iterable(facts.standing(*shelf).values() for shelf in shelves):
-            if other.value and (other.shelf, other.subject) not in subjects:
+            is_its_own = (other.shelf, other.subject) in subjects
+            if other.value and other.cells.get("account") == account and not is_its_own:
                 message = f"{display.describe(other)} adds to the report's own amount."
                 yield str(draft.fault(None, f"{message} If the report includes it, retract it."))
 
 
-def _incentives_after_it(plan: Plan) -> Iterator[str]:
-    for draft in plan.of_type(IncentiveDecided, StpisDecided, StpisEarned):
-        event = draft.event
+def _items_after_it(plan: Plan) -> Iterator[str]:
+    for draft in plan.of_type(*_WITHIN):
+        event, kind = draft.event, _WITHIN[type(draft.event)]
         year = event.shelf[1] + APPLIES_AFTER * (type(event) is StpisEarned)
-        whole = plan.after.facts.standing(IncentiveDecided, year).get((ALL_INCENTIVES,))
-        is_another = event.cells.get("name") != ALL_INCENTIVES and draft.novelty is Novelty.ALWAYS
-        if whole and is_another and event.cells["value"]:
-            message = (
-                f"this adds to {display.describe(whole)}, the report's amount for every "
-                "scheme. If that includes it, it would count twice."
-            )
-            yield str(draft.fault(None, message))
+        counts = event.cells["value"] and event.cells.get("status") not in ("applied", "rejected")
+        for whole in plan.after.facts.standing(kind, year).values() if counts else ():
+            is_another = event.cells.get("name") != whole.cells["name"] == WHOLE_AMOUNTS[kind.type]
+            is_beside = whole.cells.get("account") == event.cells.get("account")
+            if is_another and is_beside and whole.value and draft.novelty is Novelty.ALWAYS:
+                message = (
+                    f"this adds to {display.describe(whole)}, the report's whole amount. If that "
+                    "includes it, it would count twice."
+                )
+                yield str(draft.fault(None, message))

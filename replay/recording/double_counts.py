@@ -107,6 +107,20 @@ def faults(plan: Plan) -> Iterator[Fault]:
             )
 
 
+def _schemes_beside_a_whole(plan: Plan) -> Iterator[str]:
+    told = set()
+    for draft in plan.of_type(PriceSet) if plan.is_small else ():
+        price = cast(PriceSet, draft.event)
+        if price.name and price.value:
+            whole = plan.after.facts.standing(PriceSet, price.shelf[1]).get(
+                (*price.subject[:-1], None)
+            )
+            if whole and whole.value and whole.position not in told:
+                told.add(whole.position)
+                message = f"this adds to #{whole.position}, which has no name. If that price is"
+                yield str(draft.fault("name", f"{message} the schemes' total, retract it."))
+
+
 def _bare(name: str) -> str:
     return _FOOTNOTE.sub("", name).lstrip("0").casefold()
 
@@ -141,4 +155,5 @@ def warnings(plan: Plan) -> Iterator[str]:
         ):
             lapse = f"#{earlier.position}, which was {fate(earlier, rival)} by #{rival.position}"
             yield str(draft.fault(None, f"under another source, this brings back {lapse}."))
+    yield from _schemes_beside_a_whole(plan)
     yield from _namesakes(plan)

@@ -24,8 +24,7 @@ from projections.own.doubts import doubts
 from projections.own.in_force import EVERY, every_formula, is_own, years_in_force, years_of
 from projections.own.working import Outcome, for_figure
 from projections.proposal.price_caps import services
-from projections.wording import mentioned
-from replay.present import display
+from projections.wording import mentioned, some
 from replay.recording.plan import Plan
 
 _NEAR = 0.85
@@ -119,7 +118,7 @@ def _doubts(plan: Plan, stated: FormulaStated, years: list[Year]) -> Iterator[tu
     facts = plan.after.facts
     results = [each.result.figure for year in years for each in _tried(facts, year, stated)]
     if all(each.missing for each in results):
-        lacks = display.some(results[0].missing)
+        lacks = some(results[0].missing)
         yield (
             "formula",
             f"it gives nothing yet. For {years[0]} it lacks: {lacks}.",

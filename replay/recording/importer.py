@@ -143,7 +143,7 @@ def _outcome(
         },
         "warnings": told,
     }
-    if batch.mapped:
+    if batch.mapped or gone:
         data["vanished"] = [event.flat() for event in gone]
     return data
 

@@ -1,12 +1,15 @@
-"""What an earlier version of a mapped workbook gave, and this one does not."""
+"""What an earlier version of a mapped workbook or a report gave, and this one does not."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
+from itertools import chain
 
 from ledger.cells import words
-from ledger.events.audit import EventRetracted
+from ledger.errors import Refused
+from ledger.events.audit import EventRetracted, FigurePublished
 from ledger.events.base import Event
+from ledger.reading.aer.rows import CITED_AS
 from ledger.reading.batch import Batch
-from ledger.reading.drafts import Draft
+from ledger.reading.drafts import Draft, Novelty
 from ledger.reading.seen import some_of
 from replay.present.tables import Cited, Row, Table
 from replay.recording.plan import Plan
@@ -19,8 +22,46 @@ def _about(event: Event) -> tuple[object, ...]:
 
 def find(plan: Plan, batch: Batch) -> list[Event]:
     covered = batch.mapped.get(plan.before.network.casefold())
-    if not covered:
+    if covered:
+        return _from_a_map(plan, covered)
+    if read := _read_from_reports(plan):
+        return _from_a_report(plan, read)
+    if batch.retracts_vanished:
+        raise Refused(
+            "Only a map, or the regulator's report, can tell what has vanished from a workbook. "
+            "Give --map."
+        )
+    return []
+
+
+def _report_of(event: Event) -> str:
+    return event.source.rpartition(", ")[0] * event.source.startswith(CITED_AS)
+
+
+def _read_from_reports(plan: Plan) -> list[Event]:
+    repeats = [each for each, _ in plan.duplicates]
+    # Every report publishes results, so a large price list need not be looked through.
+    if all(
+        each.novelty is Novelty.ALWAYS for each in chain(plan.of_type(FigurePublished), repeats)
+    ):
         return []
+    return [each.event for each in chain(plan.new, repeats) if _report_of(each.event)]
+
+
+def _from_a_report(plan: Plan, read: Sequence[Event]) -> list[Event]:
+    given, reports = set(map(_about, read)), set(map(_report_of, read))
+    then, years = plan.before.at(max(e.known_at for e in read)), {e.shelf[1] for e in read}
+    return [
+        event
+        for shelf in sorted(then.stream.shelves)
+        if shelf[1] in years
+        for event in then.shelf(shelf)
+        if _report_of(event) in reports and _about(event) not in given
+        if event.position not in plan.before.facts.retractions()
+    ]
+
+
+def _from_a_map(plan: Plan, covered: Collection[tuple[str, int]]) -> list[Event]:
     read = [draft.event for draft in (*plan.new, *(each for each, _ in plan.duplicates))]
     given, years = set(map(_about, read)), {year for _, year in covered}
     ours = [each.read_from for each in read if each.read_from]

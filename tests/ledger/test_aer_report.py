@@ -9,7 +9,7 @@ import pytest
 from replay import Refused, examples
 from tests import aer_report
 from tests.aer_report import labelled
-from tests.support import ROOT, ev, figure, near, period, regledger
+from tests.support import ROOT, ev, figure, near, period, price, regledger
 
 REAL = ROOT.parent / "shared" / "cases" / "aer-2024-25"
 MILLION = 1_000_000
@@ -96,11 +96,17 @@ def test_next_years_report_adds_to_the_same_history(ledger, order):
 
 @pytest.mark.parametrize(
     "own",
-    [ev("stpis_outcome", 2022, "1%"), ev("incentive", 2024, "1 $m", name="DMIS")],
-    ids=["earned", "named"],
+    [
+        ev("stpis_outcome", 2022, "1%"),
+        *(
+            ev(kind, 2024, "1 $m", name="Own")
+            for kind in ("incentive", "adjustment", "pass_through")
+        ),
+    ],
+    ids=lambda event: event["type"],
 )
 @pytest.mark.parametrize("is_first", [True, False])
-def test_an_incentive_beside_the_reports_whole_amount_is_pointed_out(ledger, own, is_first):
+def test_an_item_beside_the_reports_whole_amount_is_pointed_out(ledger, own, is_first):
     own = [own | {"network": "Riverland"}]
     if is_first:
         ledger.record([period(2021, 2025, "aer-2020") | {"network": "Riverland"}, *own])
@@ -189,10 +195,78 @@ def test_a_missing_sheet_or_date_is_named(ledger):
     [
         (("Flat", "confidential", 3, "Tariff schedule", 2), "it holds 'confidential'"),
         (("Flat", 99, 3, "Tariff schedule"), "not the sum of the prices recorded"),
+        (("Single phase", "n/a", 1, "Tariff schedule"), "it holds 'n/a'"),
+        (("cents/day", "$", 0, "Tariff schedule"), "does not say per what"),
+        (("Firms", 0, 3, "Proposal report", 1), "Firms has no stand-alone cost"),
+        (("Firms", "confidential", 1, "Proposal report", 1), "Firms has no avoidable cost"),
     ],
 )
 def test_what_is_left_out_is_said(ledger, change, told):
     assert told in imported(ledger, changed(*change))["warnings"][0]
+    assert failures(ledger.view(), "2024-25") == []
+
+
+def test_a_schedule_is_read_through_dashes_footnotes_and_subheadings(ledger):
+    book = changed("Flat", "-", 3, "Tariff schedule", 4)
+    sheet = book["Tariff schedule"]
+    labelled(sheet, "Flat")[0].value = "Flat*"
+    labelled(sheet, "Single phase")[0].value = "Lights ($/light/day)"
+    sheet.insert_rows(row := labelled(sheet, "Demand")[1].row)
+    sheet.cell(row, 2, "Business tariffs")
+    assert imported(ledger, book)["warnings"] == []
+    assert figure(ledger.view(), "nuos[H1 Flat/Fixed]", 2024) == Decimal("0.3")
+    lights = ledger.view().explain("metering.price[Lights ($/light/day)/Metering]", "2024-25")
+    assert lights.json()["unit"] == "$/light/day"
+
+
+def test_two_tariffs_of_one_trial_are_kept_apart(ledger):
+    imported(ledger, changed("Battery", "H1"))
+    assert figure(ledger.view(), "nuos[H1/Fixed]", 2024) == Decimal("0.3")
+    assert figure(ledger.view(), "nuos[H1/H1 Flat, closed Fixed]", 2024) == Decimal("0.31")
+
+
+def test_a_class_with_no_revenue_is_left_out(ledger):
+    book = aer_report.report()
+    sheet = book["Proposal report"]
+    sheet.insert_rows(row := labelled(sheet, "Firms")[0].row)
+    for column, cell in enumerate(("Unmetered", 0, 0, 0), 1):
+        sheet.cell(row, column, cell)
+    assert "Unmetered has no revenue" in imported(ledger, book)["warnings"][0]
+    assert "side_constraint[Unmetered]" not in ledger.view().check("2024-25").json()["checks"]
+
+
+def test_a_revised_report_lists_what_it_no_longer_gives(ledger):
+    imported(ledger, aer_report.report())
+    book = aer_report.report()
+    for cell in (each for sheet in book for each in labelled(sheet, "Firms")):
+        cell.value = "Business"
+    gone = imported(ledger, book, "2024-05-30")["vanished"]
+    assert {each["type"] for each in gone} == {"class_revenue", "cost_bound", "published"}
+    assert "revenue_cap" in failures(ledger.view(), "2024-25")
+    imported(ledger, book, "2024-05-30", retract_vanished=True)
+    assert failures(ledger.view(), "2024-25") == []
+    assert "vanished" not in imported(ledger, aer_report.report(2025), "2025-05-17")
+
+
+@pytest.mark.parametrize("known_at", ["2024-05-17", "2024-05-20"])
+def test_a_price_changed_behind_the_reports_revenue_leaves_the_verdict_open(ledger, known_at):
+    def result():
+        return (
+            ledger.view()
+            .check("2024-25")
+            .json()["checks"]
+            .get("stated_revenue[duos]", {})
+            .get("result")
+        )
+
+    ours = {"network": "Riverland", "known_at": known_at, "tariff_class": "Homes"}
+    imported(ledger, aer_report.report())
+    ledger.record([price(2024, "0.085 $/kWh", "Energy", "H1 Flat", **ours)])
+    assert result() is None
+    ledger.record([price(2024, "85 c/kWh", "Energy", "H1 Flat", **ours)])
+    assert result() == "unknown"
+    ledger.record([ev("class_revenue", 2024, "999 $m", prices="proposed", covers="class", **ours)])
+    assert result() is None
 
 
 def test_a_changed_result_differs_and_a_changed_input_moves_the_verdict(ledger):

@@ -36,6 +36,11 @@ BASE = [
         ("300 c/kVAh", "0.002 MVAh", 6),
         ("3.3 $/day (inc. GST)", "2 days", 6),
         ("3 $/day ex GST", "2 days", 6),
+        *(
+            (f"3 $/day {words}", "2 days", 6)
+            for words in ("not including GST", "(pre-GST)", "before GST", "net of GST", "+ GST")
+        ),
+        ("300 cents per kilowatt hour", "0.002 megawatt-hours", 6),
     ],
 )
 def test_a_price_times_its_quantity(priced, measured, dollars):
@@ -207,3 +212,51 @@ def test_a_merged_or_restructured_tariff_states_what_it_would_have_paid(changed,
 def test_a_prior_charge_that_nothing_uses_is_reported():
     view = knowing([*BASE, ev("prior_charge", 2016, "$1", tariff="Mistyped")])
     assert "is not used" in " ".join(view.show("2016-17").json()["warnings"])
+
+
+@pytest.mark.parametrize("order", [1, -1])
+def test_each_component_of_a_merged_tariff_takes_its_own_predecessor(order):
+    old = [
+        price(2015, value, part, tariff)
+        for tariff, usage, fixed in (("X", "10 c/kWh", "1 $/day"), ("Y", "20 c/kWh", "2 $/day"))
+        for part, value in (("Usage", usage), ("Fixed", fixed))
+    ]
+    new = [
+        price(2016, "9 c/kWh", predecessor="X"),
+        price(2016, "1 $/day", "Fixed", predecessor="Y"),
+    ]
+    events = [
+        *two_years(),
+        *old,
+        *new[::order],
+        quantity(2016, "1 MWh"),
+        quantity(2016, "10 days", "Fixed"),
+    ]
+    assert figure(events, "side.prior[A]", 2016) == 120
+    unsaid = [
+        price(2016, "1 c/kWh", "Peak"),
+        quantity(2016, "1 MWh", "Peak"),
+        price(2015, "1 c/kWh", "Peak", "Y"),
+    ]
+    assert figure(events + unsaid, "side.prior[A]", 2016) is None
+
+
+@pytest.mark.parametrize(
+    ("more", "told"),
+    [
+        ([price(2015, "100 $/kW/year", "Demand")], "leaves out T Demand"),
+        ([price(2016, "1 c/kWh", account="dppc", predecessor="U")], "predecessor of T is not used"),
+    ],
+)
+def test_what_last_years_prices_leave_out_is_said_until_it_is_stated(more, told):
+    def is_told(events):
+        return any(told in each for each in knowing(events).show("2016-17").json()["warnings"])
+
+    assert is_told(BASE + more)
+    assert not is_told([*BASE, *more, ev("prior_charge", 2016, "$500", tariff="T")])
+
+
+def test_a_scheme_beside_an_unnamed_price_is_pointed_out(ledger):
+    ledger.record([price(2016, "1.4 c/kWh", account="jurisdictional")])
+    scheme = price(2016, "0.5 c/kWh", account="jurisdictional", name="Fund")
+    assert "adds to #1, which has no name" in ledger.record([scheme]).json()["warnings"][0]

@@ -18,13 +18,13 @@ _LAST_YEARS = Label(
 _THIS_YEARS = Label("Adjusted annual smoothed revenue … (AARt)", r"adjusted annual .*\(AARt\)")
 _CPI = Label("Inflation (CPI)")
 _TRUE_UP = Label("Under/over-recovery adjustment …")
-ALL_INCENTIVES = "All incentive schemes"
 # The same names in every year, so that a later report's amounts replace these and do not add.
-_I, _B, _C = (
-    {"name": ALL_INCENTIVES},
-    {"name": "Other annual adjustments"},
-    {"name": "Cost pass-throughs"},
-)
+WHOLE_AMOUNTS = {
+    "incentive": "All incentive schemes",
+    "adjustment": "Other annual adjustments",
+    "pass_through": "Cost pass-throughs",
+}
+_I, _B, _C = ({"name": each} for each in WHOLE_AMOUNTS.values())
 
 
 class _Panel:

@@ -24,9 +24,16 @@ class Classes:
             for label in (Label(f"{year} ($m)"), Label("weighted average % change"))
         )
         self.named = table.named_rows([self._prior, self._proposed])
+        self._empty = {
+            name: self.named.pop(name)
+            for name, label in list(self.named.items())
+            if all(each.down(label.row).number == 0 for each in (self._prior, self._proposed))
+        }
 
     def revenues(self) -> Rows:
         report, year = self._report, self._report.year
+        for name, label in self._empty.items():
+            yield RowWarning(*label.fault(f"{name} has no revenue, so it is left out."))
         for name, label in self.named.items():
             for prices, column in (("prior", self._prior), ("proposed", self._proposed)):
                 stated = {"tariff_class": name, "prices": prices, "covers": "class"}
@@ -64,9 +71,12 @@ def cost_bounds(report: Report, section: Section) -> Rows:
             yield RowWarning(*label.fault(f"{name} has no cost bounds, so they cannot be checked."))
             continue
         for kind, column in columns.items():
-            yield report.input(
-                column.down(label.row), "cost_bound", report.year, tariff_class=name, kind=kind
-            )
+            cell = column.down(label.row)
+            # The model leaves 0 where nothing is entered, and no class costs nothing alone.
+            if cell.number is None or (kind == "stand-alone" and not cell.number):
+                yield RowWarning(*cell.fault(f"{name} has no {kind} cost, so that is not checked."))
+            else:
+                yield report.input(cell, "cost_bound", report.year, tariff_class=name, kind=kind)
 
 
 class Trials:
@@ -81,7 +91,7 @@ class Trials:
         for name, label in self.named.items():
             for year, column in self._columns.items():
                 share, whole = column.down(label.row), duos.cell("entitlement", year)
-                if share.number is None and year != report.year:
+                if share.number is None and (year != report.year or not share.text):
                     continue
                 note = f"Derived, as the report prints only a share: this cell × {whole.address}."
                 amount = WORKING.multiply(share.amount, whole.amount)

@@ -11,6 +11,7 @@ from ledger.reading.drafts import Novelty
 from ledger.years import Year
 
 Rows = Iterator[Row | RowWarning]
+CITED_AS = "AER stakeholder report for"
 WORKING = Context(prec=40)
 _RESULT_PLACES = {"$m": 6, "%": 6}  # the dollar, and one part in a hundred million
 # A cell is exact, so an input takes zeros to the cent: a bare 0 would mean "within $500,000".
@@ -43,7 +44,7 @@ class Report(NamedTuple):
         return {"status": "forecast" if year == self.year else "estimate"}
 
     def event(self, cell: Cell, event_type: str, year: Year, **columns: str) -> Row:
-        source = f"AER stakeholder report for {self.title}, {cell.sheet.name}!{cell.address}"
+        source = f"{CITED_AS} {self.title}, {cell.sheet.name}!{cell.address}"
         cells = {"type": event_type, "network": self.network, "year": str(year), "source": source}
         return Row(
             cell.sheet.origin,

@@ -34,6 +34,17 @@ class _Tariff(NamedTuple):
     repeat: int
 
 
+def _not_recorded(cell: Cell) -> RowWarning:
+    return RowWarning(*cell.fault(f"it holds {quoted(cell.text)}, so this charge is not recorded."))
+
+
+def _unit_in(label: str, gst: str) -> str | None:
+    try:
+        return units.price(units.in_heading(label) + gst)
+    except ValueError:
+        return None
+
+
 class Schedules:
     def __init__(self, report: Report, sheet: Sheet) -> None:
         self._report, self._sheet = report, sheet
@@ -65,13 +76,16 @@ class Schedules:
         for row in self._rows_under(heading):
             cell = column.down(row)
             names = [each.text for each in self._sheet.filled(row) if each.column < column.column]
-            if cell.value:
+            if cell.text and cell.number is None:
+                yield _not_recorded(cell)
+            elif cell.number:
                 meters.append(unique(names[0] if names else "Unnamed", meters))
+                unit = _unit_in(meters[-1], self._gst)
                 note = "The schedule prints no unit. The report's own bills take it as yearly."
                 meter = {"tariff_class": "Metering", "tariff": meters[-1], "component": "Metering"}
-                yield self._report.price(
-                    cell, cell.amount, f"$/year{self._gst}", account="metering", note=note, **meter
-                )
+                meter |= {} if unit else {"note": note}
+                unit = unit or f"$/year{self._gst}"
+                yield self._report.price(cell, cell.amount, unit, account="metering", **meter)
 
     def network(self, classes: Collection[str], trials: Collection[str]) -> Rows:
         year = self._report.year
@@ -128,7 +142,7 @@ class _Schedule:
                     block = blocks[name] = {}
                     continue
             if title.text or code.text or is_priced:
-                alike = _Tariff(code.text, title.text, tariff_class.text, 0)
+                alike = _Tariff(code.text, title.text.rstrip("*†‡ "), tariff_class.text, 0)
                 block[alike._replace(repeat=sum(each[:3] == alike[:3] for each in block))] = row
         return blocks
 
@@ -148,10 +162,18 @@ class _Schedule:
             taken.add(names[each])
         return names
 
+    def _is_a_subheading(self, tariff: _Tariff, row: int) -> bool:
+        is_bare = not (tariff.code or tariff.tariff_class)
+        return is_bare and not any(each.down(row).number for each in self._components)
+
     def _require_the_same_tariffs(self) -> None:
         every = {tariff: row for block in self._blocks.values() for tariff, row in block.items()}
         for tariff, row in every.items():
             if not all(tariff in block for block in self._blocks.values()):
+                if self._is_a_subheading(tariff, row):
+                    for block in self._blocks.values():
+                        block.pop(tariff, None)
+                    continue
                 cause = f"{quoted(tariff.title)} is no block that we know, nor in every block"
                 raise self._title.down(row).refusal(cause)
 
@@ -162,14 +184,22 @@ class _Schedule:
             {folded(each): each for each in trials},
         )
         charged = self._charged_components()
-        unpriced = []
+        for component in [name for name, each in charged.items() if self._has_no_unit(each)]:
+            cell = charged.pop(component)
+            yield RowWarning(*cell.fault("its unit does not say per what, so it is not recorded."))
+        unpriced, trials_met = [], set()
         for tariff, name in self._names(taken).items():
             trial = on_trial.get(folded(tariff.code)) or on_trial.get(folded(tariff.title))
             columns = {"tariff_class": tariff.tariff_class or "Trial", "tariff": trial or name}
+            # A trial has one revenue, so any further tariff in it is kept apart by its components.
+            lead = f"{name} " * bool(trial and trial in trials_met)
+            trials_met.add(trial)
             columns |= {"trial": "yes"} if trial else {}
             columns |= {"note": tariff.title} if tariff.title else {}
             found = [
-                row for each in charged.items() for row in self._prices(tariff, *each, columns)
+                row
+                for part, cell in charged.items()
+                for row in self._prices(tariff, lead + part, cell, columns)
             ]
             if not found:
                 unpriced.append(name)
@@ -214,6 +244,9 @@ class _Schedule:
             found[unique(name, found)] = each
         return found
 
+    def _has_no_unit(self, component: Cell) -> bool:
+        return component.down(component.row + 1).match(r"|\$|c|cents") is not None
+
     def _unit(self, component: Cell) -> str:
         cell = component.down(component.row + 1)
         try:
@@ -226,9 +259,7 @@ class _Schedule:
         cells = self._cells(tariff, component)
         for cell in cells.values():
             if cell.text and cell.number is None:
-                yield RowWarning(
-                    *cell.fault(f"it holds {quoted(cell.text)}, so this charge is not recorded.")
-                )
+                yield _not_recorded(cell)
                 return
         prices = {account: cell.number or Decimal(0) for account, cell in cells.items()}
         if not any(prices.values()):

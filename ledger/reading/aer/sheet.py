@@ -46,6 +46,8 @@ class Cell(NamedTuple):
     def number(self) -> Decimal | None:
         if isinstance(self.value, int | float) and not isinstance(self.value, bool):
             return held_digits(self.value)
+        if self.match("-"):  # how an accounting format shows nil, and so how people type it
+            return Decimal(0)
         try:
             read, symbol = numbers.number(self.text)
         except ValueError:

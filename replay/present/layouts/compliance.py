@@ -4,7 +4,7 @@ from collections.abc import Iterable, Iterator
 from typing import get_args
 
 from projections.check import Check, Result
-from replay.present import display
+from projections.wording import some
 from replay.present.gaps import in_plain_words
 from replay.present.tables import Cell, Labelled, Row, Table, not_recorded
 
@@ -56,9 +56,7 @@ def report(checks: Iterable[Check]) -> Iterator[Table]:
     def row(check: Check) -> Row:
         detail = check.detail * (check.result != "fail")
         if check.missing:
-            detail += (
-                f" It lacks: {display.some([in_plain_words(each) for each in check.missing], 2)}."
-            )
+            detail += f" It lacks: {some([in_plain_words(each) for each in check.missing], 2)}."
         cited = [f"C{clauses[check.clause]}"] if check.clause else []
         cited += [f"R{readings[check.reading]}"] if check.reading else []
         told = Labelled(check.label, check.name, detail.strip())

@@ -10,6 +10,7 @@ from ledger.years import brief
 from projections.check import Check
 from projections.figure import DATE, Figure, earlier_moments
 from projections.operations import EXACT
+from projections.wording import some
 from replay.present import display
 from replay.present.formulas import in_words
 from replay.present.layouts import compliance
@@ -156,7 +157,7 @@ class Writer:
         for at, check in enumerate(compliance.worst_first(checks), FIRST_ROW - 1):
             notes = [
                 check.detail,
-                f"Not recorded: {display.some(check.missing)}" * bool(check.missing),
+                f"Not recorded: {some(check.missing)}" * bool(check.missing),
             ]
             notes.append(f"Our reading: {check.reading}" * bool(check.reading))
             unit = check.margin.unit.replace(FRACTION, "") if check.margin else ""
@@ -202,7 +203,7 @@ class Writer:
                 sheet.write_string(at, 0, "(a step in another figure)", text)
                 continue
             name, year, label, clause, reading, *_ = figure.heading
-            gaps = f"Not recorded: {display.some(figure.missing)}" * bool(figure.missing)
+            gaps = f"Not recorded: {some(figure.missing)}" * bool(figure.missing)
             notes = "\n".join(
                 filter(None, (clause, f"Our reading: {reading}" * bool(reading), gaps))
             )
