@@ -120,7 +120,8 @@ def not_a_year_in(calendar: Calendar, text: str) -> str:
     """Why a year, in its stored form, is none of a network's."""
     written, there = Year.of(text), calendar.year(text)
     if there.kind == "july" and written.kind == "calendar":
-        return _unclear(text, int(text))
+        mend = "For calendar years, first record a determination in them."
+        return f"{_unclear(text, int(text))} {mend}"
     if there.kind == "july":
         return f"{text} is a half year, which only follows calendar years. Write {there}."
     if written.kind == "half":

@@ -49,6 +49,8 @@ def name(cell: str) -> str:
     tidy = " ".join(visible(text(cell)).split())
     if not 0 < len(tidy) <= limits.NAME_LENGTH:
         raise ValueError(f"a name takes 1 to {limits.NAME_LENGTH} characters. Change it.")
+    if not tidy.strip("\"'“”〃"):
+        raise ValueError("this is a ditto mark. Write the name in full.")
     return tidy
 
 

@@ -5,10 +5,12 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from itertools import islice, pairwise
 
 from ledger import limits
+from ledger.cells import words
 from ledger.errors import Fault, RowWarning
 from ledger.events.base import Provenance
 from ledger.reading import headings
 from ledger.reading.batch import Row
+from ledger.reading.columns import IMPORTABLE
 from ledger.reading.headings import Headings, is_heading
 from ledger.reading.seen import some_of
 from ledger.reading.workbooks.book import column_letters
@@ -18,6 +20,7 @@ Cite = Callable[[int, int], Provenance]  # from a cell's row and column
 
 _SPLIT_NUMBER = re.compile(r"[-($]*([1-9][0-9]{0,2}),([0-9]{3})(?:\.[0-9]+)?\)?")
 _UNLIKE = 3
+_FREE_TEXT = "note", "source"
 
 
 def no_table(origin: str) -> Fault:
@@ -33,16 +36,26 @@ def no_table(origin: str) -> Fault:
 def _table(
     origin: str, lines: Iterator[Line], extra: Sequence[str]
 ) -> tuple[Headings | None, list[Fault]]:
-    found = next((line for line in islice(lines, limits.TITLE_ROWS) if is_heading(line[1])), None)
-    if found is None:
+    titles = []
+    for number, cells in islice(lines, limits.TITLE_ROWS):
+        if is_heading(cells):
+            break
+        titles.append((number, cells))
+    else:
         return None, [no_table(origin)]
-    number, cells = found
     if any(cells[limits.COLUMNS :]):
         return None, [
             Fault(origin, number, None, f"over {limits.COLUMNS} columns. Remove the rest.")
         ]
     table = headings.read(origin, number, cells, extra)
-    return table, table.faults
+    message = "this event stands above the headings, so it was not read. Move it below them."
+    above = (at for at, title in titles if _is_an_event(title, table))
+    return table, [*(RowWarning(origin, at, None, message) for at in above), *table.faults]
+
+
+def _is_an_event(cells: Sequence[str], table: Headings) -> bool:
+    filled = {table.columns.get(at): cell for at, cell in enumerate(cells) if cell.strip()}
+    return len(filled) > 1 and words.key(filled.get("type", "")) in map(words.key, IMPORTABLE)
 
 
 def _events(
@@ -93,10 +106,13 @@ def text_rows(
         table.spread or table.left_out
     )
     needed = max([*table.spread, *(at for at, name in table.columns.items() if name != "note")])
+    after_value = names.index("value") + 1 if "value" in names[:-1] else 0
+    may_spill = delimiter == "," and after_value and names[after_value] in _FREE_TEXT
     short = []
     for number, cells in lines:
         # The usual row of the usual file needs none of the care below.
-        if is_plain and len(cells) == len(names):
+        is_whole = is_plain and len(cells) == len(names)
+        if is_whole and not (may_spill and cells[after_value][:3].isdigit()):
             pairs = zip(names, map(str.strip, cells), strict=True)
             if item := {name: text for name, text in pairs if text}:
                 yield Row(origin, number, item)
@@ -118,13 +134,14 @@ def text_rows(
 def _split_numbers(
     origin: str, number: int, filled: dict[int, str], table: Headings
 ) -> Iterator[Fault]:
-    """Without quotes, 2,500 fills two columns of values, or spills into one that is left out."""
+    """Without quotes, 2,500 fills two columns of values, or spills into one that takes any text."""
     values = {*table.spread, *(at for at, name in table.columns.items() if name == "value")}
     for one, other in pairwise(filled):
-        is_beside = one in values and other == one + 1 and other not in table.columns
+        takes_text = other in table.left_out or table.columns.get(other) in _FREE_TEXT
+        is_beside = one in values and other == one + 1 and (takes_text or other in table.spread)
         if is_beside and (found := _SPLIT_NUMBER.fullmatch(f"{filled[one]},{filled[other]}")):
             low, high = sorted(map(int, found.groups()))
-            if found[2].startswith("0") or high > low * _UNLIKE or other in table.left_out:
+            if found[2].startswith("0") or high > low * _UNLIKE or takes_text:
                 message = (
                     f"{found[0]} was read as two cells. If it is one number, put it in quotes."
                 )

@@ -102,6 +102,11 @@ def read(origin: str, number: int, cells: Sequence[str], extra: Sequence[str] = 
                 is_repeated, message = False, "it is none of our columns, so it was left out."
                 found.left_out.add(index)
                 found.faults.append(RowWarning(origin, number, quoted(heading), message))
+            if re.search("[$¢%]", heading) and (index in accounts or words.key(heading) == "value"):
+                message = (
+                    "each row's own unit counts, and not the heading's. Check that they agree."
+                )
+                found.faults.append(RowWarning(origin, number, quoted(heading), message))
             if is_repeated:
                 raise ValueError("this heading stands twice. Keep one of the columns.")
         except ValueError as error:

@@ -25,7 +25,9 @@ EXPECT, PASS_OVER = "expect", "pass_over"
 _NOT_LABELS = {"value", "total", "banked", "note", "date", "predecessor"} | {
     *("confidential", "trial", "rounded", "explained", "developer")
 }
-_SELDOM_REPEATED = {"status", "name"}
+_SELDOM_REPEATED = {"status", "name", "year", "unit"}
+# A longer label, such as Total Fire Ban costs, may well be an item.
+_TOTAL = re.compile(r"(?i)(?:\S+ )?(?:sub-?)?totals?\W*(?:\S+)?(?: \(.*\))?")
 _GUARD = re.compile(r"{(?P<reference>[^{}]+)}\s*=\s*(?P<label>.*)", re.S)
 
 
@@ -218,7 +220,8 @@ class _Reading:
         }
         mapped = [each.span for _, each in self._values if each.sheet is block.sheet]
         for where, (length, cells, labels) in edges.items():
-            if length > 1 and not any("total" in block.text(*each).casefold() for each in labels):
+            is_a_total = any(_TOTAL.fullmatch(block.text(*each)) for each in labels)
+            if length > 1 and not is_a_total:
                 for row, column in cells:
                     is_mapped = any(row in each.rows and column in each.columns for each in mapped)
                     if _is_a_number(block.text(row, column)) and not is_mapped:

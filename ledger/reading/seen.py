@@ -41,6 +41,15 @@ def _doubt(column: str, cell: str) -> str:
     return "" if column == "note" and "struck" in marks.broken else marks.broken
 
 
+def _is_another_unit(printed: str, unit: str) -> bool:
+    """A bare $ is printed before thousands and millions too."""
+    try:
+        shown, ours = measure(units.listed_or_price(printed)), measure(unit)
+    except ValueError:
+        return False
+    return printed != "$" and shown != ours and (printed == "%" or shown.base == ours.base)
+
+
 def _in_its_unit(cell: str, written: str) -> str:
     """A format can show 2,500,000 as 2,500, and only the unit can tell which is meant."""
     marks = marks_of(cell)
@@ -57,15 +66,20 @@ def _in_its_unit(cell: str, written: str) -> str:
     shown = held.scaleb(-3 * marks.thousands)
     if marks.prints_dollars and unit.startswith("c/"):
         raise ValueError(f"its format shows it in $, but the unit is {unit}. Change one of them.")
+    if not marks.printed_scale and _is_another_unit(marks.printed_words, unit):
+        raise ValueError(
+            f"its format shows it in {marks.printed_words}, but the unit is {unit}. "
+            "Change one of them."
+        )
     if marks.printed_scale == divisor * scale:
         return cell
     if marks.printed_scale == scale or (
         not marks.printed_scale and (divisor == 1 or scale >= divisor)
     ):
         return f"{shown:f}" if divisor > 1 else cell
-    suffix = " with a k or an m" * bool(marks.printed_scale)
+    suffix = f" {marks.printed_words}" * bool(marks.printed_scale)
     raise ValueError(
-        f"it holds {held:,f}, and its format shows {shown.normalize():,f}{suffix}. Give the unit "
+        f"it holds {held:,f}, and its format shows {shown.normalize():,f}{suffix.rstrip()}. Give the unit "
         "of what is shown, such as $'000 or $m, or give the cell a plain format."
     )
 

@@ -13,7 +13,7 @@ from ledger.events.revenue import (
     StpisEarned,
 )
 from ledger.reading.aer.build_up import WHOLE_AMOUNTS
-from ledger.reading.drafts import Novelty
+from ledger.reading.aer.rows import CITED_AS
 from projections.core.stpis import APPLIES_AFTER
 from replay.present import display
 from replay.recording.plan import Plan
@@ -38,7 +38,7 @@ def _items_before_the_report(plan: Plan) -> Iterator[str]:
     stated = [
         draft
         for draft in chain(plan.of_type(*_ADDS_TO, StpisDecided), (d for d, _ in plan.duplicates))
-        if draft.novelty is not Novelty.ALWAYS
+        if draft.event.source.startswith(CITED_AS)
     ]
     subjects = {(draft.event.shelf, draft.event.subject) for draft in stated}
     new = (draft for draft in stated if plan.draft_of(draft.event))
@@ -62,7 +62,7 @@ def _items_after_it(plan: Plan) -> Iterator[str]:
         for whole in plan.after.facts.standing(kind, year).values() if counts else ():
             is_another = event.cells.get("name") != whole.cells["name"] == WHOLE_AMOUNTS[kind.type]
             is_beside = whole.cells.get("account") == event.cells.get("account")
-            if is_another and is_beside and whole.value and draft.novelty is Novelty.ALWAYS:
+            if is_another and is_beside and whole.value and not event.source.startswith(CITED_AS):
                 message = (
                     f"this adds to {display.describe(whole)}, the report's whole amount. If that "
                     "includes it, it would count twice."

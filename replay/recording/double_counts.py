@@ -6,6 +6,7 @@ from collections.abc import Iterator
 from decimal import Decimal
 from typing import cast
 
+from ledger.cells import words
 from ledger.errors import Fault
 from ledger.events.base import Event, Valued
 from ledger.events.revenue import (
@@ -21,7 +22,7 @@ from ledger.events.tariffs import ClassRevenueForecast, PriceSet, QuantityReport
 from ledger.reading.drafts import Draft
 from ledger.reading.seen import some_of
 from ledger.store.index import name_columns
-from ledger.units import measure
+from ledger.units import measure, singular
 from projections.facts import fate
 from projections.figure import recorded
 from replay.recording.plan import Plan
@@ -33,7 +34,7 @@ _ADDED_UP = (
 _LISTED = QuantityReported, PriceSet
 _TOTAL = re.compile(r"(?i)\b(?:sub)?totals?\b|^sum\b")
 _ALL = re.compile(r"(?i)(all|net|combined|overall|aggregate)\b")
-_FOOTNOTE = re.compile(r"\s*[*†‡¹²³⁴⁵⁶⁷⁸⁹]+$")
+_FOOTNOTE = re.compile(r"\s*(?:[*†‡¹²³⁴⁵⁶⁷⁸⁹]+|\([a-h]\)|\[\w\])$")
 _A_SHORT_LIST = 40
 
 
@@ -45,6 +46,11 @@ def _last_digit(event: Valued) -> Decimal:
     return Decimal(1).scaleb(int(event.value.as_tuple().exponent)) * measure(event.unit).scale
 
 
+def _is_named_for_all(event: Valued) -> bool:
+    name = event.cells.get("name") or ""
+    return not name or bool(_ALL.match(name)) or singular(words.key(name)) == words.key(event.type)
+
+
 def _is_the_sum(whole: Valued, parts: list[Valued], *, is_rounded: bool) -> bool:
     """Of all the rows above it, or of those since an earlier subtotal."""
     gap, leeway = _amount(whole), _last_digit(whole) / 2
@@ -52,9 +58,7 @@ def _is_the_sum(whole: Valued, parts: list[Valued], *, is_rounded: bool) -> bool
         gap, leeway = gap - _amount(part), leeway + _last_digit(part) / 2
         if is_rounded and abs(gap) <= min(leeway, abs(_amount(whole)) / 50):
             return True
-        if not gap and count == len(parts) > (
-            1 if _ALL.match(whole.named_subject.rpartition(", ")[2]) else 2
-        ):
+        if not gap and count == len(parts) > (1 if _is_named_for_all(whole) else 2):
             return True
     return False
 
@@ -73,7 +77,6 @@ def _beside(plan: Plan, event: Valued, column: str) -> list[Valued]:
 def _may_be_an_unnamed_total(plan: Plan, event: Valued) -> bool:
     return (
         isinstance(event, _ADDED_UP)
-        and bool(event.cells["name"])
         and len(plan.after.facts.standing(type(event), event.shelf[1])) <= _A_SHORT_LIST
     )
 
@@ -154,6 +157,6 @@ def warnings(plan: Plan) -> Iterator[str]:
             and not plan.after.facts.displaced_by(draft.event)
         ):
             lapse = f"#{earlier.position}, which was {fate(earlier, rival)} by #{rival.position}"
-            yield str(draft.fault(None, f"under another source, this brings back {lapse}."))
+            yield str(draft.fault(None, f"this brings back {lapse}. Check that you meant to."))
     yield from _schemes_beside_a_whole(plan)
     yield from _namesakes(plan)

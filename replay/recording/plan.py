@@ -1,6 +1,6 @@
 """What one network's drafts would add: spelt as the ledger spells, less duplicates, numbered."""
 
-from collections.abc import Collection, Iterable, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from datetime import datetime
 from functools import cache, cached_property
@@ -8,13 +8,21 @@ from itertools import islice
 
 from ledger import clock, limits
 from ledger.cells.words import folded
-from ledger.events.base import YEAR_COLUMNS, Event, Shelf
+from ledger.events.base import YEAR_COLUMNS, Event, Shelf, Subject
 from ledger.events.revenue import PassThroughDecided
 from ledger.reading.batch import Batch
 from ledger.reading.drafts import Draft, Drafts, Novelty
 from ledger.store.index import Spelling, name_columns
 from ledger.years import MARKET_TIME, brief
-from replay.recording.repeats import Versions, had_vanished, is_repeat, substance, told_before
+from replay.recording.repeats import (
+    Versions,
+    had_vanished,
+    is_a_coarser_copy,
+    is_dated_alike,
+    is_repeat,
+    substance,
+    told_before,
+)
 from replay.timeline.snapshot import Snapshot, WhatIf
 
 EVER = datetime(9000, 1, 1, tzinfo=MARKET_TIME)
@@ -114,12 +122,33 @@ class _FirstRows:
         self._places.setdefault(key, place)
 
 
+class _Mended:
+    """The events that were corrected or retracted, which an old copy of their file still holds."""
+
+    def __init__(self, ledger: Snapshot) -> None:
+        self._ledger = ledger
+        self._by_subject: dict[tuple[Shelf, Subject], list[Event]] = {}
+
+    def add(self, events: Iterable[Event], by_claim: Mapping[Claim, Sequence[Event]]) -> None:
+        retracted = self._ledger.facts.retractions()
+        for event in events:
+            if event.position in retracted or by_claim[claim_of(event)][-1] is not event:
+                self._by_subject.setdefault((event.shelf, event.subject), []).append(event)
+
+    def copied_by(self, draft: Draft) -> Event | None:
+        if not self._by_subject or draft.novelty is not Novelty.ALWAYS:
+            return None
+        event = draft.event
+        earlier = self._by_subject.get((event.shelf, event.subject), ())
+        return next((each for each in earlier if is_a_coarser_copy(event, each)), None)
+
+
 def make(before: Snapshot, drafts: Sequence[Draft], batch: Batch, *, supposed: bool) -> Plan:
     """Faults go to the batch. A supposed event is laid over even if it was once recorded."""
     plan, now, last = Plan(before, Drafts(len(drafts))), clock.now(), before.head.position
     known = before.stream.store.index.spellings(before.network, last) if last else ()
     as_at, first_rows = cache(before.at), _FirstRows(plan)
-    versions = Versions()
+    versions, mended = Versions(), _Mended(before)
     unread = set() if supposed else set(before.stream.shelves)
     # The ledger's own events, and new ones after the first of their claim.
     held: dict[Claim, list[Event]] = {}
@@ -134,6 +163,7 @@ def make(before: Snapshot, drafts: Sequence[Draft], batch: Batch, *, supposed: b
             unread.remove(shelf)
             for earlier in before.shelf(shelf):
                 held.setdefault(claim_of(earlier), []).append(earlier)
+            mended.add(before.shelf(shelf), held)
         key, first = first_rows.find(claim)
         rivals = held.get(claim, []) if held else []
         # A later what-if file is laid over an earlier one.
@@ -155,7 +185,12 @@ def make(before: Snapshot, drafts: Sequence[Draft], batch: Batch, *, supposed: b
             repeated = versions.unchanged(as_at(event.known_at), event)
         elif repeated is None and draft.novelty is not Novelty.ALWAYS:
             repeated = told_before(as_at(event.known_at), draft, batch)
-        if rivals and not repeated:
+        copied = None if repeated else mended.copied_by(draft)
+        if copied and is_dated_alike(event, copied):
+            repeated = copied
+        elif copied:
+            plan.revivals.append((draft, copied))
+        elif rivals and not repeated:
             alike = (e for e in rivals if e.note == event.note and substance(e) == substance(event))
             plan.revivals += [(draft, each) for each in islice(alike, 1) if each.hash]
         if repeated:

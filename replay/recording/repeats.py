@@ -1,13 +1,16 @@
 """When a row says nothing that the ledger has not been told."""
 
 from collections import defaultdict
+from decimal import Decimal
 
 from ledger.events.base import Event, Shelf, Subject
 from ledger.events.formulas import FormulaStated
 from ledger.events.revenue import PassThroughDecided
 from ledger.reading.batch import Batch
 from ledger.reading.drafts import Draft, Novelty
+from ledger.units import printed_places
 from projections.figure import recorded
+from projections.operations import to_places
 from replay.timeline.snapshot import Snapshot
 
 _CITATION = "source", "note", "confidential"
@@ -30,6 +33,24 @@ def is_repeat(event: Event, earlier: Event) -> bool:
     """By value, since a spreadsheet saves 12.50 as 12.5."""
     is_cited_alike = all(event.cells[each] == earlier.cells[each] for each in _CITATION)
     return is_cited_alike and substance(event) == substance(earlier)
+
+
+def is_a_coarser_copy(event: Event, earlier: Event) -> bool:
+    """As a spreadsheet saves it again: to the digits shown, and to the minute."""
+    said, says = substance(earlier), substance(event)
+    printed = event.cells.get("value")
+    if (
+        isinstance(printed, Decimal)
+        and len(printed.as_tuple().digits) > 1
+        and "unit" in event.cells
+    ):
+        places = printed_places(printed, event.cells["unit"])
+        said["value"] = to_places(recorded(earlier).value or Decimal(0), places)
+    return said == says and all(event.cells[each] == earlier.cells[each] for each in _CITATION)
+
+
+def is_dated_alike(event: Event, earlier: Event) -> bool:
+    return event.known_at in (earlier.known_at, earlier.known_at.replace(second=0, microsecond=0))
 
 
 def had_vanished(ledger: Snapshot, event: Event) -> bool:

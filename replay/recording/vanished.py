@@ -11,6 +11,7 @@ from ledger.reading.aer.rows import CITED_AS
 from ledger.reading.batch import Batch
 from ledger.reading.drafts import Draft, Novelty
 from ledger.reading.seen import some_of
+from projections.facts import precedence
 from replay.present.tables import Cited, Row, Table
 from replay.recording.plan import Plan
 
@@ -18,6 +19,10 @@ from replay.recording.plan import Plan
 def _about(event: Event) -> tuple[object, ...]:
     status = None if event.type == "pass_through" else event.cells.get("status")
     return event.shelf, event.subject, status
+
+
+def _firmness(event: Event) -> int:
+    return precedence(event)[0]
 
 
 def find(plan: Plan, batch: Batch) -> list[Event]:
@@ -76,12 +81,15 @@ def _from_a_map(plan: Plan, covered: Collection[tuple[str, int]]) -> list[Event]
     # A map may be renamed with its workbook, so any that gave one of these events counts as this.
     maps = {each.map for each in ours} | {at.map for e, at in earlier if _about(e) in given}
     sheets = {each.sheet for each in ours}
+    # A forecast that has become an actual has not gone: the proposal is still judged on it.
+    firmest = {(e.shelf, e.subject): _firmness(e) for e in sorted(read, key=_firmness)}
     return [
         event
         for event, at in earlier
         if at.map in maps
         and (at.sheet in sheets or (words.key(event.type), event.shelf[1]) in covered)
         and _about(event) not in given
+        and firmest.get((event.shelf, event.subject), 0) <= _firmness(event)
         and event.position not in plan.before.facts.retractions()
     ]
 

@@ -121,7 +121,7 @@ def test_a_value_as_it_is_meant(cell, unit, value):
         (row(value=(5, ";;;")), "hides its number"),
         (row(value=(5, "(0);0")), "the other sign"),
         (row(value=(5, "-0.0")), "the other sign"),
-        (row(value=(2.5, '0.0"m"'), unit="$"), "shows 2.5 with a k or an m"),
+        (row(value=(2.5, '0.0"m"'), unit="$"), "shows 2.5 m"),
         (row(value=(0.12, "$0.00"), unit="c/kWh"), "shows it in $"),
         (row(value="2.5¹"), "footnote mark"),
         (row(value="2.5 (a)"), "footnote mark"),
@@ -223,3 +223,48 @@ def zipped(name):
 )
 def test_a_refusal_names_the_true_cause(content, told):
     assert told in outcome(content)[2]
+
+
+@pytest.mark.parametrize(
+    ("value", "form", "unit", "told"),
+    [
+        (2.5, '0.0" $m"', "$'000", "format shows 2.5 $m"),
+        (2500, '#,##0" $\'000"', "$m", "format shows 2,500 $'000"),
+        (2.5, '0.0"%"', "$m", "shows it in %"),
+        (-2.5, "0.0;0.0", "$m", "other sign"),
+        (-2.5, "0.0;;", "$m", "hides its number"),
+        (2.5, '"confidential"', "$m", "hides its number"),
+        (500, "[>=1000]#,##0,;0", "$'000", "scales some numbers"),
+        (2.5, '0.0" $m"', "$m", ""),
+        (2.5, '"$"0.0;"$"0.0', "$m", ""),
+        (-2.5, "0.0;[Red]0.0", "$m", ""),
+        (-2.5, '_("$"* #,##0.0_);_("$"* \\(#,##0.0\\);_("$"* "-"??_);_(@_)', "$m", ""),
+    ],
+)
+def test_a_format_that_shows_something_else_is_refused(value, form, unit, told):
+    values, _, refused = outcome(sheet(row(value=(value, form), unit=unit)))
+    assert told in refused
+    assert values == ({} if told else {"Storm": str(value)})
+
+
+def test_a_format_that_prints_another_unit_of_quantity_is_refused():
+    headings = ["type", "year", "tariff", "component", "value", "unit", "source"]
+    cells = ["quantity", "2020-21", "T", "Usage", (2500, '#,##0" MWh"'), "kWh", "Model"]
+    assert "shows it in MWh" in outcome(workbook({"Events": [headings, cells]}))[2]
+
+
+@pytest.mark.parametrize(
+    ("text", "told"),
+    [
+        ("type,year,name,unit,source,value,note\n{},$'000,D,2,500", "2,500 was read as two cells"),
+        ("type,year,name,unit,value,source,note\n{},$'000,2,500,D", "2,500 was read as two cells"),
+        ("{0},7,$m,D\ntype,year,name,value,unit,source\n{0},2,$m,D", "row 1: this event stands"),
+        ("type,year,name,Value ($),unit,source\n{},2500,$m,D", "each row's own unit counts"),
+    ],
+)
+def test_text_that_may_be_misread_is_pointed_out(text, told):
+    assert told in outcome(text.format("pass_through,2020-21,Storm").encode())[1]
+
+
+def test_a_ditto_mark_is_no_name():
+    assert "ditto mark" in outcome(sheet(row(), row('"')))[2]

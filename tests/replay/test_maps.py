@@ -171,3 +171,30 @@ def test_a_year_pushed_aside_and_an_inherited_status_are_noticed(load):
     told = " ".join(load(workbook({"M": rows}), its_map=its_map)["warnings"])
     assert "M!E2, just beside its range" in told
     assert "the status is empty, and repeats the one before, for: C3" in told
+
+
+SHORT = "type,year,name,value,unit,status\npass_through,{S!B1:C1},{S!A2:A3},{S!B2:C3},$m,\n"
+
+
+@pytest.mark.parametrize(
+    ("rows", "told"),
+    [
+        ([["", "2020-21", ""], ["Storm", 1], ["Flood", "", 9]], "the year is empty, and repeats"),
+        ([["", "2020-21"], ["Storm", 1], ["Flood", 2], ["Total Fire Ban costs", 4]], "just below"),
+        ([["", "2020-21"], ["Storm", 1], ["Flood", 2], ["Total pass-throughs", 3]], None),
+    ],
+)
+def test_what_a_map_may_have_misread_is_pointed_out(load, rows, told):
+    warnings = load(workbook({"S": rows}), its_map=SHORT)["warnings"]
+    assert [told in each for each in warnings] == [True] * bool(told)
+
+
+def test_an_item_recorded_beside_a_mapped_workbook_is_not_taken_for_a_reports(ledger, load):
+    ledger.record([ev("pass_through", 2020, "7 $m", name="Fire")])
+    assert not any("report" in each for each in load(model())["warnings"])
+
+
+def test_a_forecast_that_has_become_an_actual_has_not_vanished(load):
+    its_map = "type,year,account,value,unit,status\nrevenue,2020-21,duos,{S!A1},$m,{S!B1}\n"
+    load(workbook({"S": [[250, "forecast"]]}), its_map=its_map)
+    assert load(workbook({"S": [[251, "actual"]]}), "2021-09-01", its_map=its_map)["vanished"] == []

@@ -6,7 +6,7 @@ from pathlib import Path
 import pytest
 
 from ledger.errors import Refused
-from tests.support import ev, figure, price, regledger, two_years
+from tests.support import ev, figure, price, regledger, revenue, two_years
 from tests.workbooks import workbook
 
 
@@ -25,6 +25,36 @@ def test_a_file_saved_again_undoes_nothing(ledger, again):
     assert ledger.record([storm(again[0]), storm(again[1], "Wrong")]).json()["recorded"] == 0
     assert figure(ledger.view(), "pass_throughs", 2016) == 21_500_000
     assert "brings back #5" in told(ledger, storm("12.5 $m", source="Another"))
+
+
+def mended(ledger):
+    then = {"known_at": "2015-05-01T14:30:15"}
+    ledger.record([*two_years(), storm("12.4567 $m", **then), storm("40.123 $m", "Wrong", **then)])
+    ledger.record([storm("21.5 $m", **then), ev("retraction", retracts="6", note="Wrong", **then)])
+
+
+@pytest.mark.parametrize("known_at", ["2015-05-01T14:30:15", "2015-05-01T14:30"])
+def test_a_file_saved_to_the_digits_and_minutes_shown_undoes_nothing(ledger, known_at):
+    mended(ledger)
+    again = storm("12.46 $m", known_at=known_at), storm("40.12 $m", "Wrong", known_at=known_at)
+    assert "already recorded as #5" in told(ledger, *again)
+    assert figure(ledger.view(), "pass_throughs", 2016) == 21_500_000
+
+
+def test_an_old_file_imported_under_a_later_date_says_what_it_brings_back(ledger):
+    mended(ledger)
+    later = {"known_at": "2015-06-01"}
+    said = told(ledger, storm("12.4567 $m", **later), storm("40.123 $m", "Wrong", **later))
+    assert "brings back #5, which was superseded" in said
+    assert "brings back #6, which was retracted" in said
+
+
+def test_a_total_with_no_name_or_the_types_own_is_warned_of(ledger):
+    parts = [revenue(2016, f"${n}", name=f"Part {n}") for n in (150, 70)]
+    assert "like a total" in told(ledger, *parts, revenue(2016, "$220"))
+    assert "like a total" in told(
+        ledger, storm("$2"), storm("$1", "Flood"), storm("$3", "Pass-throughs")
+    )
 
 
 @pytest.mark.parametrize(
@@ -56,7 +86,7 @@ def test_two_like_amounts_under_one_name_are_warned_of(ledger, source):
     assert "only one of them counts" in told(ledger, storm("$5"), storm("$5", source=source))
 
 
-@pytest.mark.parametrize("name", ["10", "010*"])
+@pytest.mark.parametrize("name", ["10", "010*", "010 (a)"])
 def test_a_name_that_lost_its_zero_or_gained_a_mark_is_warned_of(ledger, name):
     ledger.record([price(2016, "5 c/kWh", tariff="010")])
     assert "both it and 010 count" in told(ledger, price(2016, "5 c/kWh", tariff=name))

@@ -13,7 +13,8 @@ from ledger.reading.workbooks.book import UNSAVED, Contents, Error, Held, Run
 
 _NOT_SHOWN = re.compile(r"[_*].|\[[^]]*]")
 _LITERAL = re.compile(r'"[^"]*"|\\.')
-_SCALES = {"k": 10**3, "m": 10**6, "b": 10**9}
+_SCALED = re.compile(r"[0#?](,+)(?![,0#?])")
+_SCALES = {"m": 10**6, "b": 10**9}
 _FOOTNOTE_MARK = re.compile(r"[\w*†‡#(),\[\] ]{1,6}")
 
 
@@ -23,6 +24,7 @@ class Marks(NamedTuple):
     thousands: int = 0  # how many times its format divides it by 1,000
     printed_scale: int = 0  # 1,000,000 where its format prints an m, as in 2.5m
     prints_dollars: bool = False
+    printed_words: str = ""  # which may be a unit, as in 8.24 c/kWh
     is_struck: bool = False
     is_covered: bool = False  # by a merged cell, whose text it shows
     in_hidden_row: bool = False
@@ -61,21 +63,30 @@ class _Format(NamedTuple):
 
 
 @lru_cache(maxsize=1_000)
-def _format(number_format: str) -> _Format:
+def _format(number_format: str, *, is_negative: bool) -> _Format:
     shown = _NOT_SHOWN.sub("", number_format)
     first, *others = _LITERAL.sub(lambda found: found[0].replace(";", ""), shown).split(";")
     pattern, broken = _LITERAL.sub("", first), ""
-    if others and not first.strip('" '):
+    own = others[0] if others and is_negative else first
+    has_conditions = re.search(r"\[[<>=]", number_format)
+    has_its_minus = bool(others and re.search("[-(−–]|CR", others[0]))
+    # A colour or a condition may stand for the minus.
+    loses_its_minus = is_negative and others and not has_its_minus and "[" not in number_format
+    if shown and not _LITERAL.sub("", own).strip():
         broken = "its format hides its number. Show it, or empty the cell."
-    elif re.match(r'[\s"\\$]*[-(]', first) and not (others and re.search("[-(]", others[0])):
+    elif loses_its_minus or (re.match(r'[\s"\\$]*[-(]', first) and not has_its_minus):
         broken = "its format shows it with the other sign. Give it the sign that it should have."
-    scale = re.search(r"[0#?](,+)(?![,0#?])", pattern)
+    scale = _SCALED.search(pattern)
+    if has_conditions and _SCALED.search(_LITERAL.sub("", shown)):
+        broken = "its format scales some numbers and not others. Give it a plain format."
     zeros, whole = re.search(r"\.(0+)(?!0*[Ee])", pattern), re.fullmatch("0{2,}", pattern)
-    suffix = re.search(r"(?i)[0#?],*[\s\"\\]*(k|mn?|million|bn?)[\s\"]*$", first)
+    suffix = re.search(r"(?i)[0#?],*[\s\"\\]*\$?(k|(?<=\$)'?000|mn?|million|bn?)[\s\"]*$", first)
+    words = "".join(_LITERAL.findall(first)).replace('"', "").replace("\\", "")
     marks = Marks(
         broken,
         thousands=len(scale[1]) if scale else 0,
-        printed_scale=_SCALES[suffix[1][0].lower()] if suffix else 0,
+        printed_scale=_SCALES.get(suffix[1][0].lower(), 10**3) if suffix else 0,
+        printed_words=words.strip(),
         prints_dollars="$" in first or "[$$" in number_format,
     )
     decimals = len(zeros[1]) if zeros and not scale else 0
@@ -83,7 +94,7 @@ def _format(number_format: str) -> _Format:
 
 
 def _number(value: int | float, number_format: str) -> tuple[str, Marks]:
-    form, exact = _format(number_format), held_digits(value)
+    form, exact = _format(number_format, is_negative=held_digits(value) < 0), held_digits(value)
     whole, _, decimals = f"{exact.scaleb(2) if form.sign else exact:f}".partition(".")
     # The format may add printed zeros (1139.80, 010), but never takes digits away.
     text = f"{whole.zfill(form.whole)}.{decimals.ljust(form.decimals, '0')}".rstrip(".")
