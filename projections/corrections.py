@@ -28,6 +28,7 @@ from projections.core.flows import begun_by, charges, is_lagged
 from projections.core.priced import priced_revenue
 from projections.core.prices import predecessors
 from projections.facts import Facts
+from projections.proposal.headroom import has_moved_since_pricing
 from projections.stage import FORECAST
 
 Applies = Callable[[Facts, Year, str], bool]
@@ -96,12 +97,6 @@ def _had_other_terms_last_year(facts: Facts, year: Year, _: str) -> bool:
 def _is_judged_as_priced(facts: Facts, year: Year, name: str) -> bool:
     verdict = CHECKS.find(facts, year, name)
     return bool(verdict and verdict.is_overtaken) or bool(tar.news_since_pricing(facts, year))
-
-
-def _has_moved_since_pricing(facts: Facts, year: Year, _: str) -> bool:
-    return bool(
-        side.permissible_as_priced(facts, year).as_at or tar.news_since_pricing(facts, year)
-    )
 
 
 def _has_a_forecast_balance(facts: Facts, year: Year) -> bool:
@@ -243,7 +238,7 @@ CORRECTIONS = (
         "1.1.0",
         "Headroom and scaling keep to TAR and the limit as priced, as the checks do.",
         (*_FROM_THE_LIMIT[1:], "scaling.to_tar"),
-        applies=_has_moved_since_pricing,
+        applies=lambda facts, year, _: has_moved_since_pricing(facts, year),
     ),
     Correction(
         "1.1.0",

@@ -25,7 +25,7 @@ _NUMBER_COLUMNS = {
     "low",
     "high",
 }
-_CUT = {
+CUT_COLUMNS = {
     "network": "network",
     "as_at": "as_at",
     "ledger_position": "position",
@@ -55,7 +55,9 @@ class Answer(Generic[Shape]):
     def csv(self) -> str:
         """What the command prints with --format csv."""
         # Each row says what it was asked of, since rows get copied away from their file.
-        cut = {column: self.data[key] for column, key in _CUT.items() if "as_at" in self.data}
+        cut = {
+            column: self.data[key] for column, key in CUT_COLUMNS.items() if "as_at" in self.data
+        }
         columns = dict.fromkeys([*self.columns, *cut])
         return csv_text(list(columns), ({**record, **cut} for record in self.records()))
 

@@ -41,6 +41,10 @@ _HINTS = {
 }
 _HINTS_BY_TYPE = {
     ("annual_revenue", "value"): "Before any STPIS, with the digits that the source prints.",
+    **{
+        (kind, "value"): "With the digits that the source prints, such as 5.73."
+        for kind in ("wacc", "real_wacc", "cpi_change", "stpis", "stpis_outcome")
+    },
     ("stpis_outcome", "year"): "The year in which it was earned. It applies two years on.",
     ("pass_through", "year"): "The year in which this part is recovered.",
     ("pass_through", "name"): "The event, such as June storms. The same name again replaces it.",

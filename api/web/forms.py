@@ -15,6 +15,7 @@ from api.web.place import Place
 from api.web.rendering import page, require_csrf, root_of
 from api.web.visit import NETWORK
 from ledger import clock
+from ledger.cells import numbers
 from ledger.errors import NotFound, Refused, Unavailable, nearest, quoted
 from ledger.events.audit import EventRetracted
 from ledger.events.base import Event
@@ -23,13 +24,14 @@ from ledger.reading.batch import Batch
 from ledger.reading.columns import IMPORTABLE, columns
 from ledger.reading.text import record_row
 from ledger.years import start_of
-from projections.facts import Facts
+from projections.facts import Facts, fate
 from replay import Ledger
 from replay.recording.plan import claim_of
 
 router = APIRouter()
 _ORIGIN = "The form"
 _SUGGESTED = 300
+_AS_TYPED: dict[object, str] = {numbers.dollars: "${}", numbers.per_cent: "{}%"}
 _GROUPS = {
     "revenue": "Revenue and the accounts",
     "formulas": "Your own formulae",
@@ -115,12 +117,27 @@ class _Form:
             batch.refuse_if_faulty()
             if self._about and self._model is not EventRetracted:
                 facts = self._ledger.snapshot(self._about.network).facts
+                _require_unmended(self._about, facts, previews.previewed_at(typed, self._about))
                 _retract_unless_replaced(batch, self._about, facts)
             return previews.next_step(self._request, self._ledger, self._caller, batch, typed)
         except Unavailable:
             raise
         except Refused as refusal:
             return self.shown(typed, refusal)
+
+
+def _require_unmended(event: Event, facts: Facts, previewed_at: int | None) -> None:
+    """Going back in the browser can reach an old form. One that is only sent twice is let by."""
+    later = (
+        each for each in facts.live(type(event), event.shelf[1]) if each.position > event.position
+    )
+    corrections = [each for each in later if claim_of(each) == claim_of(event)]
+    mend = facts.retractions().get(event.position) or next(reversed(corrections), None)
+    if mend and (previewed_at is None or mend.position <= previewed_at):
+        raise Refused(
+            f"#{event.position} has since been {fate(event, mend)} by #{mend.position}. "
+            "Find the event that now stands in the log, and correct that."
+        )
 
 
 def _retract_unless_replaced(batch: Batch, old: Event, facts: Facts) -> None:
@@ -200,7 +217,12 @@ def correct_form(
 ) -> Response:
     event = _event(ledger, caller, network, at)
     model = _model(event.type)
-    typed = {name: str(cell) for name, cell in event.flat().items() if name in columns(model)}
+    its = columns(model)
+    typed = {
+        name: _AS_TYPED.get(its[name].read, "{}").format(cell)
+        for name, cell in event.flat().items()
+        if name in its
+    }
     # With a note of its own, it is never taken for a repeat of an earlier event.
     typed |= {"known_at": _when(event), "note": f"Corrects #{at}."}
     return _Form(request, ledger, caller, model, network, event).shown(typed)

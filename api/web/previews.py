@@ -12,6 +12,7 @@ from api.http.access import Caller
 from api.web.place import Place
 from api.web.rendering import page, root_of
 from ledger.errors import Conflict, Refused
+from ledger.events.base import Event
 from ledger.reading.batch import Batch
 from ledger.store.receipts import Retry
 from replay import Ledger
@@ -27,6 +28,11 @@ def _sent_back(text: str) -> dict[str, object]:
         return dict(json.loads(text))
     except (ValueError, TypeError, RecursionError):
         raise Refused("The preview was not sent back whole. Start again.") from None
+
+
+def previewed_at(fields: Mapping[str, str], about: Event) -> int | None:
+    at = _sent_back(fields.get("positions", "{}")).get(about.network)
+    return at if isinstance(at, int) else None
 
 
 def _first_moved(data: ImportJson) -> dict[str, str]:

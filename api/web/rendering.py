@@ -30,6 +30,7 @@ _FIELDS = {
     "as --map": "as its map",
     "with --retract-vanished": "with the box for that ticked",
     "that `regledger template` writes": "offered here",
+    "Give one with --checkpoint.": "An auditor can check one with the verify command.",
     "--outlook": "the outlook",
 }
 

@@ -77,9 +77,9 @@ def _in_its_unit(cell: str, written: str) -> str:
         not marks.printed_scale and (divisor == 1 or scale >= divisor)
     ):
         return f"{shown:f}" if divisor > 1 else cell
-    suffix = f" {marks.printed_words}" * bool(marks.printed_scale)
+    suffix = f" {marks.printed_words}".rstrip() * bool(marks.printed_scale)
     raise ValueError(
-        f"it holds {held:,f}, and its format shows {shown.normalize():,f}{suffix.rstrip()}. Give the unit "
+        f"it holds {held:,f}, and its format shows {shown.normalize():,f}{suffix}. Give the unit "
         "of what is shown, such as $'000 or $m, or give the cell a plain format."
     )
 

@@ -1,5 +1,6 @@
 """The least that each kind of PostgreSQL role needs."""
 
+from itertools import product
 from typing import Literal
 
 import sqlalchemy as sa
@@ -22,6 +23,8 @@ _GRANTS = {
     }
     | {schema.tracking.name: "SELECT, INSERT, DELETE"},
 }
+_CHANGES = "INSERT", "UPDATE", "DELETE", "TRUNCATE"
+_HAS_RIGHT = sa.text("SELECT has_table_privilege(CAST(:role AS name), :table, :right)")
 _ROLE = sa.text(
     "SELECT pg_has_role(r.oid, c.relowner, 'USAGE') AS is_owner, "
     "pg_has_role(c.relowner, 'USAGE') AS may_grant, c.relnamespace::regnamespace::text AS home, "
@@ -52,3 +55,11 @@ def grant(database: Database, role: str, access: Access) -> None:
         ]
         for statement in statements:
             connection.exec_driver_sql(f"{statement} {found.spelt}".replace("%", "%%"))
+        for table, right in product(schema.metadata.tables, _CHANGES):
+            asked = {"role": role, "table": table, "right": right}
+            is_granted = right in _GRANTS[access].get(table, "")
+            if not is_granted and connection.execute(_HAS_RIGHT, asked).scalar():
+                raise Refused(
+                    f"{role} would still have {right} on {table}, through PUBLIC or a role that "
+                    "it belongs to. Revoke it there, and grant again. Nothing was changed."
+                )

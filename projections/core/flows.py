@@ -94,7 +94,7 @@ def payments(facts: Facts, year: Year, account: Account, stage: Stage) -> Items:
         surplus = (magnitude(total(parts.values())) * 2 - magnitude(recorded(whole))).value
         rest = f"the other items or a firmer total; or retract #{whole.position} if there are none"
         absent = unknown(lacking(PaymentReported, year, account.name, rest))
-        return parts | {None: absent} if (surplus or 0) < 0 else parts
+        return parts | {"Other items, not yet recorded": absent} if (surplus or 0) < 0 else parts
     return {whole.name: recorded(whole)} if whole else parts
 
 

@@ -1,6 +1,6 @@
 """The side constraint on each tariff class's DUoS revenue."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 
 from ledger.events.formulas import FormulaStated
 from ledger.events.tariffs import ClassRevenueForecast, PriceSet
@@ -222,13 +222,24 @@ def permissible(facts: Facts, year: Year) -> Cited:
     return cite(limit, facts, year, "side", reading)
 
 
-@remembered
-def permissible_as_priced(facts: Facts, year: Year) -> Figure:
-    """The limit to which the proposal is held."""
-    now, then = permissible(facts, year), permissible(when_priced(facts, year), year)
+def _as_judged(facts: Facts, year: Year, rule: Callable[[Facts], Figure]) -> Figure:
+    now, then = rule(facts), rule(when_priced(facts, year))
     if then.value is None or history_came_late(facts, year, DUOS):
         return now
     return as_known(then, priced_at(facts, year), now)
+
+
+@remembered
+def permissible_as_priced(facts: Facts, year: Year) -> Figure:
+    """The limit to which the proposal is held."""
+    return _as_judged(facts, year, lambda at: permissible(at, year))
+
+
+@remembered
+def prior_as_priced(facts: Facts, year: Year, tariff_class: str) -> Figure:
+    if tariff_class not in tariff_classes(when_priced(facts, year), year):
+        return prior_revenue(facts, year, tariff_class)
+    return _as_judged(facts, year, lambda at: prior_revenue(at, year, tariff_class))
 
 
 def _certain_room(facts: Facts, year: Year, rise: Figure) -> Figure | None:

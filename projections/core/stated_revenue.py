@@ -1,10 +1,12 @@
 """A proposal judged on stated revenues says nothing of a price that was changed after them."""
 
 from collections.abc import Sequence
+from decimal import Decimal
 
 from ledger.events.base import Event, Subject
 from ledger.events.revenue import RevenueReported
 from ledger.events.tariffs import ClassRevenueForecast, PriceSet, QuantityReported
+from ledger.units import measure
 from ledger.years import Year
 from projections.account import ACCOUNTS, DUOS, Account
 from projections.catalogue import check, public
@@ -37,19 +39,45 @@ def _behind(stated: Event, versions: Sequence[PriceSet]) -> PriceSet:
     return beside[0] if beside and beside[0].order > stated.order else (earlier or versions[:1])[-1]
 
 
+def _charge(price: PriceSet | None) -> tuple[Decimal | None, str] | None:
+    return (before_gst(price).value, measure(price.unit).base) if price and price.value else None
+
+
+def _with_no_stated_revenue(facts: Facts, year: Year) -> bool:
+    if facts.forecasts(QuantityReported, year):
+        return not any(each.covers for each in facts.standing(ClassRevenueForecast, year).values())
+    return not facts.live(RevenueReported, year) and not facts.live(ClassRevenueForecast, year)
+
+
+@remembered
+def _versions(facts: Facts, year: Year, account: Account) -> dict[Subject, list[PriceSet]]:
+    found: dict[Subject, list[PriceSet]] = {}
+    for price in facts.live(PriceSet, year):
+        if price.account == account.name:
+            found.setdefault(price.subject, []).append(price)
+    return found
+
+
 @remembered
 def _unjudged(facts: Facts, year: Year, account: Account) -> list[PriceSet]:
-    standing, every = facts.standing(PriceSet, year), facts.live(PriceSet, year)
-    versions: dict[Subject, list[PriceSet]] = {}
-    for price in every if len(every) > len(standing) else ():
-        if price.account == account.name:
-            versions.setdefault(price.subject, []).append(price)
-    return [
-        standing[subject]
-        for subject, its in versions.items()
-        if len(its) > 1 and (stated := _standing_for(facts, year, standing[subject]))
-        if before_gst(_behind(stated, its)).value != before_gst(standing[subject]).value
-    ]
+    """The prices that were changed, added or retracted since. A first list of them is no change."""
+    if _with_no_stated_revenue(facts, year):
+        return []
+    now, changed = facts.standing(PriceSet, year), {}
+    for stated in (
+        *facts.standing(ClassRevenueForecast, year).values(),
+        *facts.forecasts(RevenueReported, year).values(),
+    ):
+        then = _versions(facts.as_known_at(stated.known_at), year, account)
+        for subject, versions in (
+            {**_versions(facts, year, account), **then} if then else {}
+        ).items():
+            price = now.get(subject, versions[-1])
+            before = _behind(stated, versions) if subject in then else None
+            is_its_own = _standing_for(facts, year, price) is stated
+            if is_its_own and _charge(before) != _charge(now.get(subject)):
+                changed[subject] = price
+    return list(changed.values())
 
 
 @check(
@@ -70,7 +98,7 @@ def stated_revenue(facts: Facts, year: Year, account: Account) -> Check:
         if each
     )
     detail = (
-        f"The other checks judge a stated revenue, which is older than {mentioned(changed)}. "
-        "Record it again, or retract it and record quantities."
+        f"The other checks judge a stated revenue, which is older than a change to "
+        f"{mentioned(changed)}. Record it again, or retract it and record quantities."
     )
     return rule.undecided(*dict.fromkeys(missing))._replace(detail=detail)

@@ -49,15 +49,19 @@ def has_parts_as_priced(facts: Facts, year: Year) -> bool:
     return is_held_as_priced(facts, year) and tar_from_parts(then, year).value is not None
 
 
+def is_told_as_priced(facts: Facts, year: Year, part: Callable[[Facts, Year], Figure]) -> bool:
+    """Behind an approved TAR, a part that was not recorded then may only have been loaded late."""
+    if not is_held_as_priced(facts, year):
+        return False
+    then = part(when_priced(facts, year), year)
+    return has_parts_as_priced(facts, year) or (then.value is not None and not then.is_assumed)
+
+
 def as_priced(facts: Facts, year: Year, part: Callable[[Facts, Year], Figure]) -> Figure:
     """A part of TAR as it went into the prices, or as now known where the ledger cannot tell."""
-    now = part(facts, year)
-    if not is_held_as_priced(facts, year):
-        return now
-    then = part(when_priced(facts, year), year)
-    # Behind an approved TAR, a part that was not recorded then may only have been loaded late.
-    is_told = has_parts_as_priced(facts, year) or (then.value is not None and not then.is_assumed)
-    return as_known(then, priced_at(facts, year), now) if is_told else now
+    if not is_told_as_priced(facts, year, part):
+        return part(facts, year)
+    return as_known(part(when_priced(facts, year), year), priced_at(facts, year), part(facts, year))
 
 
 @figure("tar_as_priced", "Total allowable revenue as priced", **public("show"))

@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from decimal import Decimal
 
+from ledger.events.audit import FigurePublished
 from ledger.events.revenue import (
     AnnualRevenueSet,
     OpeningBalanceSet,
@@ -13,12 +14,13 @@ from ledger.events.revenue import (
 )
 from ledger.events.tariffs import (
     ClassRevenueForecast,
+    MilestoneReached,
     PriceSet,
     PriorChargeStated,
     QuantityReported,
     TrialRevenueReported,
 )
-from ledger.years import Year, brief
+from ledger.years import Year, brief, end_of
 from projections.account import ACCOUNTS, DUOS, Account
 from projections.core import accounts, flows, pass_throughs, restructuring, side, stpis, tar
 from projections.core.comparisons import comparisons
@@ -48,6 +50,7 @@ def about_the_rules(facts: Facts, year: Year) -> Iterator[str]:
     yield from _last_years_terms_as_now_known(facts, year)
     yield from _determinations_set_aside(facts, year)
     yield from _about_pricing(facts, year)
+    yield from _news_before_an_assumed_day(facts, year)
     yield from _about_doubtful_grounds(facts, year)
     yield from _about_incentives_and_pass_throughs(facts, year)
     for account in ACCOUNTS:
@@ -75,7 +78,10 @@ def _last_years_terms_as_now_known(facts: Facts, year: Year) -> Iterator[str]:
     """Where last year's TAR is itself as now known, that year's own note says so."""
     last = year - 1
     if (letters := side.changing_terms(facts, year)) and tar.is_held_as_priced(facts, last):
-        terms = (tar.as_priced(facts, last, side.TERMS[each]) for each in letters)
+        parts = (side.TERMS[each] for each in letters)
+        terms = (
+            part(facts, last) for part in parts if not tar.is_told_as_priced(facts, last, part)
+        )
         if late := [each for each in known_since(facts, last, terms) if "value" in each.cells]:
             yield (
                 f"The permissible change takes {mentioned(late)} to have been in {last}'s prices, "
@@ -115,6 +121,21 @@ def _about_pricing(facts: Facts, year: Year) -> Iterator[str]:
             f"Known only after {year} was priced on {day}: {mentioned(proposed)}. A check that "
             "could be decided then does not judge them. To have them judged, date them by that day."
         )
+
+
+def _news_before_an_assumed_day(facts: Facts, year: Year) -> Iterator[str]:
+    """The regulator's own TAR may show that the year was approved sooner than is assumed."""
+    printed = (e for e in facts.standing(FigurePublished, year).values() if e.figure == "tar")
+    stated = facts.standing(TarApproved, year).get(()) or next(printed, None)
+    if stated and ("approved",) not in facts.standing(MilestoneReached, year):
+        moment, priced = end_of(stated.known_at.date()), tar.tar_as_priced(facts, year)
+        then = tar.tar(facts.as_known_at(moment), year)
+        if moment < priced_at(facts, year) and then.value not in (None, priced.value):
+            yield (
+                f"With no approved milestone, {year} is taken as priced on "
+                f"{brief(priced_at(facts, year))}. So its checks count what moved TAR after "
+                f"#{stated.position} stated it. If it was approved sooner, record that milestone."
+            )
 
 
 def _about_doubtful_grounds(facts: Facts, year: Year) -> Iterator[str]:

@@ -8,7 +8,7 @@ from ledger.units import FRACTION, agree, charged_on, things
 from ledger.years import Year
 from projections.account import DUOS, METERING, Account
 from projections.catalogue import Listing, figure
-from projections.core.prices import predecessor_of, price_list
+from projections.core.prices import predecessor_of, predecessors, price_list
 from projections.core.rulebooks import PRICING_PROPOSAL
 from projections.facts import Facts, lacking, remembered
 from projections.figure import Figure, constant, recorded, total, unknown
@@ -49,11 +49,12 @@ def _charges(
     stated, listed = profiles(facts, year)[name], schedule.components(facts, priced_in)
     for tariff in dict.fromkeys(usage.tariff for usage in stated):
         used = {usage.component: recorded(usage) for usage in stated if usage.tariff == tariff}
-        priced_as = tariff
-        if priced_in != year and not any(each == tariff for each, _ in listed):
-            priced_as = predecessor_of(facts, year, tariff) or tariff
-        for part in dict.fromkeys([*(part for each, part in listed if each == priced_as), *used]):
-            which = priced_as, part
+        is_new = priced_in != year and not any(each == tariff for each, _ in listed)
+        priced_as = (is_new and predecessor_of(facts, year, tariff)) or tariff
+        is_merged = is_new and len(predecessors(facts, year).get(tariff, ())) > 1
+        charged = schedule.components(facts, year) if is_merged else listed
+        for part in dict.fromkeys([*(part for each, part in charged if each == priced_as), *used]):
+            which = (is_new and predecessor_of(facts, year, tariff, part)) or tariff, part
             if which not in listed:
                 yield unknown(lacking(PriceSet, priced_in, tariff, part))
             elif (

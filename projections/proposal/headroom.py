@@ -8,13 +8,12 @@ from projections.core import side
 from projections.core.checks import allowed_to_the_proposal
 from projections.core.flows import forgone, other_revenue
 from projections.core.priced import (
-    prior_revenue,
     proposed_revenue,
     tariff_classes,
     trial_revenue,
 )
 from projections.core.prices import Which, price_list, trials
-from projections.core.tar import tar
+from projections.core.tar import news_since_pricing, tar
 from projections.facts import Facts
 from projections.figure import Figure, greatest, least, rounded_down, total
 from projections.proposal import schedule
@@ -33,7 +32,14 @@ _OF_ALL: Listing = {"when": tariff_classes, "listed_in": ("show", "headroom"), "
 
 
 def ceiling(facts: Facts, year: Year, tariff_class: str) -> Figure:
-    return prior_revenue(facts, year, tariff_class) * (1 + side.permissible_as_priced(facts, year))
+    prior = side.prior_as_priced(facts, year, tariff_class)
+    return prior * (1 + side.permissible_as_priced(facts, year))
+
+
+def has_moved_since_pricing(facts: Facts, year: Year) -> bool:
+    priors = (side.prior_as_priced(facts, year, each) for each in tariff_classes(facts, year))
+    held = side.permissible_as_priced(facts, year), *priors
+    return any(each.as_at for each in held) or bool(news_since_pricing(facts, year))
 
 
 @figure("side.headroom[{tariff_class}]", "{tariff_class} headroom", like=_OF_CLASSES)

@@ -6,7 +6,7 @@ from ledger.years import Year
 from projections import contents
 from projections.figure import Figure, earlier_moments, walk
 from projections.wording import mentioned
-from replay.answer import Answer
+from replay.answer import CUT_COLUMNS, Answer
 from replay.present.formulas import in_words, name_and_year, source_of
 from replay.present.layouts.explanation import Context, inputs_of, tables
 from replay.shapes import ExplainJson, Node, exact
@@ -23,6 +23,7 @@ _COLUMNS = (
     "reading",
     "position",
     "source",
+    *CUT_COLUMNS,
     "as_known_at",
 )
 

@@ -27,6 +27,16 @@ _FIRST_COLUMNS = (
     "known_at",
     "source",
 )
+# The feed's order in 1.0.0. Newer columns follow, so that a report may read them by place.
+_RELEASED_COLUMNS = """
+    note confidential recorded_at recorded_by hash last_year rulebook account_method side_margin
+    side_terms side_form cpi_quarter state closing_margin tolerance scheme_lag project_floor
+    project_share customer_margin capital_allowance gst quarter base name account tariff_class
+    prices covers tariff component predecessor direction rounded kind date figure retracts as_at
+    sealed_position head version figures checks driver zone_driver charge zone level levels item
+    for_year revised connected rate developer voltage customer_type metering connection
+    above_kwh up_to_kwh from_kva rank closed combines_with nmi annual_kwh
+"""
 
 
 class Filter(NamedTuple):
@@ -123,7 +133,7 @@ def log(snapshot: Snapshot, wanted: Filter, last: int | None) -> Answer[LogJson]
 def _every_column() -> list[str]:
     """The same on every page, so that a report's refresh does not break."""
     own = (name for model in EVENT_TYPES.values() for name in model.model_fields)
-    every = dict.fromkeys(chain(_FIRST_COLUMNS, own, PROVENANCE_COLUMNS))
+    every = dict.fromkeys(chain(_FIRST_COLUMNS, _RELEASED_COLUMNS.split(), own, PROVENANCE_COLUMNS))
     return [name for name in every if name != "read_from"]
 
 

@@ -179,8 +179,13 @@ def whole_year(
     if sealed and (sealed["figures"] or sealed["checks"]):
         warnings.append(f"This view differs from what was sealed at #{sealed['seal']}.")
         if discreet and seal:
+            # A total may have rested on a confidential event then, and no longer does.
+            then = snapshot.as_recorded().at(
+                seal.as_at, snapshot.stream.head_at(seal.sealed_position)
+            )
             for name, change in sealed["figures"].items():
-                if seal.confidential or name not in figures or figures[name].is_for_auditors:
+                both = figures.get(name), contents.find(then.facts, year, name)
+                if seal.confidential or not both[0] or any(f and f.is_for_auditors for f in both):
                     change["from"] = change["to"] = None
 
     def tables() -> list[Table]:

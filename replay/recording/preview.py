@@ -87,6 +87,11 @@ def _year_table(facts: Facts, year: YearMoves) -> Table:
     }
     rest = len(year["figures"]) - len(figures)
     title = f"{year['network']} {year['year']}" + ", A SEALED YEAR" * year["sealed"]
-    rows = list(change_rows(facts, facts.year(year["year"]), figures, year["checks"]))
+    checks = {
+        name: change
+        for name, change in year["checks"].items()
+        if year["sealed"] or (change["from"], change["to"]) != (None, "not_applicable")
+    }
+    rows = list(change_rows(facts, facts.year(year["year"]), figures, checks))
     note = f"{rest} more figure(s) would become known." * bool(rest)
     return Table(f"{title}: would move", ["", "Now", "After"], rows, note=note)

@@ -6,7 +6,7 @@ from datetime import datetime
 
 from ledger import clock
 from ledger.errors import Refused
-from ledger.events.base import Event
+from ledger.events.base import NO_YEAR, Event
 from ledger.events.formulas import FormulaStated, InputSet
 from ledger.reading.batch import Batch
 from ledger.reading.drafts import Draft
@@ -45,9 +45,8 @@ class _Dating:
 
     def __call__(self, event: Event) -> Iterator[Event]:
         facts, year = self._facts, self._facts.year(event.shelf[1])
-        is_late = (
-            event.known_at == self._undated and (priced := priced_at(facts, year)) < self._undated
-        )
+        may_move = event.known_at == self._undated and event.shelf[1] != NO_YEAR
+        is_late = may_move and (priced := priced_at(facts, year)) < self._undated
         if not (is_late and (is_proposed(event) or _is_a_rule_to_try(facts, event, priced))):
             yield event
             return

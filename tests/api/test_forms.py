@@ -11,7 +11,7 @@ from ledger import clock
 from ledger.reading.columns import IMPORTABLE
 from ledger.store.tokens import Tokens
 from replay.present import gaps, notices, reference
-from tests.support import csrf, figure, hidden_fields, regledger, sign_in, two_years
+from tests.support import csrf, figure, hidden_fields, period, regledger, sign_in, two_years
 
 HERE = "/networks/Test"
 STORM = {
@@ -223,3 +223,19 @@ def test_the_terminal_speaks_in_labels(demo):
     assert not re.search(r"^[a-z_.]+ = [a-z_.]+$", steps, re.M)
     report = " ".join(regledger("check", "2024-25", "--network", "Jemena").out.split())
     assert report.count("As close as practicable to zero") == 1
+
+
+def test_an_old_form_cannot_correct_what_has_since_been_corrected(recorder, ledger):
+    path = f"{HERE}/events/5/correct"
+    recorded(recorder, f"{HERE}/record/pass_through", **STORM)
+    confirmed = hidden_fields(previewed(recorder, path, **STORM | {"value": "4"}))
+    assert all("Recorded 1 event" in recorder.post(path, data=confirmed).text for _ in range(2))
+    assert (
+        "since been superseded by #6" in previewed(recorder, path, **STORM | {"name": "Flood"}).text
+    )
+
+
+def test_a_correction_starts_from_amounts_that_it_would_take(recorder, ledger):
+    ledger.record([period(2020, 2024, closing_margin="0.5%", project_floor="$20m")])
+    form = recorder.get(f"{HERE}/events/5/correct").text
+    assert ('value="0.5%"' in form, 'value="$20000000"' in form) == (True, True)

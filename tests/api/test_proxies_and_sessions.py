@@ -8,7 +8,7 @@ from api.server import create
 from api.settings import Settings
 from ledger import clock
 from ledger.store.tokens import Tokens
-from tests.support import ev, price, quantity, regledger, sign_in, two_years
+from tests.support import class_revenue, ev, price, quantity, regledger, sign_in, two_years
 
 YEAR = "/v1/networks/Test/years/2016-17"
 
@@ -157,3 +157,16 @@ def test_the_owner_chooses_who_may_compare_totals_that_hold_a_confidential_price
         for path in ("/v1/networks/Test/years", "/v1/networks/Test/figures/duos.revenue"):
             assert '"31"' in figures("reports", path).text
             assert '"31"' not in figures("public", path).text
+
+
+def test_a_seal_does_not_give_away_a_total_that_was_confidential_when_sealed(ledger):
+    site = class_revenue(2016, "$7", "$31", name="Site", confidential="yes")
+    ledger.record([*site, *two_years(), *class_revenue(2016, "$1000", "$1000")])
+    ledger.seal("2016-17")
+    ledger.record([ev("retraction", retracts=at, note="Closed") for at in "12"])
+    token = Tokens(ledger.store.database).create("Web", "public")
+    with TestClient(create("regledger.db"), "http://localhost") as client:
+        asked = client.get(
+            "/v1/networks/Test/years/2016-17", headers={"Authorization": f"Bearer {token}"}
+        )
+    assert asked.json()["sealed"]["figures"]["side.proposed[A]"]["from"] is None

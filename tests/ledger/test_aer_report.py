@@ -323,3 +323,36 @@ def test_the_jemena_example_is_what_its_real_report_gives(ledger):
 def test_the_jemena_example_agrees_with_the_regulator(demo):
     assert set(results(demo.view("Jemena"))) == {"agrees"}
     assert failures(demo.view("Jemena"), "2024-25") == []
+
+
+@pytest.mark.parametrize("change", ["added", "unit", "retracted"])
+def test_any_later_change_to_the_reports_prices_leaves_the_verdict_open(ledger, change):
+    imported(ledger, aer_report.report())
+    ours = {"network": "Riverland", "known_at": "2024-05-20"}
+    at = ledger.view().log(type="price").json()["events"]
+    position = next(each["position"] for each in at if each["value"] == "8.5")
+    event = {
+        "added": price(2024, "500 $/year", "Extra", "H1 Flat", "Homes"),
+        "unit": price(2024, "30 c/month", "Fixed", "H1 Flat", "Homes"),
+        "retracted": ev("retraction", retracts=str(position), note="Dropped"),
+    }
+    ledger.record([event[change] | ours])
+    judged = ledger.view().check("2024-25").json()["checks"]
+    assert [(n, c["result"]) for n, c in judged.items() if "stated" in n] == [
+        ("stated_revenue[duos]", "unknown")
+    ]
+
+
+def test_news_between_the_report_and_the_year_asks_for_the_day_of_approval(ledger):
+    def is_asked():
+        return any(
+            "With no approved" in each for each in ledger.view().check("2024-25").json()["warnings"]
+        )
+
+    ours = {"network": "Riverland", "known_at": "2024-06-20"}
+    imported(ledger, aer_report.report())
+    assert not is_asked()
+    ledger.record([ev("pass_through", 2024, "4 $m", name="Storm", **ours)])
+    assert is_asked()
+    ledger.record([ev("milestone", 2024, kind="approved", date="2024-05-17", **ours)])
+    assert not is_asked()

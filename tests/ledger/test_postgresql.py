@@ -110,3 +110,10 @@ def test_a_database_that_is_not_utf8_is_refused(postgresql, encoding):
     with new_database(postgresql, f"ENCODING '{encoding}' LOCALE 'C' TEMPLATE template0") as url:
         outcome = regledger(*importing(ev("wacc", 2015, "5%")), "--db", url)
     assert (outcome.status, "not in the UTF8 encoding" in outcome.err) == (2, True)
+
+
+def test_a_grant_is_refused_while_the_role_could_make_tokens_another_way(postgresql, role):
+    regledger(*importing(ev("wacc", 2015, "5%")), "--db", postgresql)
+    run(postgresql, "GRANT INSERT ON regledger_tokens TO PUBLIC")
+    outcome = regledger("grant", role[0], "--access", "read", "--db", postgresql)
+    assert (outcome.status, "INSERT on regledger_tokens" in outcome.err) == (2, True)

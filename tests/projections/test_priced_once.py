@@ -332,3 +332,13 @@ def test_revenue_forgone_counts_towards_closing_at_nil():
 def test_a_gap_from_the_approved_tar_comes_with_its_likely_cause(parts, approved, told):
     events = [*flat(), *parts, ev("approved_tar", 2020, approved)]
     assert told in checks(events, 2020)["approved_tar"]["detail"]
+
+
+def test_headroom_keeps_to_last_years_prices_as_they_were_known():
+    late = on("2021-10-01", class_revenue(2021, "$900", "$1121")[0])
+    assert figure(PRICED + late, "side.headroom[A]", 2021) == 20
+
+
+def test_last_years_terms_printed_again_draw_no_note(demo):
+    told = demo.view("Ergon").show("2016-17").json()["warnings"]
+    assert not any("to have been in" in each for each in told)

@@ -233,6 +233,8 @@ def test_each_component_of_a_merged_tariff_takes_its_own_predecessor(order):
         quantity(2016, "10 days", "Fixed"),
     ]
     assert figure(events, "side.prior[A]", 2016) == 120
+    home = ev("usage", 2016, "1 MWh", name="Home", tariff="T", component="Usage")
+    assert figure([*events, home], "bill.prior[Home]", 2016) == 100 + 2 * 365
     unsaid = [
         price(2016, "1 c/kWh", "Peak"),
         quantity(2016, "1 MWh", "Peak"),

@@ -68,3 +68,16 @@ def test_a_format_1_ledger_opens_verifies_and_gives_the_same_figures(format_1):
         assert all(map(holds, stored, expected["events"]))
         assert ledger.record([ev("wacc", 2030, "5%", network="Energex")]).json()["recorded"] == 1
     assert regledger("verify", "--db", format_1).status == 0
+
+
+def test_csv_columns_keep_their_places_from_the_first_release(demo):
+    view = demo.view("Energex")
+    explained = view.explain("tar", "2016-17").csv().splitlines()[0].split(",")
+    assert explained[explained.index("source") + 1] == "network"
+    feed = view.feed().csv().splitlines()[0].split(",")
+    assert [feed.index(each) for each in ("quarter", "account", "tariff", "annual_kwh")] == [
+        30,
+        33,
+        37,
+        75,
+    ]

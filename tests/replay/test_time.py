@@ -15,6 +15,7 @@ from ledger import clock
 from ledger.years import MARKET_TIME, Year
 from projections import contents
 from replay import Ledger
+from replay.present import reference
 from tests.support import (
     class_revenue,
     ev,
@@ -262,3 +263,10 @@ def test_a_what_if_may_put_back_a_superseded_value(ledger):
         ledger.record([ev("wacc", 2016, value)])
     tried = ledger.view(what_if=[write_csv("back.csv", [ev("wacc", 2016, "5%")])])
     assert figure(tried, "wacc", 2016) == Decimal("0.05")
+
+
+def test_every_type_of_event_can_be_tried_with_no_date(demo):
+    for example in reference.examples():
+        undated = {name: cell for name, cell in example.items() if name != "known_at"}
+        tried = [write_csv("tried.csv", [undated | {"network": "Energex"}])]
+        assert demo.view("Energex", what_if=tried).explain("tar", "2016-17").json()["what_if"]

@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterator, Sequence
 
 from ledger.years import Year
 from projections.account import ACCOUNTS, DPPC, DUOS, JURISDICTIONAL, Account
-from projections.core import side, tar
+from projections.core import side
 from projections.core.priced import tariff_classes
 from projections.core.prices import trials
 from projections.facts import Facts
@@ -59,8 +59,8 @@ def class_headroom(facts: Facts, year: Year) -> Iterator[Table]:
             f"No uniform scaling complies: this leaves {', '.join(under)} below avoidable cost. "
             "`solve` moves the classes apart."
         )
-    if tar.tar_as_priced(facts, year).value != tar.tar(facts, year).value:
-        note += " TAR and the limit are as priced, as in the checks."
+    if headroom.has_moved_since_pricing(facts, year):
+        note += " TAR, the limit and last year's prices are as priced, as in the checks."
     yield Table("Uniform scaling of DUoS prices", ["", str(year)], rows, "$", note)
 
 
