@@ -74,7 +74,7 @@ def test_csv_columns_keep_their_places_from_the_first_release(demo):
     view = demo.view("Energex")
     explained = view.explain("tar", "2016-17").csv().splitlines()[0].split(",")
     assert explained[explained.index("source") + 1] == "network"
-    feed = view.feed().csv().splitlines()[0].split(",")
+    feed = view.feed(0, 1).csv().splitlines()[0].split(",")
     assert [feed.index(each) for each in ("quarter", "account", "tariff", "annual_kwh")] == [
         30,
         33,
