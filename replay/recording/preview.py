@@ -7,7 +7,6 @@ from ledger.events.base import NO_YEAR, Event
 from ledger.events.formulas import FormulaStated
 from ledger.events.revenue import PassThroughDecided
 from ledger.years import brief
-from projections.facts import Facts
 from replay.present.layouts.changes import change_rows, is_headline
 from replay.present.tables import Row, Table
 from replay.recording.plan import Plan
@@ -56,9 +55,9 @@ def entries(plans: Sequence[Plan]) -> list[EventJson]:
 
 
 def tables(plans: Sequence[Plan], moved: Sequence[YearMoves]) -> Iterator[Table]:
-    facts = {plan.before.network: plan.after.facts for plan in plans}
+    its = {plan.before.network: plan for plan in plans}
     sealed, others = (
-        [_year_table(facts[y["network"]], y) for y in moved if y["sealed"] is each]
+        [_year_table(its[y["network"]], y) for y in moved if y["sealed"] is each]
         for each in (True, False)
     )
     events = list(_events(plans))
@@ -78,7 +77,7 @@ def _events(plans: Sequence[Plan]) -> Iterator[Table]:
             yield Table(title, ["Event", "Known", "Supersedes or retracts"], rows, note=note)
 
 
-def _year_table(facts: Facts, year: YearMoves) -> Table:
+def _year_table(plan: Plan, year: YearMoves) -> Table:
     """Outside a sealed year, the many figures that only become known are counted, not listed."""
     figures = {
         name: change
@@ -87,11 +86,10 @@ def _year_table(facts: Facts, year: YearMoves) -> Table:
     }
     rest = len(year["figures"]) - len(figures)
     title = f"{year['network']} {year['year']}" + ", A SEALED YEAR" * year["sealed"]
-    checks = {
-        name: change
-        for name, change in year["checks"].items()
-        if year["sealed"] or (change["from"], change["to"]) != (None, "not_applicable")
-    }
+    # A network that is only now begun had no verdicts to move.
+    facts, is_new = plan.after.facts, not plan.before.head.position
+    checks = {n: c for n, c in year["checks"].items() if not is_new or c["to"] == "fail"}
     rows = list(change_rows(facts, facts.year(year["year"]), figures, checks))
     note = f"{rest} more figure(s) would become known." * bool(rest)
-    return Table(f"{title}: would move", ["", "Now", "After"], rows, note=note)
+    note += " Only checks that would fail are listed." * is_new
+    return Table(f"{title}: would move", ["", "Now", "After"], rows, note=note.strip())
