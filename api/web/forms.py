@@ -117,7 +117,8 @@ class _Form:
             batch.refuse_if_faulty()
             if self._about and self._model is not EventRetracted:
                 facts = self._ledger.snapshot(self._about.network).facts
-                _require_unmended(self._about, facts, previews.previewed_at(typed, self._about))
+                previewed_at = previews.positions(typed).get(self._about.network)
+                _require_unmended(self._about, facts, previewed_at)
                 _retract_unless_replaced(batch, self._about, facts)
             return previews.next_step(self._request, self._ledger, self._caller, batch, typed)
         except Unavailable:
@@ -128,10 +129,7 @@ class _Form:
 
 def _require_unmended(event: Event, facts: Facts, previewed_at: int | None) -> None:
     """Going back in the browser can reach an old form. One that is only sent twice is let by."""
-    later = (
-        each for each in facts.live(type(event), event.shelf[1]) if each.position > event.position
-    )
-    corrections = [each for each in later if claim_of(each) == claim_of(event)]
+    corrections = [each for each in _versions(event, facts) if each.position > event.position]
     mend = facts.retractions().get(event.position) or next(reversed(corrections), None)
     if mend and (previewed_at is None or mend.position <= previewed_at):
         raise Refused(
@@ -159,8 +157,13 @@ def _retract_unless_replaced(batch: Batch, old: Event, facts: Facts) -> None:
 
 def _slips_behind(event: Event, facts: Facts) -> list[Event]:
     """What it mended, which would count again without it. An earlier date's figure was no slip."""
-    earlier = (e for e in facts.live(type(event), event.shelf[1]) if e.position < event.position)
-    return [each for each in earlier if claim_of(each) == claim_of(event)]
+    return [each for each in _versions(event, facts) if each.position < event.position]
+
+
+def _versions(event: Event, facts: Facts) -> list[Event]:
+    """The event, with what it corrects and what corrects it."""
+    claim = claim_of(event)
+    return [each for each in facts.live(type(event), event.shelf[1]) if claim_of(each) == claim]
 
 
 def _event(ledger: Ledger, caller: Caller, network: str, at: int) -> Event:

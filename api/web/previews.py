@@ -12,7 +12,6 @@ from api.http.access import Caller
 from api.web.place import Place
 from api.web.rendering import page, root_of
 from ledger.errors import Conflict, Refused
-from ledger.events.base import Event
 from ledger.reading.batch import Batch
 from ledger.store.receipts import Retry
 from replay import Ledger
@@ -30,9 +29,10 @@ def _sent_back(text: str) -> dict[str, object]:
         raise Refused("The preview was not sent back whole. Start again.") from None
 
 
-def previewed_at(fields: Mapping[str, str], about: Event) -> int | None:
-    at = _sent_back(fields.get("positions", "{}")).get(about.network)
-    return at if isinstance(at, int) else None
+def positions(fields: Mapping[str, str]) -> dict[str, int]:
+    """Where each network stood at the preview, if there has been one."""
+    sent = _sent_back(fields.get("positions", "{}"))
+    return {name: at for name, at in sent.items() if isinstance(at, int)}
 
 
 def _first_moved(data: ImportJson) -> dict[str, str]:
@@ -49,9 +49,7 @@ def _first_moved(data: ImportJson) -> dict[str, str]:
 def _recorded(
     request: Request, ledger: Ledger, caller: Caller, batch: Batch, fields: Mapping[str, str]
 ) -> Response:
-    expected = {
-        name: at for name, at in _sent_back(fields["positions"]).items() if isinstance(at, int)
-    }
+    expected = positions(fields)
     digest = sha256(
         json.dumps([e for e in sorted(fields.items()) if e[0] != "csrf"]).encode()
     ).hexdigest()

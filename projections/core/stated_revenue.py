@@ -17,18 +17,14 @@ from projections.facts import Facts, lacking, remembered
 from projections.wording import mentioned
 
 
-def _standing_for(
-    facts: Facts, year: Year, price: PriceSet
-) -> ClassRevenueForecast | RevenueReported | None:
-    if price.account == DUOS.name:
-        whole = facts.standing(ClassRevenueForecast, year).get(
-            (price.tariff_class, "proposed", None)
-        )
-        if whole and whole.covers:
-            return whole
-    if facts.forecasts(QuantityReported, year):
-        return None
-    return facts.forecasts(RevenueReported, year).get((price.account, None))
+def _stated(facts: Facts, year: Year, account: Account) -> dict[str | None, Event]:
+    """The revenues that stand for prices: a whole class's, and under None the account's."""
+    classes = facts.standing(ClassRevenueForecast, year).values() if account is DUOS else ()
+    found: dict[str | None, Event] = {
+        each.tariff_class: each for each in classes if each.covers and each.prices == "proposed"
+    }
+    whole = facts.forecasts(RevenueReported, year).get((account.name, None))
+    return found | ({None: whole} if whole and not facts.forecasts(QuantityReported, year) else {})
 
 
 def _behind(stated: Event, versions: Sequence[PriceSet]) -> PriceSet:
@@ -43,12 +39,6 @@ def _charge(price: PriceSet | None) -> tuple[Decimal | None, str] | None:
     return (before_gst(price).value, measure(price.unit).base) if price and price.value else None
 
 
-def _with_no_stated_revenue(facts: Facts, year: Year) -> bool:
-    if facts.forecasts(QuantityReported, year):
-        return not any(each.covers for each in facts.standing(ClassRevenueForecast, year).values())
-    return not facts.live(RevenueReported, year) and not facts.live(ClassRevenueForecast, year)
-
-
 @remembered
 def _versions(facts: Facts, year: Year, account: Account) -> dict[Subject, list[PriceSet]]:
     found: dict[Subject, list[PriceSet]] = {}
@@ -59,25 +49,19 @@ def _versions(facts: Facts, year: Year, account: Account) -> dict[Subject, list[
 
 
 @remembered
-def _unjudged(facts: Facts, year: Year, account: Account) -> list[PriceSet]:
-    """The prices that were changed, added or retracted since. A first list of them is no change."""
-    if _with_no_stated_revenue(facts, year):
-        return []
-    now, changed = facts.standing(PriceSet, year), {}
-    for stated in (
-        *facts.standing(ClassRevenueForecast, year).values(),
-        *facts.forecasts(RevenueReported, year).values(),
-    ):
-        then = _versions(facts.as_known_at(stated.known_at), year, account)
-        for subject, versions in (
-            {**_versions(facts, year, account), **then} if then else {}
-        ).items():
-            price = now.get(subject, versions[-1])
-            before = _behind(stated, versions) if subject in then else None
-            is_its_own = _standing_for(facts, year, price) is stated
-            if is_its_own and _charge(before) != _charge(now.get(subject)):
-                changed[subject] = price
-    return list(changed.values())
+def _unjudged(facts: Facts, year: Year, account: Account) -> list[tuple[PriceSet, Event]]:
+    """Each price changed, added or retracted since its revenue. A first list is no change."""
+    stated, changed = _stated(facts, year, account), []
+    for revenue in stated.values():
+        then = _versions(facts.as_known_at(revenue.known_at), year, account)
+        every = _versions(facts, year, account) | then if then else {}
+        for subject, versions in every.items():
+            now = facts.standing(PriceSet, year).get(subject)
+            price = now or versions[-1]
+            if stated.get(price.tariff_class, stated.get(None)) is revenue:
+                before = _behind(revenue, versions) if subject in then else None
+                changed += [(price, revenue)] * (_charge(before) != _charge(now))
+    return changed
 
 
 @check(
@@ -91,14 +75,13 @@ def stated_revenue(facts: Facts, year: Year, account: Account) -> Check:
     rule = Requirement(account.cap_clause or clause_on(facts, year, account))
     if not (changed := _unjudged(facts, year, account)):
         return rule.does_not_apply("No price has changed behind a stated revenue.")
-    stated = (_standing_for(facts, year, price) for price in changed)
     missing = (
         lacking(type(each), year, each.cells.get("tariff_class", account.name), "at the new prices")
-        for each in stated
-        if each
+        for _, each in changed
     )
     detail = (
-        f"The other checks judge a stated revenue, which is older than a change to "
-        f"{mentioned(changed)}. Record it again, or retract it and record quantities."
+        "The other checks judge a stated revenue, which is older than a change to "
+        f"{mentioned(price for price, _ in changed)}. "
+        "Record it again, or retract it and record quantities."
     )
     return rule.undecided(*dict.fromkeys(missing))._replace(detail=detail)

@@ -128,9 +128,9 @@ def _news_before_an_assumed_day(facts: Facts, year: Year) -> Iterator[str]:
     printed = (e for e in facts.standing(FigurePublished, year).values() if e.figure == "tar")
     stated = facts.standing(TarApproved, year).get(()) or next(printed, None)
     if stated and ("approved",) not in facts.standing(MilestoneReached, year):
-        moment, priced = end_of(stated.known_at.date()), tar.tar_as_priced(facts, year)
-        then = tar.tar(facts.as_known_at(moment), year)
-        if moment < priced_at(facts, year) and then.value not in (None, priced.value):
+        moment, priced = end_of(stated.known_at.date()), tar.tar_as_priced(facts, year).value
+        is_sooner = moment < priced_at(facts, year)
+        if is_sooner and tar.tar(facts.as_known_at(moment), year).value not in (None, priced):
             yield (
                 f"With no approved milestone, {year} is taken as priced on "
                 f"{brief(priced_at(facts, year))}. So its checks count what moved TAR after "

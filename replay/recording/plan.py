@@ -1,10 +1,10 @@
 """What one network's drafts would add: spelt as the ledger spells, less duplicates, numbered."""
 
-from collections.abc import Collection, Iterable, Mapping, Sequence
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from datetime import datetime
 from functools import cache, cached_property
-from itertools import islice
+from itertools import chain, islice
 
 from ledger import clock, limits
 from ledger.cells.words import folded
@@ -51,6 +51,11 @@ class Plan:
     @property
     def events(self) -> Sequence[Event]:
         return self.new.events()
+
+    @property
+    def read(self) -> Iterator[Draft]:
+        """Every row, new or repeated."""
+        return chain(self.new, (draft for draft, _ in self.duplicates))
 
     @property
     def is_small(self) -> bool:

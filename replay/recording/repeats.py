@@ -29,14 +29,17 @@ def substance(event: Event) -> dict[str, object]:
     return told
 
 
+def _is_cited_alike(event: Event, earlier: Event) -> bool:
+    return all(event.cells[each] == earlier.cells[each] for each in _CITATION)
+
+
 def is_repeat(event: Event, earlier: Event) -> bool:
     """By value, since a spreadsheet saves 12.50 as 12.5."""
-    is_cited_alike = all(event.cells[each] == earlier.cells[each] for each in _CITATION)
-    return is_cited_alike and substance(event) == substance(earlier)
+    return _is_cited_alike(event, earlier) and substance(event) == substance(earlier)
 
 
 def is_a_coarser_copy(event: Event, earlier: Event) -> bool:
-    """As a spreadsheet saves it again: to the digits shown, and to the minute."""
+    """As a spreadsheet saves it again: to the digits shown."""
     said, says = substance(earlier), substance(event)
     printed = event.cells.get("value")
     if (
@@ -46,10 +49,11 @@ def is_a_coarser_copy(event: Event, earlier: Event) -> bool:
     ):
         places = printed_places(printed, event.cells["unit"])
         said["value"] = to_places(recorded(earlier).value or Decimal(0), places)
-    return said == says and all(event.cells[each] == earlier.cells[each] for each in _CITATION)
+    return said == says and _is_cited_alike(event, earlier)
 
 
 def is_dated_alike(event: Event, earlier: Event) -> bool:
+    """A spreadsheet drops the seconds."""
     return event.known_at in (earlier.known_at, earlier.known_at.replace(second=0, microsecond=0))
 
 

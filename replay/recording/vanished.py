@@ -7,7 +7,7 @@ from ledger.cells import words
 from ledger.errors import Refused
 from ledger.events.audit import EventRetracted, FigurePublished
 from ledger.events.base import Event
-from ledger.reading.aer.rows import CITED_AS
+from ledger.reading.aer.rows import report_cited
 from ledger.reading.batch import Batch
 from ledger.reading.drafts import Draft, Novelty
 from ledger.reading.seen import some_of
@@ -39,10 +39,6 @@ def find(plan: Plan, batch: Batch) -> list[Event]:
     return []
 
 
-def _report_of(event: Event) -> str:
-    return event.source.rpartition(", ")[0] * event.source.startswith(CITED_AS)
-
-
 def _read_from_reports(plan: Plan) -> list[Event]:
     repeats = [each for each, _ in plan.duplicates]
     # Every report publishes results, so a large price list need not be looked through.
@@ -50,24 +46,24 @@ def _read_from_reports(plan: Plan) -> list[Event]:
         each.novelty is Novelty.ALWAYS for each in chain(plan.of_type(FigurePublished), repeats)
     ):
         return []
-    return [each.event for each in chain(plan.new, repeats) if _report_of(each.event)]
+    return [each.event for each in plan.read if report_cited(each.event)]
 
 
 def _from_a_report(plan: Plan, read: Sequence[Event]) -> list[Event]:
-    given, reports = set(map(_about, read)), set(map(_report_of, read))
+    given, reports = set(map(_about, read)), set(map(report_cited, read))
     then, years = plan.before.at(max(e.known_at for e in read)), {e.shelf[1] for e in read}
     return [
         event
         for shelf in sorted(then.stream.shelves)
         if shelf[1] in years
         for event in then.shelf(shelf)
-        if _report_of(event) in reports and _about(event) not in given
+        if report_cited(event) in reports and _about(event) not in given
         if event.position not in plan.before.facts.retractions()
     ]
 
 
 def _from_a_map(plan: Plan, covered: Collection[tuple[str, int]]) -> list[Event]:
-    read = [draft.event for draft in (*plan.new, *(each for each, _ in plan.duplicates))]
+    read = [draft.event for draft in plan.read]
     given, years = set(map(_about, read)), {year for _, year in covered}
     ours = [each.read_from for each in read if each.read_from]
     then = plan.before.at(max(each.known_at for each in read))
@@ -95,7 +91,7 @@ def _from_a_map(plan: Plan, covered: Collection[tuple[str, int]]) -> list[Event]
 
 
 def retractions(plan: Plan) -> Iterator[Draft]:
-    drafts = [*plan.new, *(each for each, _ in plan.duplicates)]
+    drafts = list(plan.read)
     model = max(drafts, key=lambda each: bool(each.event.read_from and each.event.read_from.sheet))
     book = model.event.read_from and model.event.read_from.at("", "")
     known_at = max(each.event.known_at for each in drafts)

@@ -94,7 +94,8 @@ def _format(number_format: str, *, is_negative: bool) -> _Format:
 
 
 def _number(value: int | float, number_format: str) -> tuple[str, Marks]:
-    form, exact = _format(number_format, is_negative=held_digits(value) < 0), held_digits(value)
+    exact = held_digits(value)
+    form = _format(number_format, is_negative=exact < 0)
     whole, _, decimals = f"{exact.scaleb(2) if form.sign else exact:f}".partition(".")
     # The format may add printed zeros (1139.80, 010), but never takes digits away.
     text = f"{whole.zfill(form.whole)}.{decimals.ljust(form.decimals, '0')}".rstrip(".")
