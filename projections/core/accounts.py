@@ -60,6 +60,10 @@ PRICED_READING = (
     "later years."
 )
 _NO_ROOM_FOR_A_TRUE_UP = Decimal("0.0001")
+NONE_READING = (
+    "No balance was known then, and the approved TAR or the proposal's revenue was within "
+    f"{_NO_ROOM_FOR_A_TRUE_UP:.2%} of the amount with no true-up. So it is taken to have had none."
+)
 APPROVED_TAR_READING = "TAR's parts do not give it, so the approved TAR stands for them."
 
 
@@ -266,10 +270,18 @@ def true_up(facts: Facts, year: Year, account: Account) -> Cited:
     entry = given(facts, TrueUpApproved, year, account.name)
     if entry.basis == "approved":
         return cite(entry, facts, year, account)
-    amount = true_up_when_priced(facts, year, account) or _unapproved_true_up(facts, year, account)
+    priced = true_up_when_priced(facts, year, account)
+    amount = priced or _unapproved_true_up(facts, year, account)
+    had_none = (
+        priced
+        and priced.value == 0
+        and not has_a_balance(when_priced(facts, year), year, account)
+        and _was_priced_with_none(facts, year, account)
+    )
     readings = (
         _across(year) if not amount.recorded and method(facts, year) == ROLLING else "",
         PRICED_READING if amount.as_at else "",
+        NONE_READING if had_none else "",
         LATE_READING if true_up_is_late(facts, year, account) else "",
         TOLERANCE_READING if not amount.recorded and tolerance(facts, year, account) else "",
     )

@@ -5,6 +5,7 @@ from collections.abc import Iterator, Sequence
 from datetime import datetime
 
 from ledger import clock
+from ledger.cells.words import folded
 from ledger.errors import Refused
 from ledger.events.base import NO_YEAR, Event
 from ledger.events.formulas import FormulaStated, InputSet
@@ -27,8 +28,8 @@ def _is_a_rule_to_try(facts: Facts, event: Event, priced: datetime) -> bool:
         rivals = facts.live(InputSet, event.shelf[1])
     else:
         return False
-    name = event.named_subject.casefold()
-    return not any(e.named_subject.casefold() == name and e.known_at > priced for e in rivals)
+    name = folded(event.named_subject)
+    return not any(folded(e.named_subject) == name and e.known_at > priced for e in rivals)
 
 
 def undated(snapshot: Snapshot) -> datetime:

@@ -182,6 +182,14 @@ def test_a_what_if_tries_one_and_records_nothing(ledger):
     assert figure(ledger.view(), "tar", 2016) == Decimal("1030.2")
 
 
+@pytest.mark.parametrize("dash", "-\N{EN DASH}")
+def test_a_what_if_takes_the_place_of_a_later_formula_however_its_dash_is_typed(ledger, dash):
+    later = rule("adjustment[F-factor]", "$5", 2015, 2016, known_at="2017-01-01")
+    ledger.record([*two_years(), later])
+    tried = write_csv("rule.csv", [rule(f"adjustment[F{dash}factor]", "$7", known_at="")])
+    assert figure(ledger.view(what_if=[tried]), "tar", 2016) == Decimal("1037.2")
+
+
 @pytest.mark.parametrize(("printed", "result"), [("$124", "within_rounding"), ("$126", "differs")])
 def test_its_rounding_range_comes_from_its_inputs(ledger, printed, result):
     own = rule("fee", "input[Fee] * 10"), given("Fee", 2016, "$12")
@@ -353,7 +361,7 @@ def test_the_printed_stpis_rule_gives_an_outcome_in_dollars():
     ("name", "told"),
     [
         ("x_factor", "closed to formulae"),
-        ("side.permissible[Residential]", "side.permissible"),
+        ("side.permissible[Residential]", "for the whole network, so it takes no bracket"),
         ("adjustments[Fee]", r"Did you mean adjustment\[NAME\]"),
     ],
 )

@@ -140,6 +140,14 @@ def test_a_year_plainly_priced_with_no_true_up_keeps_none_when_a_balance_comes(p
     view = knowing([*flat(), *priced, *on("2021-10-31", late)])
     names = "tar", "tar_as_priced", "duos.opening"
     assert [figure(view, name, 2021) for name in names] == [1000, 1000, -110]
+    assert "within 0.01%" in view.explain("duos.true_up", "2021-22").json()["reading"]
+
+
+def test_a_forecast_true_up_that_was_priced_is_not_said_to_be_none():
+    events = [*flat(), ev("true_up", 2021, "$50", account="duos", status="forecast")]
+    events += on("2021-10-31", revenue(2020, "$900"))
+    found = explained(events, "duos.true_up", 2021)
+    assert (found["value"], "had none" in found["reading"]) == ("50", False)
 
 
 def test_a_part_behind_an_approved_tar_counts_next_year_as_it_was_priced():

@@ -94,6 +94,12 @@ def test_prices_have_the_decimals_asked_for():
     assert solved(*BOTH, places=1)[0] == {"Res": "10.3", "Bus": "8.2"}
 
 
+def test_a_small_tariff_takes_up_what_a_large_ones_rounding_leaves():
+    found, _ = solved(*tariff("Res", "2.0011", None, 4900), *tariff("Bus", "1.99", None, 100))
+    raised = (Decimal(found["Res"]) * 4900 + Decimal(found["Bus"]) * 100) * 10_000
+    assert 0 <= 103_000_000 - raised < 1030  # 0.001% of TAR
+
+
 def test_a_trial_keeps_its_price_up_to_its_limit_and_another_account_is_solved():
     trial = tariff("New", None, 10, 20, trial="yes")
     found, year = solved(*BOTH, *trial)

@@ -92,6 +92,9 @@ class Trials:
             for year, column in self._columns.items():
                 share, whole = column.down(label.row), duos.cell("entitlement", year)
                 if share.number is None and (year != report.year or not share.text):
+                    if year == report.year:
+                        message = f"{name} has no share for {year}, so its revenue is not recorded."
+                        yield RowWarning(*share.fault(message))
                     continue
                 note = f"Derived, as the report prints only a share: this cell × {whole.address}."
                 amount = WORKING.multiply(share.amount, whole.amount)
