@@ -33,6 +33,7 @@ from projections.account import METERING
 from projections.facts import fate, precedence
 from replay.present import display
 from replay.recording import (
+    beside_formulas,
     beside_reports,
     calendars,
     displacements,
@@ -61,6 +62,7 @@ def warnings(plan: Plan, networks: Sequence[str] = ()) -> list[str]:
         _ill_fitting(plan),
         _renamed(plan),
         beside_reports.warnings(plan),
+        beside_formulas.warnings(plan),
         milestones.warnings(plan),
         displacements.warnings(plan),
         _outranked(plan),

@@ -332,6 +332,27 @@ def test_a_likely_slip_of_units_is_pointed_out(value, name, formula, told):
     assert [told in each for each in notes] == [True] * bool(told)
 
 
+@pytest.mark.parametrize("order", [1, -1])
+@pytest.mark.parametrize(
+    ("worked", "kind", "name", "is_told"),
+    [
+        ("adjustment[Licence fee]", "adjustment", "License fees", True),
+        ("adjustment[Licence fee]", "adjustment", "Other annual adjustments", True),
+        ("stpis", "incentive", "All incentive schemes", True),
+        ("adjustment[Licence fee]", "adjustment", "licence fee", False),
+        ("adjustment[Licence fee]", "adjustment", "Bushfire levy", False),
+        ("adjustment[Licence fee]", "incentive", "All incentive schemes", False),
+    ],
+)
+def test_an_item_that_may_hold_a_formulas_amount_draws_a_warning(
+    ledger, order, worked, kind, name, is_told
+):
+    first, second = (rule(worked, "$5", 2015, 2016), ev(kind, 2016, "$5", name=name))[::order]
+    ledger.record([*two_years(), first])
+    told = ledger.record([second]).json()["warnings"]
+    assert any("counts twice" in each for each in told) == is_told
+
+
 def test_a_count_is_not_shown_as_a_rate():
     events = [given("A", 2016, "900 customers"), given("B", 2016, "100 customers")]
     events += [rule("everyone", "input[A] + input[B]"), rule("part", "input[B] / everyone")]
