@@ -1,6 +1,7 @@
 """The side constraint on each tariff class's DUoS revenue."""
 
 from collections.abc import Callable, Iterator
+from dataclasses import replace
 
 from ledger.events.formulas import FormulaStated
 from ledger.events.tariffs import ClassRevenueForecast, PriceSet
@@ -240,6 +241,15 @@ def prior_as_priced(facts: Facts, year: Year, tariff_class: str) -> Figure:
     if tariff_class not in tariff_classes(when_priced(facts, year), year):
         return prior_revenue(facts, year, tariff_class)
     return _as_judged(facts, year, lambda at: prior_revenue(at, year, tariff_class))
+
+
+def change_as_priced(facts: Facts, year: Year, tariff_class: str) -> Figure:
+    """Today's proposed prices, over last year's as they were known when the year was priced."""
+    prior = prior_as_priced(facts, year, tariff_class)
+    if not prior.as_at:
+        return change(facts, year, tariff_class)
+    worked = _change(facts, year, proposed_revenue(facts, year, tariff_class), prior)
+    return replace(worked.figure, unit=FRACTION)
 
 
 def _certain_room(facts: Facts, year: Year, rise: Figure) -> Figure | None:

@@ -347,6 +347,13 @@ def test_headroom_keeps_to_last_years_prices_as_they_were_known():
     assert figure(PRICED + late, "side.headroom[A]", 2021) == 20
 
 
+def test_headrooms_change_is_the_one_held_to_its_limit(ledger):
+    ledger.record(PRICED + on("2021-10-01", class_revenue(2021, "$900", "$1121")[0]))
+    lines = regledger("headroom", "2021-22").out.splitlines()
+    (row,) = (each.split() for each in lines if each.startswith("A "))
+    assert row[1:6:2] == ["12.10%", "14.10%", "20"]
+
+
 def test_last_years_terms_printed_again_draw_no_note(demo):
     told = demo.view("Ergon").show("2016-17").json()["warnings"]
     assert not any("to have been in" in each for each in told)

@@ -31,7 +31,7 @@ def class_headroom(facts: Facts, year: Year) -> Iterator[Table]:
             Row(
                 [
                     each,
-                    side.change(facts, year, each),
+                    side.change_as_priced(facts, year, each),
                     limit,
                     *(r(facts, year, each) for r in rooms),
                 ]
