@@ -200,6 +200,7 @@ def test_a_missing_sheet_or_date_is_named(ledger):
         (("Firms", 0, 3, "Proposal report", 1), "Firms has no stand-alone cost"),
         (("Firms", "confidential", 1, "Proposal report", 1), "Firms has no avoidable cost"),
         (("Battery", None, 3), "Battery has no share for 2024-25"),
+        (("Battery", "confidential", 2), "Battery has no share for 2023-24"),
     ],
 )
 def test_what_is_left_out_is_said(ledger, change, told):

@@ -91,8 +91,9 @@ class Trials:
         for name, label in self.named.items():
             for year, column in self._columns.items():
                 share, whole = column.down(label.row), duos.cell("entitlement", year)
-                if share.number is None and (year != report.year or not share.text):
-                    if year == report.year:
+                is_judged = year == report.year  # so text in place of its share is refused
+                if share.number is None and not (is_judged and share.text):
+                    if is_judged or share.text:
                         message = f"{name} has no share for {year}, so its revenue is not recorded."
                         yield RowWarning(*share.fault(message))
                     continue
