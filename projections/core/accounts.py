@@ -61,8 +61,8 @@ PRICED_READING = (
 )
 _NO_ROOM_FOR_A_TRUE_UP = Decimal("0.0001")
 NONE_READING = (
-    "No balance was known then, and the approved TAR or the proposal's revenue was within "
-    f"{_NO_ROOM_FOR_A_TRUE_UP:.2%} of the amount with no true-up. So it is taken to have had none."
+    "No balance was known when the year was priced, and the approved TAR or the proposal's revenue "
+    "was within 0.01% of the amount with no true-up. So it is taken to have had none."
 )
 APPROVED_TAR_READING = "TAR's parts do not give it, so the approved TAR stands for them."
 
@@ -216,9 +216,9 @@ def _unapproved_true_up(facts: Facts, year: Year, account: Account) -> Figure:
 
 def _was_priced_with_none(facts: Facts, year: Year, account: Account) -> bool:
     """A balance came later, and the approved TAR or the proposal left no room for a true-up."""
-    if not has_a_balance(facts, year, account):
-        return False
     then = when_priced(facts, year)
+    if not has_a_balance(facts, year, account) or has_a_balance(then, year, account):
+        return False
     approved = then.standing(TarApproved, year).get(()) if account is DUOS else None
     priced = recorded(approved) if approved else revenue(then, year, account, FORECAST)
     without = entitlement_from_parts(then, year, account, FORECAST).figure
@@ -272,12 +272,7 @@ def true_up(facts: Facts, year: Year, account: Account) -> Cited:
         return cite(entry, facts, year, account)
     priced = true_up_when_priced(facts, year, account)
     amount = priced or _unapproved_true_up(facts, year, account)
-    had_none = (
-        priced
-        and priced.value == 0
-        and not has_a_balance(when_priced(facts, year), year, account)
-        and _was_priced_with_none(facts, year, account)
-    )
+    had_none = priced and priced.value == 0 and _was_priced_with_none(facts, year, account)
     readings = (
         _across(year) if not amount.recorded and method(facts, year) == ROLLING else "",
         PRICED_READING if amount.as_at else "",

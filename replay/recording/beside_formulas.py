@@ -38,7 +38,7 @@ def _may_hold_it(facts: Facts, stated: FormulaStated) -> Iterator[NamedAmount]:
 
 
 def warnings(plan: Plan) -> Iterator[str]:
-    if not plan.of_type(FormulaStated, *set(_ADDS_TO.values())):
+    if not plan.of_type(FormulaStated, *_ADDS_TO.values()):
         return
     facts = plan.after.facts
     for stated in every_formula(facts):
