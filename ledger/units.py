@@ -11,7 +11,7 @@ Money = Literal["$", "$000", "$m"]
 PerCent = Literal["%"]
 Energy = Literal["kWh", "MWh", "GWh"]
 Demand = Literal["kW", "MW", "kVA", "MVA"]
-ServiceUnit = Literal["$", "$/hour", "$/year"]
+ServiceUnit = Literal["$", "$/hour", "$/year", "$/day", "c/day"]
 # A price is money per any things, and a quantity is their product. These are only the usual ones.
 UsualPrice = Literal["$/day", "c/day", "$/kWh", "c/kWh", "$/kW/month", "$/kVA/month"]
 UsualQuantity = Literal["days", Energy, "kW-months", "kVA-months"]

@@ -265,7 +265,7 @@ def check(
         @remembered
         @wraps(rule)
         def named(facts: Facts, year: Year, *member: object) -> Check:
-            found = rule(facts, year, *member)
+            found = rule(facts, year, *member).awaiting_answers()
             heading = Heading(
                 entry.name_of(member),
                 year,

@@ -14,6 +14,7 @@ from ledger.events.revenue import PassThroughDecided
 from ledger.years import Calendar, Year
 from projections.figure import Figure, recorded, total
 from projections.memory import Memory, State, Worked
+from projections.notice import NO_REPLY, Reply
 from projections.stage import BEST, FORECAST, Stage
 
 Kind = TypeVar("Kind", bound=Event)
@@ -22,10 +23,11 @@ Arguments = ParamSpec("Arguments")
 
 _FIRMNESS = {"forecast": 0, "estimate": 1, "actual": 2, "audited": 3, "approved": 3}
 _RETRACTIONS = EventRetracted.type, NO_YEAR
-# Which years a type has, today's date and the outlook are tracked as if they were shelves.
+# Which years a type has, and each setting of the facts, are tracked as if they were shelves.
 _ANY_YEAR = -1
 _TODAY = "today", _ANY_YEAR
 _OUTLOOK = "outlook", _ANY_YEAR
+_SETTLED = "settled", _ANY_YEAR
 # What reads this is never shared with another moment.
 _CIRCULAR = "circular", _ANY_YEAR
 # A balance recurs through every earlier year. So many rules deep stays within Python's stack.
@@ -60,16 +62,23 @@ def decisions_in_force(
     applied_for: set[Subject] = set()
     for decision in decisions:
         subject = decision.subject
-        is_approved = subject in in_force and in_force[subject].status == "approved"
+        approval = in_force.get(subject)
+        is_approved = approval is not None and approval.status == "approved"
         is_of_a_variation = decision.status == "applied" or (
             decision.status == "rejected" and subject in applied_for
         )
         if not (is_approved and is_of_a_variation):
             in_force[subject] = decision
-        applied_for.discard(subject)
         if decision.status == "applied":
             applied_for.add(subject)
+        elif not (approval and _says_the_same(decision, approval)):
+            applied_for.discard(subject)
     return in_force
+
+
+def _says_the_same(decision: PassThroughDecided, earlier: PassThroughDecided) -> bool:
+    """An approval that is only told again decides no application."""
+    return decision.status == earlier.status and recorded(decision).value == recorded(earlier).value
 
 
 def fate(event: Event, displaced_by: Event) -> str:
@@ -129,7 +138,8 @@ class Facts:
         # The shelves read by each rule now being worked, innermost last.
         self._reading: list[set[Shelf]] = [{_RETRACTIONS}]
         self._underway: list[Hashable] = []
-        self._earlier: dict[datetime, Facts] = {}
+        self._earlier: dict[tuple[datetime, Reply], Facts] = {}
+        self._settled = source.replies.settled if isinstance(source, _Earlier) else frozenset()
 
     @property
     def today(self) -> date:
@@ -141,6 +151,12 @@ class Facts:
         """Whether a year with no revenue is assumed to collect what it is allowed."""
         self._reading[-1].add(_OUTLOOK)
         return self._is_outlook
+
+    @property
+    def settled(self) -> frozenset[str]:
+        """The ids of the questions that later knowledge has shown to need no change."""
+        self._reading[-1].add(_SETTLED)
+        return self._settled
 
     def pooled(self, terms: Iterable[Figure]) -> Figure:
         """A total that may be disclosed, where it hides each confidential term among others."""
@@ -207,31 +223,42 @@ class Facts:
         self._underway.pop()
         return result
 
-    def as_known_at(self, moment: datetime) -> "Facts":
-        """The same ledger, without what became known after a moment."""
+    def as_known_at(self, moment: datetime, replies: Reply = NO_REPLY) -> "Facts":
+        """The same ledger without what became known after a moment, except for those replies."""
         if isinstance(self._source, _Earlier):
-            later, ours = self._source
-            return self if moment >= ours else later.as_known_at(moment)
-        if moment not in self._earlier:
+            later, ours, our_replies = self._source
+            if moment >= ours:
+                moment, replies = ours, our_replies | replies
+            return later.as_known_at(moment, replies)
+        if (moment, replies) not in self._earlier:
             today = min(self._today, moment.date())
             # A year already priced was priced without the outlook's assumption.
             is_outlook = self._is_outlook and moment.date() >= self._today
             earlier = Facts(
-                _Earlier(self, moment),
+                _Earlier(self, moment, replies),
                 today,
                 self._calculations,
                 self._memory,
                 is_outlook=is_outlook,
             )
             earlier._reading, earlier._underway = self._reading, self._underway
-            self._earlier[moment] = earlier
-        return self._earlier[moment]
+            self._earlier[moment, replies] = earlier
+        return self._earlier[moment, replies]
+
+    def traced(self, key: Hashable, work: Callable[[], Result]) -> tuple[Result, frozenset[Shelf]]:
+        """A remembered result, with the shelves that it read."""
+        return self.remember(key, work), self._worked[key].shelves
+
+    def next_news(self, shelves: Iterable[Shelf], moment: datetime) -> datetime | None:
+        """When any of those shelves next changed after a moment."""
+        changes = (self._states[shelf].next_after(moment) for shelf in shelves)
+        return min(filter(None, changes), default=None)
 
     def _state(self, shelf: Shelf) -> State:
         if shelf == _CIRCULAR:
             return State((), ())
         if shelf[1] == _ANY_YEAR:
-            settings = {_TODAY: self._today, _OUTLOOK: self._is_outlook}
+            settings = {_TODAY: self._today, _OUTLOOK: self._is_outlook, _SETTLED: self._settled}
             value = settings.get(shelf, tuple(self._source.years(shelf[0])))
             return self._memory.state_of_value((shelf, value))
         events = self._source.shelf(shelf)
@@ -307,6 +334,7 @@ class Facts:
 class _Earlier(NamedTuple):
     later: Facts
     moment: datetime
+    replies: Reply
 
     @property
     def calendar(self) -> Calendar:
@@ -314,7 +342,10 @@ class _Earlier(NamedTuple):
 
     def shelf(self, shelf: Shelf) -> Sequence[Event]:
         known = self.later._source.shelf(shelf)
-        return known[: bisect_right(known, self.moment, key=attrgetter("known_at"))]
+        cut = bisect_right(known, self.moment, key=attrgetter("known_at"))
+        if positions := {each.position for each in self.replies.events if each.shelf == shelf}:
+            return [*known[:cut], *(each for each in known[cut:] if each.position in positions)]
+        return known[:cut]
 
     def years(self, type_name: str) -> Sequence[Year]:
         return self.later._source.years(type_name)

@@ -17,6 +17,7 @@ from ledger.events.base import Event
 from ledger.units import measure
 from ledger.years import Year
 from projections import operations
+from projections.notice import Notice, once_each
 from projections.operations import EXACT, Operation
 
 # Weakest first. A figure's basis is the weakest status among its inputs.
@@ -71,11 +72,14 @@ class Figure:
     as_at: datetime | None = None  # its operands are as they were known then
     stated_by: Event | None = None  # the network's own formula, which it is the result of
     written: str | Figure | None = None  # how it reads, where its operands do not show that
+    questions: tuple[Notice, ...] = ()  # the doubts that it rests on, open or confirmed
 
     def named(self, heading: Heading, unit: str) -> Figure:
         """Only the catalogue names figures."""
         carried = self.missing, self.basis, self.confidential
-        return Figure(self.value, unit, operations.SAME, (self,), *carried, heading)
+        return Figure(
+            self.value, unit, operations.SAME, (self,), *carried, heading, questions=self.questions
+        )
 
     @property
     def is_for_auditors(self) -> bool:
@@ -90,9 +94,20 @@ class Figure:
         return self.value is not None or bool(self.missing)
 
     @property
+    def is_known(self) -> bool:
+        """That it does not apply is also knowledge."""
+        return not self.missing
+
+    @property
     def is_assumed(self) -> bool:
         """Whether it is nil only because nothing was recorded."""
-        return self.value == 0 and not self.basis and any(each.assumed for each in walk([self]))
+        if self.value != 0 or any(each.recorded or each.stated_by for each in walk([self])):
+            return False
+        return any(each.assumed for each in walk([self]))
+
+    @property
+    def open_questions(self) -> list[Notice]:
+        return [each for each in self.questions if each.is_open_question]
 
     def __add__(self, other: Operand) -> Figure:
         return work(operations.ADD, self, other)
@@ -108,10 +123,15 @@ class Figure:
 
     def __mul__(self, other: Operand) -> Figure:
         # Nearly all of a large year's steps are a known price times a known quantity.
-        if type(other) is Figure and self.value is not None and other.value is not None:
+        if (
+            type(other) is Figure
+            and self.value is not None
+            and other.value is not None
+            and not (self.questions or other.questions)
+        ):
             value = operations.MULTIPLY.apply(self.value, other.value)
             basis, confidential = (
-                _weaker(self.basis, other.basis),
+                weaker(self.basis, other.basis),
                 self.confidential or other.confidential,
             )
             return Figure(value, "$", operations.MULTIPLY, (self, other), (), basis, confidential)
@@ -171,29 +191,33 @@ def as_day(value: Decimal) -> date:
     return _DAY_ZERO + timedelta(int(value))
 
 
-def _weaker(one: str | None, other: str | None) -> str | None:
+def weaker(one: str | None, other: str | None) -> str | None:
     return other if other and (one is None or _STRENGTH[other] < _STRENGTH[one]) else one
 
 
 def work(operation: Operation, *given: Operand) -> Figure:
     operands = tuple([each if isinstance(each, Figure) else constant(each) for each in given])
     values, basis, confidential = [], None, False
+    questions: tuple[Notice, ...] = ()
     for operand in operands:
         if operand.value is not None:
             values.append(operand.value)
         if operand.basis != basis:
-            basis = _weaker(basis, operand.basis)
+            basis = weaker(basis, operand.basis)
+        if operand.questions and operand.questions != questions:
+            questions = once_each([*questions, *operand.questions])
         confidential = confidential or operand.confidential
+    value: Decimal | None = None
+    missing: tuple[str, ...] = ()
     if len(values) < len(operands):
         missing = tuple(dict.fromkeys(name for each in operands for name in each.missing))
     else:
         try:
-            return Figure(
-                operation.apply(*values), "$", operation, operands, (), basis, confidential
-            )
+            value = operation.apply(*values)
         except ArithmeticError:
             missing = (_what_would_work(operands[-1]),)
-    return Figure(None, "$", operation, operands, missing, None, confidential)
+    carried = missing, None if value is None else basis, confidential
+    return Figure(value, "$", operation, operands, *carried, questions=questions)
 
 
 def _what_would_work(operand: Figure) -> str:
@@ -209,9 +233,14 @@ def total(terms: Iterable[Figure], if_none: Figure | None = None) -> Figure:
     return listed[0] if listed else if_none or constant(0)
 
 
+def _standing(figure: Figure) -> tuple[object, ...]:
+    doubts = {(each.id, each.is_open_question) for each in figure.questions}
+    return figure.value, figure.basis, doubts
+
+
 def as_known(then: Figure, moment: datetime, now: Figure | None) -> Figure:
     """A figure of an earlier moment, for use among today's. If today's is the same, that serves."""
-    if now and (now.value, now.basis) == (then.value, then.basis):
+    if now and _standing(now) == _standing(then):
         return now
     return replace(work(operations.AS_KNOWN, then), unit=then.unit, as_at=moment)
 

@@ -4,7 +4,9 @@ A result is kept under the state of each shelf that it read. It is given again o
 shelves hold the very same events, so nothing here can go stale.
 """
 
+from bisect import bisect_right
 from collections.abc import Callable, Hashable, Sequence
+from datetime import datetime
 from typing import NamedTuple
 
 from ledger.events.base import Event, Shelf
@@ -16,11 +18,19 @@ LIMIT = 1_000_000
 class State:
     """One shelf's events at some moment. Equal states are one object."""
 
-    __slots__ = ("events", "live")
+    __slots__ = ("_moments", "events", "live")
 
     def __init__(self, events: Sequence[Event], live: Sequence[Event]) -> None:
         # All are held, so that the ids by which the state is known stay theirs.
         self.events, self.live = events, live
+        self._moments: list[datetime] | None = None
+
+    def next_after(self, moment: datetime) -> datetime | None:
+        """When the first of its events after that moment became known."""
+        if self._moments is None:
+            self._moments = sorted({each.known_at for each in self.events})
+        later = bisect_right(self._moments, moment)
+        return self._moments[later] if later < len(self._moments) else None
 
 
 class Worked(NamedTuple):

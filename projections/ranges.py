@@ -44,11 +44,15 @@ def as_printed(source: Recorded) -> Decimal:
 
 
 def as_typed(source: Recorded) -> Decimal:
-    """No one rounds so coarsely as to 2%, $30m or $100. To allow for it would hide real gaps."""
+    """The doubt that a verdict allows for.
+
+    Dollars and cents are exact. So are 2%, $30m and $100: no one rounds so coarsely, and to allow
+    for it would hide real gaps.
+    """
+    decimals = -int(source.printed.as_tuple().exponent)
     is_coarse = source.unit in ("%", "$m") or (source.unit == "$" and abs(source.printed) <= 1000)
-    return (
-        _NIL if is_coarse and int(source.printed.as_tuple().exponent) >= 0 else as_printed(source)
-    )
+    is_exact = (is_coarse and decimals <= 0) or (source.unit == "$" and decimals >= 2)
+    return _NIL if is_exact else as_printed(source)
 
 
 def rounding_range(figure: Figure, doubt: Doubt = as_printed) -> tuple[Decimal, Decimal] | None:

@@ -41,7 +41,6 @@ from projections.own import unread
 from projections.own.in_force import formula_for
 from projections.proposal.price_caps import price_cap
 from projections.stage import BEST, FORECAST
-from projections.wording import mentioned
 
 _ACCOUNTS = {account.name: account for account in ACCOUNTS}
 # These do not begin an account by themselves.
@@ -213,9 +212,5 @@ def why_unused(facts: Facts, event: Event) -> str | None:
     return found.why if found else None
 
 
-def warnings(facts: Facts, year: Year) -> Iterator[str]:
-    by_reason: dict[str, list[Event]] = {}
-    for event, why, _ in (each for find in _FINDERS for each in find(facts, year)):
-        by_reason.setdefault(why, []).append(event)
-    for why, events in by_reason.items():
-        yield f"Not used: {mentioned(events)}, because {why}"
+def every_unused(facts: Facts, year: Year) -> Iterator[Unused]:
+    return (each for find in _FINDERS for each in find(facts, year))

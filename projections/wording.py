@@ -16,6 +16,10 @@ def amount(figure: Figure, unit: str) -> str:
     """In the user's own unit. Any role reads a finding, so it holds nothing confidential."""
     if figure.value is None or figure.confidential:
         return "a confidential amount" if figure.confidential else "unknown"
+    if unit.endswith("/day"):
+        return (
+            f"{to_places(EXACT.divide(figure.value, measure(unit).scale), 6).normalize():f} {unit}"
+        )
     unit = unit.partition("/")[0]  # a cap by the year or the hour is in plain dollars
     number = to_places(EXACT.divide(figure.value, measure(unit).scale), _PLACES[unit])
     digits = (
@@ -29,14 +33,24 @@ def amount(figure: Figure, unit: str) -> str:
 
 def mentioned(events: Iterable[Event]) -> str:
     """As in '#7 revenue 2020-21, #9 WACC 2021-22 and 3 more'."""
-    listed = sorted(events, key=lambda event: event.position)
-    named = [
+    ordered = sorted(events, key=lambda event: event.position)
+    names = [
         f"#{event.position} {title(event.type)} {event.cells.get('year', '')}".strip()
-        for event in listed[:_MOST_MENTIONED]
+        for event in ordered[:_MOST_MENTIONED]
     ]
-    if more := len(listed) - len(named):
-        named.append(f"{more:,} more")
-    return " and ".join(filter(None, (", ".join(named[:-1]), *named[-1:])))
+    if more := len(ordered) - len(names):
+        names.append(f"{more:,} more")
+    return listed(names)
+
+
+def named(event: Event) -> str:
+    """As in 'Storm (#7)'. The name of a confidential item is left out."""
+    name = None if event.confidential else event.cells.get("name") or event.cells.get("figure")
+    return f"{name} (#{event.position})" if name else f"#{event.position}"
+
+
+def listed(names: Sequence[str]) -> str:
+    return " and ".join(filter(None, (", ".join(names[:-1]), *names[-1:])))
 
 
 def some(names: Sequence[str], most: int = 6) -> str:

@@ -10,6 +10,7 @@ from typing import Generic, TypeVar
 from ledger.cells.units import as_typed
 from ledger.events.base import YEAR_COLUMNS
 from replay.present.tables import Table
+from replay.shapes import NoticeJson
 
 Shape = TypeVar("Shape", covariant=True, bound=Mapping[str, object])
 
@@ -45,7 +46,7 @@ class Answer(Generic[Shape]):
     tables: Callable[[], Sequence[Table]]
     columns: Sequence[str]
     records: Callable[[], Iterable[Mapping[str, object]]]
-    warnings: Sequence[str] = ()
+    notices: Sequence[NoticeJson] = ()
     status: int = FINE
 
     def json(self) -> Shape:

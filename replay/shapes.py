@@ -8,8 +8,10 @@ from typing import Literal, NotRequired
 
 from typing_extensions import TypedDict
 
+from projections import notice as notices
 from projections.check import Result
 from projections.figure import DATE, as_day
+from projections.notice import Kind
 from projections.operations import EXACT
 from projections.published import Agreement
 
@@ -25,6 +27,30 @@ def exact(value: Decimal | None, unit: str = "") -> str | None:
     return f"{value.normalize(EXACT):f}" if value else "0"
 
 
+class NoticeJson(TypedDict):
+    id: str
+    code: str
+    kind: Kind
+    year: str | None  # null for one about an import or an answer, which cannot be confirmed
+    text: str
+    events: list[int]  # their positions
+
+
+class ConfirmedJson(NoticeJson):
+    confirmation: EventJson  # its note is the reason
+
+
+def notice_json(notice: notices.Notice) -> NoticeJson:
+    return {
+        "id": notice.id,
+        "code": notice.topic.code,
+        "kind": notice.topic.kind,
+        "year": str(notice.year) if notice.year else None,
+        "text": notice.text,
+        "events": [each.position for each in notice.events],
+    }
+
+
 class Header(TypedDict):
     """What is needed to have the same answer again."""
 
@@ -33,7 +59,8 @@ class Header(TypedDict):
     position: int
     head: str
     what_if: bool
-    warnings: list[str]
+    warnings: list[str]  # the text of each notice
+    notices: list[NoticeJson]
 
 
 class FigureJson(TypedDict):
@@ -42,6 +69,7 @@ class FigureJson(TypedDict):
     basis: str | None
     missing: list[str]
     label: str
+    questions: NotRequired[list[str]]  # the ids of the open ones that it rests on
     withheld: NotRequired[bool]
 
 
@@ -54,6 +82,8 @@ class CheckJson(TypedDict):
     detail: str
     missing: list[str]
     reading: str
+    judged_at: NotRequired[str]  # for a verdict as priced
+    questions: NotRequired[list[str]]
     withheld: NotRequired[bool]
 
 
@@ -81,6 +111,7 @@ class PricedJson(TypedDict):
 
     at: str
     since: list[int]
+    first_known_at: str  # later than `at` where TAR was unknown then
 
 
 class YearJson(Header):
@@ -89,6 +120,7 @@ class YearJson(Header):
     checks: dict[str, CheckJson]
     sealed: SealJson | None
     priced: PricedJson
+    confirmed: list[ConfirmedJson]  # empty for a role below auditor
 
 
 class OneYearJson(TypedDict):
@@ -177,6 +209,7 @@ class RuleJson(TypedDict):
     kind: Literal["figure", "check"]
     open: bool  # a formula event may restate it
     whose: Whose
+    origin: Literal["read", "inferred", "unconfirmed", "own"]
     clause: str
     reading: str
     event: EventJson | None  # the network's own formula, or else its determination
@@ -291,6 +324,7 @@ class ImportJson(TypedDict):
     dry_run: bool
     positions: dict[str, int]
     warnings: list[str]
+    notices: list[NoticeJson]
     events: NotRequired[list[EventJson]]
     moves: NotRequired[list[YearMoves]]
     vanished: NotRequired[list[EventJson]]
@@ -313,6 +347,7 @@ class Notice(TypedDict):
     now: str | None
     unit: str | None  # null for a check
     why: str
+    confirmed: bool  # the old result was worked again, and is the sealed one
 
 
 class HeadJson(TypedDict):

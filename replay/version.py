@@ -1,3 +1,3 @@
 """The product's version, as seals, checkpoints and the API state it."""
 
-VERSION = "1.1.0"
+VERSION = "1.2.0"

@@ -15,9 +15,11 @@ from projections import contents, ner
 from projections.catalogue import OWN
 from projections.core.own_cap import CAPPED
 from projections.core.rulebooks import DEFAULTS, RULEBOOKS
-from projections.corrections import CORRECTIONS
+from projections.notice import TOPICS
+from projections.notices.register import FINDERS
 from replay.present import reference
 from replay.present.glossary import TERMS
+from replay.timeline.corrections import CORRECTIONS
 from tests import transcripts
 from tests.release import surface
 from tests.support import ROOT
@@ -137,11 +139,32 @@ def checks():
 
 
 def corrections():
-    yield "since", "what was corrected", "what it can move"
+    yield "since", "what was corrected", "what it can move", "old result confirmed"
     for each in CORRECTIONS:
         names = list(map(code, dict.fromkeys((*each.figures, *each.checks))))
         moved = ", ".join(names) if len(names) < 10 else "TAR, the balances, and what rests on them"
-        yield each.version, each.why, moved
+        if "*" in each.figures:
+            moved = "any figure" + " or check" * bool(each.checks)
+        elif "*" in each.checks:
+            moved = "any check"
+        is_exact = (each.undo or each.was) and not each.is_inexact
+        yield each.version, each.why, moved, "yes" if is_exact else "mostly" if each.undo else "no"
+
+
+def _notices(kind, codes):
+    yield "code", "what it points out"
+    for each in sorted(TOPICS.values()):
+        if each.kind == kind and codes(each.code):
+            yield code(each.code), each.summary
+
+
+def notes_on_a_year():
+    return _notices("note", lambda name: name in (*FINDERS, "seal-lapsed", "unlike-the-seal"))
+
+
+def other_notes():
+    listed = {row[0] for row in notes_on_a_year()}
+    return _notices("note", lambda name: code(name) not in listed)
 
 
 def routes():
@@ -226,6 +249,8 @@ TABLES = {"limits": limit_rows} | {
         figures,
         checks,
         corrections,
+        notes_on_a_year,
+        other_notes,
         routes,
         python,
         commands,

@@ -128,6 +128,17 @@ def checks(events, start, as_at=None):
     return knowing(events, as_at).check(year(start)).json()["checks"]
 
 
+def codes(answer, kind=None):
+    """Of the notices of an answer or its JSON, but for the one that marks a view of `knowing`."""
+    notices = (answer if isinstance(answer, dict) else answer.json())["notices"]
+    return [n["code"] for n in notices if n["code"] != "what-if" and kind in (None, n["kind"])]
+
+
+def confirming(notice, **columns):
+    which = {"year": notice["year"], "notice": notice["id"], "note": "It is right"}
+    return ev("confirmation", **which) | columns
+
+
 def near(expected, within="1e-15"):
     return pytest.approx(Decimal(expected), abs=Decimal(within))
 

@@ -171,7 +171,7 @@ def upgrade(ledger: Ledger) -> None:
     database = ledger.store.database
     database.require()
     with database.writing() as connection:
-        is_done = database.upgrade(connection, is_needed=True)
+        is_done = database.upgrade(connection, needed=FORMAT)
     say(f"{database.name} is {'now' if is_done else 'already'} in format {FORMAT}.")
 
 

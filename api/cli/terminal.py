@@ -18,6 +18,7 @@ from ledger.output import written
 from replay.answer import REFUSED, Answer, for_excel
 from replay.present import notices
 from replay.present.tables import Cell, Table, column_of, is_numeric, legend, mark_of, text_of
+from replay.shapes import NoticeJson
 
 if TYPE_CHECKING:
     from rich.console import Console, RenderableType
@@ -154,6 +155,15 @@ def _json(answer: Answer[Mapping[str, object]]) -> str:
     return json.dumps(answer.json(), indent=2) + "\n"
 
 
+def _question(notice: NoticeJson) -> str:
+    how = f"record confirmation --year {notice['year']} --notice {notice['id']}"
+    told = (
+        paragraph(f"QUESTION: {notice['text']}"),
+        paragraph(f"To confirm: regledger {how} --note WHY --source WHERE", hanging="  "),
+    )
+    return "\n".join(told) + "\n\n"
+
+
 def emit(
     answer: Answer[Mapping[str, object]],
     form: str,
@@ -161,11 +171,20 @@ def emit(
     *,
     has_written: bool = False,
 ) -> None:
-    """Print or save an answer, print its warnings, and end with its exit status."""
+    """Print or save an answer, with its questions before it and its notes after, and exit."""
     _end_progress()
+    asked = "".join(map(_question, notices.questions(answer.notices)))
+    # In a report for people they are a part of it, and so are kept if it is saved.
+    is_a_report = output is None and form not in ("json", "csv")
+    if asked and not is_a_report:
+        say(asked.rstrip())
     if output is None:
         text = (
-            _json(answer) if form == "json" else answer.csv() if form == "csv" else _tables(answer)
+            _json(answer)
+            if form == "json"
+            else answer.csv()
+            if form == "csv"
+            else asked + _tables(answer)
         )
     elif output.suffix.lower() in (".xlsx", ".xls", ".ods"):
         raise Refused(f"This writes CSV, and no workbook. Name the file {output.stem}.csv.")
@@ -182,7 +201,7 @@ def emit(
         if not isinstance(error, BrokenPipeError):
             say(f"{answer.title}\nThe rest could not be printed ({error.strerror}).")
             status = status if has_written else REFUSED
-    if notes := [notices.summed_up(each) for each in notices.alike(answer.warnings)]:
+    if notes := [notices.summed_up(each) for each in notices.notes(answer.notices)]:
         listed = (paragraph(f"- {each}", hanging="  ") for each in notes)
         say("\n".join(["Notes:", *listed]) if notes[1:] else paragraph(f"Note: {notes[0]}"))
     if status:

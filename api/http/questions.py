@@ -51,6 +51,7 @@ _YEAR_EXAMPLE = {
     "head": "0" * 64,
     "what_if": False,
     "warnings": [],
+    "notices": [],
     "year": "2016-17",
     "figures": {"tar": _TAR},
     "checks": {},

@@ -15,6 +15,7 @@ _LABELS = {
     "gst": "GST",
     "cpi_quarter": "CPI quarter",
     "retracts": "Event number",
+    "notice": "Question or note",
     "total": "Total over all years",
     "prices": "At which prices",
     "above_kwh": "Above kWh",
@@ -51,6 +52,8 @@ _HINTS_BY_TYPE = {
     ("revenue", "name"): "Leave it empty for the account's revenue from charges.",
     ("x_factor", "value"): "A negative X raises revenue.",
     ("opening_balance", "value"): "Positive is owed to customers.",
+    ("confirmation", "notice"): "Its id. The Confirm link beside it fills this in.",
+    ("confirmation", "note"): "Why it is right as it stands. An auditor reads this.",
     ("retraction", "note"): "Why it is retracted.",
 }
 _FIRST, _LAST = (

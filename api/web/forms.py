@@ -26,7 +26,7 @@ from ledger.reading.text import record_row
 from ledger.years import start_of
 from projections.facts import Facts, fate
 from replay import Ledger
-from replay.recording.plan import claim_of
+from replay.planning.plan import claim_of
 
 router = APIRouter()
 _ORIGIN = "The form"

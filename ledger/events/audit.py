@@ -1,9 +1,9 @@
-"""Events about the record itself, which are never inputs to a figure."""
+"""Events about the record itself, which give no amount to a figure."""
 
 from datetime import datetime
 from typing import Annotated, get_args
 
-from ledger.cells import units
+from ledger.cells import units, words
 from ledger.events.base import Event, Name, Read, Text, Valued, Whole, Yearly
 from ledger.units import AnyUnit
 
@@ -23,6 +23,16 @@ class EventRetracted(Event):
     type = "retraction"
     about = ("retracts",)
     retracts: Whole
+    note: Text
+
+
+class NoticeConfirmed(Yearly):
+    """Says that what a question or note points out is right as it stands. The note says why."""
+
+    type = "confirmation"
+    about = ("notice",)
+
+    notice: Annotated[str, Read(lambda cell: words.name(cell).lower())]
     note: Text
 
 

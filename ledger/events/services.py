@@ -12,13 +12,22 @@ class ServiceValue(Valued):
     status: Decided = "approved"
 
 
-class ServiceCapSet(ServiceValue):
+class CapAmount(ServiceValue):
+    schema_version = 2
+
+    unit: ServiceUnit
+
+    @property
+    def stored_version(self) -> int:
+        return 2 if self.unit.endswith("/day") else 1
+
+
+class ServiceCapSet(CapAmount):
     """A service's price cap, or an hourly labour rate, in the year it starts from."""
 
     type = "service_cap"
     exact = True
     signed = False
-    unit: ServiceUnit
 
 
 class ServiceXFactorSet(ServiceValue):
@@ -28,11 +37,10 @@ class ServiceXFactorSet(ServiceValue):
     unit: PerCent
 
 
-class ServiceAdjustmentDecided(ServiceValue):
+class ServiceAdjustmentDecided(CapAmount):
     """The amount A added to a service's cap."""
 
     type = "service_adjustment"
-    unit: ServiceUnit
 
 
 class ServicePriceSet(ServiceValue):
@@ -40,7 +48,7 @@ class ServicePriceSet(ServiceValue):
 
     type = "service_price"
     exact = True
-    unit: Literal[ServiceUnit, "$/day", "c/day"]
+    unit: ServiceUnit
 
 
 class QuoteItemPriced(Valued):

@@ -121,8 +121,8 @@ class Store(Application[str]):
         remaining = iter(pairs)
         while page := list(islice(remaining, PAGE)):
             stored, events = zip(*page, strict=True)
-            is_needed = not schema.SINCE_FORMAT_2.isdisjoint(each.type for each in events)
-            self.database.upgrade(connection, is_needed=is_needed)
+            needed = max(schema.FORMAT_OF_TYPE.get(each.type, 1) for each in events)
+            self.database.upgrade(connection, needed=needed)
             ids = self.recorder.insert_events(stored, connection=connection)
             self.index.follow(connection, events, Tracking(self.name, ids[-1]))
 

@@ -170,17 +170,24 @@ class Database:
         ):
             raise Unavailable(f"The database {self.name} {failures.NOT_UTF8}")
 
-    def upgrade(self, connection: sa.Connection, *, is_needed: bool) -> bool:
-        """Within a write, so that it is done whole or not at all. True if this call did it."""
-        if self._setting(connection, "format") != "1":
+    def upgrade(self, connection: sa.Connection, *, needed: int) -> bool:
+        """Move to today's format within a write, so whole or not at all. True if this call did.
+
+        A role that may not do so is refused only if its write needs a later format.
+        """
+        held = int(self._setting(connection, "format") or schema.FORMAT)
+        if held >= schema.FORMAT:
             return False
         if self.is_sqlite or connection.exec_driver_sql(_IS_OWNER).scalar():
-            for statement in schema.TO_FORMAT_2:
-                connection.exec_driver_sql(statement)
+            for later in range(held + 1, schema.FORMAT + 1):
+                for statement in schema.MIGRATIONS[later]:
+                    connection.exec_driver_sql(statement)
+            marker = schema.meta.update().where(schema.meta.c.key == "format")
+            connection.execute(marker.values(value=str(schema.FORMAT)))
             return True
-        if is_needed:
+        if held < needed:
             raise Refused(
-                "This needs the ledger to be in format 2. Have the owner of its tables run "
+                f"This needs the ledger to be in format {needed}. Have the owner of its tables run "
                 "`regledger upgrade`."
             )
         return False

@@ -2,16 +2,17 @@
 
 from sqlalchemy import BigInteger, Column, Integer, MetaData, Table, Text, UniqueConstraint
 
-FORMAT = 2
-# A format 1 program would pass these over in silence, so a format 1 ledger never holds one.
-SINCE_FORMAT_2 = {
-    *("formula", "input", "real_wacc", "approved_tar", "stpis_outcome"),
-    *("unpaid_charges", "prior_charge", "trial_revenue"),
+FORMAT = 3
+# The format that brought in each type. An older program would pass it over in silence, so a ledger
+# of an older format never holds one.
+FORMAT_OF_TYPE = {
+    **dict.fromkeys(("formula", "input", "real_wacc", "approved_tar", "stpis_outcome"), 2),
+    **dict.fromkeys(("unpaid_charges", "prior_charge", "trial_revenue"), 2),
+    "confirmation": 3,
 }
-TO_FORMAT_2 = (
-    "ALTER TABLE regledger_tokens ADD COLUMN last_day TEXT",
-    "UPDATE regledger_meta SET value = '2' WHERE key = 'format'",
-)
+FORMAT_OF_TOKENS = 2
+# What takes the tables to each format from the one before.
+MIGRATIONS = {2: ("ALTER TABLE regledger_tokens ADD COLUMN last_day TEXT",), 3: ()}
 
 metadata = MetaData()
 # On SQLite only INTEGER makes a primary key the row id.

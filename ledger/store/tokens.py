@@ -10,7 +10,7 @@ import sqlalchemy as sa
 from ledger import clock
 from ledger.errors import Forbidden, NotFound, Refused, nearest, quoted
 from ledger.store.database import Database, insert_rows
-from ledger.store.schema import tokens
+from ledger.store.schema import FORMAT_OF_TOKENS, tokens
 
 # Each role may do all that the ones before it may.
 ROLES = ("reports", "auditor", "recorder")
@@ -63,7 +63,7 @@ class Tokens:
                 raise Refused(
                     f"A token named {quoted(name)} exists. Revoke it, or use another name."
                 )
-            self._database.upgrade(connection, is_needed=True)
+            self._database.upgrade(connection, needed=FORMAT_OF_TOKENS)
             told = name, role, clock.now().isoformat(), None, last_day and last_day.isoformat()
             insert_rows(connection, tokens, [(digest(secret), *told)])
         return secret

@@ -1,10 +1,9 @@
 """The unders and overs accounts. A positive balance is an over-recovery, owed to customers."""
 
-from decimal import Decimal
-
 from ledger.events.revenue import OpeningBalanceSet, RevenueReported, TarApproved, TrueUpApproved
 from ledger.years import Year
 from projections.account import ACCOUNTS, DUOS, Account
+from projections.as_priced import as_priced
 from projections.catalogue import Cited, Listing, figure
 from projections.core.allowance import annual_revenue
 from projections.core.determination import cite, determination, method, no_determination
@@ -19,24 +18,23 @@ from projections.core.flows import (
     two_years_growth,
 )
 from projections.core.inputs import given, is_rolling
-from projections.core.pricing import LATE_READING, priced_at, when_priced
+from projections.core.nil_opening import has_an_amount_to_price, nil_opening
 from projections.core.rulebooks import ROLLING, TWO_YEAR
 from projections.core.wacc import HALF_YEAR_READING, growth, rate_earned
 from projections.facts import Facts, lacking, remembered
 from projections.figure import (
     Figure,
-    as_known,
     greatest,
     grown,
     least,
-    magnitude,
     needing,
-    nil,
     recorded,
     sqrt,
     total,
     unknown,
 )
+from projections.own.in_force import formula_for
+from projections.own.working import restated
 from projections.stage import BEST, FORECAST, TARGET, Stage
 
 IMPLIED_READING = (
@@ -59,11 +57,6 @@ PRICED_READING = (
     "It stays as it was when the year was priced. Later news goes to the balance, and to "
     "later years."
 )
-_NO_ROOM_FOR_A_TRUE_UP = Decimal("0.0001")
-NONE_READING = (
-    "No balance was known when the year was priced, and the approved TAR or the proposal's revenue "
-    "was within 0.01% of the amount with no true-up. So it is taken to have had none."
-)
 APPROVED_TAR_READING = "TAR's parts do not give it, so the approved TAR stands for them."
 
 
@@ -76,10 +69,6 @@ def _is_shown(facts: Facts, year: Year, account: Account, stage: Stage) -> bool:
     if stage is TARGET:
         return in_use(facts, year, account) and stage_shown(facts, year, account) is TARGET
     return stage is BEST and is_reported(facts, year, account)
-
-
-def _is_shown_rolling(facts: Facts, year: Year, account: Account, stage: Stage = BEST) -> bool:
-    return is_rolling(facts, year) and _is_shown(facts, year, account, stage)
 
 
 def _is_shown_closed(facts: Facts, year: Year, account: Account, stage: Stage) -> bool:
@@ -153,10 +142,10 @@ def opening(facts: Facts, year: Year, account: Account) -> Cited:
     elif stated.value is not None:
         balance = stated
     elif (entry := given(facts, TrueUpApproved, year, account.name)).value is not None:
-        balance, reading = _settled_by(facts, year, entry), IMPLIED_READING
+        balance, reading = _settled_by(facts, year, account, entry), IMPLIED_READING
     else:
-        assumed = nil(f"a {account} balance brought forward to {year}")
-        balance = (account.is_perennial and missing_year(facts, year, account)) or assumed
+        gap = missing_year(facts, year, account) if account.is_perennial else None
+        balance = gap or nil_opening(facts, year, account)
     return cite(balance, facts, year, account, reading)
 
 
@@ -180,7 +169,9 @@ def opening_difference(facts: Facts, year: Year, account: Account) -> Cited | No
     return cite(stated - computed, facts, year, account) if computed else None
 
 
-def _settled_by(facts: Facts, year: Year, approved: Figure) -> Figure:
+def _settled_by(facts: Facts, year: Year, account: Account, approved: Figure) -> Figure:
+    if approved.value and formula_for(facts, year, f"{account}.true_up"):
+        return unknown(lacking(OpeningBalanceSet, year, account.name))  # it cannot be worked back
     if method(facts, year) == ROLLING:
         return grown(-approved, _from_the_middle(facts, year) ** -1)
     return -approved if method(facts, year) else needing(approved, *no_determination(year).missing)
@@ -202,82 +193,35 @@ def tolerance(facts: Facts, year: Year, account: Account) -> Figure | None:
 
 
 def due_true_up(facts: Facts, year: Year, account: Account) -> Figure:
+    if own := restated(facts, year, f"{account}.true_up"):
+        return own
     full, limit = full_true_up(facts, year, account), tolerance(facts, year, account)
     return greatest(-limit, least(full, limit)) if limit else full
 
 
 def _unapproved_true_up(facts: Facts, year: Year, account: Account) -> Figure:
     """The formula beats a forecast, but only where it has a balance to work from."""
-    due = due_true_up(facts, year, account)
-    forecast = facts.forecasts(TrueUpApproved, year).get((account.name,))
+    due, entry = due_true_up(facts, year, account), given(facts, TrueUpApproved, year, account.name)
     is_worked = due.value is not None and has_a_balance(facts, year, account)
-    return recorded(forecast) if forecast and not is_worked else due
+    return entry if entry.is_known and not is_worked else due
 
 
-def _was_priced_with_none(facts: Facts, year: Year, account: Account) -> bool:
-    """A balance came later, and the approved TAR or the proposal left no room for a true-up."""
-    then = when_priced(facts, year)
-    if not has_a_balance(facts, year, account) or has_a_balance(then, year, account):
-        return False
-    approved = then.standing(TarApproved, year).get(()) if account is DUOS else None
-    priced = recorded(approved) if approved else revenue(then, year, account, FORECAST)
-    without = entitlement_from_parts(then, year, account, FORECAST).figure
-    room = magnitude(without) * _NO_ROOM_FOR_A_TRUE_UP - magnitude(priced - without)
-    return room.value is not None and room.value >= 0
+def _can_be_fixed(facts: Facts, year: Year, account: Account) -> bool:
+    """A nil that is only assumed is priced with the amount that it is part of, and not before."""
+    return has_a_balance(facts, year, account) or has_an_amount_to_price(facts, year, account)
 
 
-@remembered
-def true_up_when_priced(facts: Facts, year: Year, account: Account) -> Figure | None:
-    """With no approval, what went into the prices. None where the ledger cannot tell."""
-    then = when_priced(facts, year)
-    amount = _unapproved_true_up(then, year, account)
-    if amount.recorded:
-        is_told = amount.recorded.event.position not in facts.retractions()
-    else:
-        is_told = amount.value is not None and (
-            has_a_balance(then, year, account) or _was_priced_with_none(facts, year, account)
-        )
-    if not is_told:
-        return None
-    return as_known(amount, priced_at(facts, year), _unapproved_true_up(facts, year, account))
-
-
-def true_up_is_late(facts: Facts, year: Year, account: Account) -> bool:
-    """Whether it is worked from a balance that was not known when the year was priced."""
-    return (
-        given(facts, TrueUpApproved, year, account.name).basis != "approved"
-        and true_up_when_priced(facts, year, account) is None
-        and has_a_balance(facts, year, account)
-        and due_true_up(facts, year, account).value is not None
-    )
-
-
-def history_came_late(facts: Facts, year: Year, account: Account) -> bool:
-    """Nothing was brought forward when the year was priced, and now a true-up is worked."""
-    then = when_priced(facts, year)
-    is_untold = given(then, TrueUpApproved, year, account.name).value is None
-    return (
-        is_untold
-        and not has_a_balance(then, year, account)
-        and has_a_balance(facts, year, account)
-        and true_up(facts, year, account).value is not None
-        and not _was_priced_with_none(facts, year, account)
-    )
-
-
-@figure("{account}.true_up", "{account.label} true-up", when=is_reported, like=_BY_ACCOUNT)
+@figure(
+    "{account}.true_up", "{account.label} true-up", when=is_reported, is_open=True, like=_BY_ACCOUNT
+)
 def true_up(facts: Facts, year: Year, account: Account) -> Cited:
     entry = given(facts, TrueUpApproved, year, account.name)
     if entry.basis == "approved":
         return cite(entry, facts, year, account)
-    priced = true_up_when_priced(facts, year, account)
-    amount = priced or _unapproved_true_up(facts, year, account)
-    had_none = priced and priced.value == 0 and _was_priced_with_none(facts, year, account)
+    amount = as_priced(facts, year, _unapproved_true_up, account, once=_can_be_fixed)
     readings = (
         _across(year) if not amount.recorded and method(facts, year) == ROLLING else "",
         PRICED_READING if amount.as_at else "",
-        NONE_READING if had_none else "",
-        LATE_READING if true_up_is_late(facts, year, account) else "",
         TOLERANCE_READING if not amount.recorded and tolerance(facts, year, account) else "",
     )
     return cite(amount, facts, year, account, " ".join(filter(None, readings)))
@@ -363,35 +307,94 @@ def unsettled(facts: Facts, year: Year, account: Account, stage: Stage) -> Figur
     return residue(facts, year, account) + under_over(facts, year, account, stage)
 
 
+def _has_own_interest(facts: Facts, year: Year, account: Account) -> bool:
+    names = f"{account}.opening_interest", f"{account}.recovery_interest"
+    return any(formula_for(facts, year, each) for each in names)
+
+
+def is_interest_parted(facts: Facts, year: Year, account: Account, stage: Stage = BEST) -> bool:
+    is_parted = is_rolling(facts, year) or (
+        stage is BEST and _has_own_interest(facts, year, account)
+    )
+    return is_parted and _is_shown(facts, year, account, stage)
+
+
+def _for_two_years(facts: Facts, year: Year, account: Account, amount: Figure) -> Cited:
+    earned = grown(amount, two_years_growth(facts, year) - 1)
+    return cite(earned, facts, year, account, _across(year, year + 1))
+
+
 @figure(
     "{account}.opening_interest",
     "{account.label} interest on the opening",
-    when=_is_shown_rolling,
+    when=is_interest_parted,
+    is_open=True,
     like=_BY_ACCOUNT,
 )
 def opening_interest(facts: Facts, year: Year, account: Account) -> Cited:
+    if own := restated(facts, year, f"{account}.opening_interest"):
+        return Cited(own)
+    if method(facts, year) == TWO_YEAR:
+        return _for_two_years(facts, year, account, residue(facts, year, account))
     amount = grown(opening(facts, year, account), rate_earned(facts, year))
     return cite(amount, facts, year, account, _across(year))
 
 
+def _on_the_recovery(facts: Facts, year: Year, account: Account, stage: Stage) -> Cited:
+    # A formula is written of the firmest revenue, and holds for the other stages alike.
+    at_stage = (
+        (f"{account}.under_over", f"{account}.{stage}under_over"),
+        (
+            f"{account}.revenue",
+            f"{account}.allowed" if stage is TARGET else f"{account}.{stage}revenue",
+        ),
+    )
+    if own := restated(
+        facts, year, f"{account}.recovery_interest", () if stage is BEST else at_stage
+    ):
+        return Cited(own)
+    recovery = under_over(facts, year, account, stage)
+    if method(facts, year) == TWO_YEAR:
+        return _for_two_years(facts, year, account, recovery)
+    return cite(
+        grown(recovery, _from_the_middle(facts, year) - 1), facts, year, account, _across(year)
+    )
+
+
+_RECOVERY_LABEL = "{account.label} interest on the under/over recovery"
+
+
 @figure(
-    "{account}.{stage}recovery_interest",
-    "{account.label} interest on the under/over recovery",
-    when=_is_shown_rolling,
-    like=_BY_STAGE,
+    "{account}.recovery_interest",
+    _RECOVERY_LABEL,
+    when=is_interest_parted,
+    is_open=True,
+    like=_BY_ACCOUNT,
 )
-def recovery_interest(facts: Facts, year: Year, account: Account, stage: Stage) -> Cited:
-    amount = grown(under_over(facts, year, account, stage), _from_the_middle(facts, year) - 1)
-    return cite(amount, facts, year, account, _across(year))
+def _best_recovery_interest(facts: Facts, year: Year, account: Account) -> Cited:
+    return _on_the_recovery(facts, year, account, BEST)
+
+
+_staged_recovery_interest = figure(
+    "{account}.{stage}recovery_interest",
+    _RECOVERY_LABEL,
+    when=is_interest_parted,
+    like=_BY_STAGE | {"over": [ACCOUNTS, (FORECAST, TARGET)]},
+)(_on_the_recovery)
+
+
+def recovery_interest(facts: Facts, year: Year, account: Account, stage: Stage) -> Figure:
+    if stage is BEST:
+        return _best_recovery_interest(facts, year, account)
+    return _staged_recovery_interest(facts, year, account, stage)
 
 
 @figure(
     "{account}.{stage}interest", "{account.label} interest", when=_is_shown_closed, like=_BY_STAGE
 )
 def interest(facts: Facts, year: Year, account: Account, stage: Stage) -> Cited:
-    if method(facts, year) == TWO_YEAR:
-        amount = grown(unsettled(facts, year, account, stage), two_years_growth(facts, year) - 1)
-        return cite(amount, facts, year, account, _across(year, year + 1))
+    if method(facts, year) == TWO_YEAR and not _has_own_interest(facts, year, account):
+        return _for_two_years(facts, year, account, unsettled(facts, year, account, stage))
     amount = opening_interest(facts, year, account) + recovery_interest(facts, year, account, stage)
     return cite(amount, facts, year, account)
 

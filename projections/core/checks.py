@@ -11,9 +11,11 @@ from ledger.events.revenue import (
     TrueUpApproved,
 )
 from ledger.events.tariffs import QuantityReported
+from ledger.events.titles import title
 from ledger.years import Year
 from projections.account import ACCOUNTS, DUOS, Account
-from projections.catalogue import Cited, Listing, check, figure, public
+from projections.as_priced import priced_at
+from projections.catalogue import Cited, Listing, figure, public
 from projections.check import TO_THE_CENT, Check, Requirement
 from projections.core import accounts
 from projections.core.determination import clause_on, determination, no_determination
@@ -22,26 +24,26 @@ from projections.core.flows import (
     forgone,
     in_use,
     items,
+    paid,
     payments,
     reported_accounts,
     revenue,
 )
-from projections.core.inputs import given
-from projections.core.judging import proposal_check
-from projections.core.pricing import priced_at, when_priced
-from projections.core.tar import tar, tar_as_priced
+from projections.core.inputs import given, is_rolling
+from projections.core.judging import priced_check, proposal_check
+from projections.core.priced import is_worked_from_prices
+from projections.core.tar import tar_as_priced
 from projections.facts import Facts, lacking
 from projections.figure import (
     Figure,
     as_known,
     magnitude,
     recorded,
-    total,
-    unknown,
 )
 from projections.operations import EXACT
-from projections.ranges import as_typed, half_digit, rounding_range
+from projections.ranges import half_digit
 from projections.stage import BEST, FORECAST
+from projections.wording import listed, named
 
 HALF_A_CENT = Decimal("0.005")
 CLOSING_READING = (
@@ -60,17 +62,13 @@ _OF_ACCOUNTS_IN_USE: Listing = {
 
 def allowed_to_the_proposal(facts: Facts, year: Year, account: Account) -> Figure:
     """A forecast that was loaded late is still held to the TAR on which the year was priced."""
-    if account is DUOS and begun_by(when_priced(facts, year), year, DUOS):
-        priced = tar_as_priced(facts, year)
-        if priced.value != tar(facts, year).value:
-            return priced
+    if account is DUOS:
+        return tar_as_priced(facts, year)
     return accounts.allowed(facts, year, account, FORECAST)
 
 
-def _is_within_rounding(room: Figure, collected: Figure) -> bool:
-    """Only a slight breach is looked into, since the range of a whole price list is slow."""
-    is_slight = room.value and collected.value and -collected.value.scaleb(-4) < room.value < 0
-    return bool(is_slight and (span := rounding_range(room, as_typed)) and span[1] >= 0)
+def _is_exact(facts: Facts, year: Year, account: Account) -> bool:
+    return is_worked_from_prices(revenue(facts, year, account, FORECAST))
 
 
 def room_under_cap(facts: Facts, year: Year, account: Account) -> Figure:
@@ -80,13 +78,12 @@ def room_under_cap(facts: Facts, year: Year, account: Account) -> Figure:
 def _within_cap(facts: Facts, year: Year, account: Account, clause: str) -> Check:
     rule = Requirement(clause)
     if not in_use(facts, year, account):
-        return rule.does_not_apply("Nothing is recorded for this account.")
+        return rule.nothing_to_judge("Nothing is recorded for this account.")
     room = room_under_cap(facts, year, account)
     mend = "Lower prices until forecast revenue falls by the margin."
-    if _is_within_rounding(room, revenue(facts, year, account, FORECAST)):
-        mend += " The rounding of the recorded amounts could explain it: try them with more digits."
-    verdict = rule.by_margin(room, "$", mend, places=TO_THE_CENT)
-    return verdict._replace(grounds=(accounts.allowed(facts, year, account, FORECAST),))
+    exact = (room.value or 0) < 0 and _is_exact(facts, year, account)
+    verdict = rule.by_margin(room, "$", mend, places=TO_THE_CENT, exact=exact)
+    return verdict._replace(unpriced=(accounts.allowed(facts, year, account, FORECAST),))
 
 
 @proposal_check("revenue_cap", "DUoS revenue is within TAR", **public("show"))
@@ -134,9 +131,9 @@ def closes_near_nil(facts: Facts, year: Year, account: Account) -> Check:
     room = decided.number("closing_margin") * magnitude(allowed) - magnitude(left)
     mend = "Move prices until forecast revenue is the allowed revenue, or check the true-up."
     way = "over" if (left.value or 0) > 0 else "under"
-    return rule.by_margin(
-        room, "$", f"The proposal leaves the account {way}-recovered. {mend}", places=TO_THE_CENT
-    )
+    found = f"The proposal leaves the account {way}-recovered. {mend}"
+    exact = (room.value or 0) < 0 and _is_exact(facts, year, account)
+    return rule.by_margin(room, "$", found, places=TO_THE_CENT, exact=exact)
 
 
 @figure(
@@ -177,7 +174,7 @@ def audited_revenue(facts: Facts, year: Year, account: Account) -> Check:
     label = f"{account.label} revenue for {year - 2} is audited"
     rule = Requirement(clause_on(facts, year, account), label=label)
     if not begun_by(facts, year - 2, account):
-        return rule.does_not_apply(f"The account had not begun in {year - 2}.")
+        return _not_begun(facts, year, account, rule)
     reported = items(facts, RevenueReported, year - 2, account)
     if None not in reported:
         priced = revenue(facts, year - 2, account, BEST)
@@ -185,9 +182,20 @@ def audited_revenue(facts: Facts, year: Year, account: Account) -> Check:
             return rule.undecided(lacking(RevenueReported, year - 2, account.name, "audited"))
         reported[None] = priced
     unpaid = items(facts, ChargesUnpaid, year - 2, account)
-    amount = total([*reported.values(), *unpaid.values()])
-    return _is_audited(
-        facts, year, rule, amount, lacking(RevenueReported, year - 2, account.name, "audited")
+    absent = lacking(RevenueReported, year - 2, account.name, "audited")
+    verdict = _is_audited(facts, year, rule, [*reported.values(), *unpaid.values()], absent)
+    return verdict._replace(grounds=(revenue(facts, year - 2, account, BEST),))
+
+
+def _not_begun(facts: Facts, year: Year, account: Account, rule: Requirement) -> Check:
+    """That rests on whether anything should have been brought forward."""
+    first = year - 1 if begun_by(facts, year - 1, account) and is_rolling(facts, year) else year
+    verdict = rule.does_not_apply(f"The account had not begun in {year - 2}.")
+    if determination(facts, year - 2) is None:
+        return verdict
+    opening = accounts.opening(facts, first, account)
+    return (verdict if opening.is_known else rule.undecided(*opening.missing))._replace(
+        grounds=(opening,)
     )
 
 
@@ -195,12 +203,27 @@ def is_too_early_to_audit(facts: Facts, year: Year) -> bool:
     return facts.today <= (year - 2).last_day
 
 
-def _is_audited(facts: Facts, year: Year, rule: Requirement, amount: Figure, absent: str) -> Check:
-    if amount.basis != "audited" and is_too_early_to_audit(facts, year):
-        return rule.undecided(absent)
-    mend = f"Its status is {amount.basis}. It must be audited by the time that the year is priced."
-    verdict = rule.passes() if amount.basis == "audited" else rule.fails(mend)
-    return verdict._replace(grounds=(amount,))
+def _row(amount: Figure) -> str:
+    event = amount.recorded and amount.recorded.event
+    which = f"the {title(event.type)} {named(event)}" if event else "what the ledger works out"
+    return f"{which} is {'an' if amount.basis in ('estimate', 'actual') else 'a'} {amount.basis}"
+
+
+def _is_audited(
+    facts: Facts, year: Year, rule: Requirement, rows: list[Figure], absent: str
+) -> Check:
+    """An actual may or may not have been audited. An estimate or a forecast has not."""
+    counted = [each for each in rows if each.value] or rows
+    if not (short := [each for each in counted if each.basis not in ("audited", "approved")]):
+        return rule.passes()
+    told = f"Still to be audited: {listed(list(map(_row, short)))}."
+    if is_too_early_to_audit(facts, year):
+        return rule.undecided(absent)._replace(detail=told)
+    verdict = rule.fails(f"{told} Each must be audited by the time that the year is priced.")
+    if all(each.basis == "actual" for each in short):
+        unsaid = f"{told} If an actual was audited, record it as audited, under the same date."
+        return verdict.in_doubt("not audited", unsaid, absent)
+    return verdict
 
 
 @proposal_check(
@@ -212,15 +235,16 @@ def audited_payments(facts: Facts, year: Year, account: Account) -> Check:
     label = f"{account.label} payments for {year - 2} are audited"
     rule = Requirement(clause_on(facts, year, account), label=label)
     if not begun_by(facts, year - 2, account):
-        return rule.does_not_apply(f"The account had not begun in {year - 2}.")
-    paid = total(payments(facts, year - 2, account, BEST).values(), unknown())
+        return _not_begun(facts, year, account, rule)
+    whole = paid(facts, year - 2, account, BEST)
+    rows = list(payments(facts, year - 2, account, BEST).values())
     absent = lacking(PaymentReported, year - 2, account.name, "audited")
-    if paid.value is None:
-        return rule.undecided(*paid.missing or [absent])
-    return _is_audited(facts, year, rule, paid, absent)
+    if whole.value is None:
+        return rule.undecided(*whole.missing if rows else [absent])
+    return _is_audited(facts, year, rule, rows, absent)._replace(grounds=(whole,))
 
 
-@check("audited_figures", "No newer figure contradicts an audited one", **public("show"))
+@priced_check("audited_figures", "No newer figure contradicts an audited one", **public("show"))
 def audited_figures_stand(facts: Facts, year: Year) -> Check:
     rule = Requirement(clause_on(facts, year, DUOS))
     kinds: list[type[Valued]] = [RevenueReported, RevenueForgone, ChargesUnpaid, PaymentReported]

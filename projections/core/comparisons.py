@@ -19,16 +19,24 @@ from ledger.events.services import ServiceCapSet
 from ledger.units import FRACTION
 from ledger.years import Year
 from projections.account import ACCOUNTS, DUOS
-from projections.catalogue import Cited, check, figure, own_clause, public
+from projections.as_priced import as_priced, known_since
+from projections.catalogue import Cited, figure, own_clause, public
 from projections.check import Check, Requirement
 from projections.core import accounts, allowance, inflation, own_cap, stpis, wacc
 from projections.core.checks import HALF_A_CENT, due_beside_an_approval
 from projections.core.determination import Topic, clause_on
 from projections.core.inputs import given
-from projections.core.pricing import known_since, priced_at, when_priced
-from projections.core.tar import has_parts_as_priced, is_held_as_priced, tar, tar_as_priced
-from projections.facts import Facts, remembered
-from projections.figure import Figure, Recorded, as_known, constant, magnitude, recorded, total
+from projections.core.judging import priced_check
+from projections.core.tar import as_printed, has_tar, tar, tar_as_priced
+from projections.facts import Facts, lacking, remembered
+from projections.figure import (
+    Figure,
+    Recorded,
+    constant,
+    magnitude,
+    recorded,
+    total,
+)
 from projections.operations import ARITHMETIC
 from projections.own.in_force import formula_for, formulas
 from projections.own.working import restated
@@ -90,6 +98,7 @@ class Comparison(NamedTuple):
     advice: str
     topic: Topic = "tar"
     may_differ: bool = False
+    lacks: str = ""  # what the formula takes as nil, though it could be the whole of a gap
 
 
 def _annual_revenue(facts: Facts, year: Year) -> Comparison:
@@ -108,7 +117,11 @@ def _annual_revenue(facts: Facts, year: Year) -> Comparison:
         }
         for each, as_slipped in slips.items():
             if as_slipped.value != pair.worked.value and Pair(stated, as_slipped).agrees:
-                advice = _with_s_in_it(each)
+                return Comparison(pair, "annual revenue", "CPI and X give", _with_s_in_it(each))
+        if is_carried and not pair.worked.stated_by and stpis.s_factor(facts, year - 1).is_assumed:
+            advice = f"That takes the S factor of {year - 1} as nil. If it was, record it as nil."
+            lacks = lacking(StpisDecided, year - 1, "as a factor")
+            return Comparison(pair, "annual revenue", "CPI and X give", advice, lacks=lacks)
     return Comparison(pair, "annual revenue", "CPI and X give", advice)
 
 
@@ -218,14 +231,14 @@ def difference(facts: Facts, year: Year, name: str) -> Cited:
     return Cited(stated - worked, unit=stated.unit)
 
 
-@check(
+@priced_check(
     "recorded[{name}]",
     "The recorded {name} is what its formula gives",
     each=comparisons,
     **public("show"),
 )
 def recorded_is_the_formulas(facts: Facts, year: Year, name: str) -> Check:
-    pair, what, worked_by, advice, topic, may_differ = comparisons(facts, year)[name]
+    pair, what, worked_by, advice, topic, may_differ, lacks = comparisons(facts, year)[name]
     own, found = pair.worked.stated_by, f"{pair.told(worked_by)} {advice}"
     clause = own_clause(own) if own else clause_on(facts, year, topic)
     if may_differ:
@@ -235,10 +248,13 @@ def recorded_is_the_formulas(facts: Facts, year: Year, name: str) -> Check:
     if pair.worked.basis == "forecast" and not pair.agrees:
         undecided = rule.undecided(f"approved values for the forecasts behind {name} for {year}")
         return undecided._replace(detail=pair.told(f"on forecasts, {worked_by}"))
-    return rule.by_margin(pair.room, pair.stated.unit, found)
+    verdict = rule.by_margin(pair.room, pair.stated.unit, found, exact=True)
+    if verdict.result == "fail" and lacks:
+        return verdict.in_doubt("nil taken", found, lacks)
+    return verdict
 
 
-@check(
+@priced_check(
     "approved_tar",
     "TAR as priced is the approved TAR, to its printed digits",
     when=lambda facts, year: facts.standing(TarApproved, year),
@@ -246,35 +262,42 @@ def recorded_is_the_formulas(facts: Facts, year: Year, name: str) -> Check:
 )
 def approved_tar(facts: Facts, year: Year) -> Check:
     rule, stated = Requirement(clause_on(facts, year, "tar")), given(facts, TarApproved, year)
-    parts = accounts.tar_from_parts(facts, year)
+    parts = as_printed(facts, year)
     if stated.value is None:
         return rule.undecided(*stated.missing)
-    if parts.value is None and not has_parts_as_priced(facts, year):
-        return rule.does_not_apply(
-            f"It stands for TAR's parts, which lack: {'; '.join(parts.missing)}."
-        )
+    if parts.value is None:
+        lacks = "; ".join(parts.missing)
+        return rule.nothing_to_judge(f"It stands for TAR's parts, which lack: {lacks}.")
     pair = Pair(stated, _parts_to_compare(facts, year, stated))
-    verdict = rule.by_margin(pair.room_in_its_digits, "$", pair.told("its parts give"))
+    found = pair.told("its parts give")
+    verdict = rule.by_margin(pair.room_in_its_digits, "$", found, exact=True)
     if verdict.result == "pass":
         return verdict
-    return verdict._replace(detail=f"{verdict.detail} {_why_tar_differs(facts, year, pair)}")
+    if pair.agrees:
+        return verdict.too_close_to_call(found)
+    return verdict._replace(detail=f"{found} {_why_tar_differs(facts, year, pair)}")
 
 
 def _parts_to_compare(facts: Facts, year: Year, stated: Figure) -> Figure:
-    if has_parts_as_priced(facts, year):
-        return tar_as_priced(facts, year)
-    # Some parts were loaded late. A pass-through dated after pricing may be one, or may be news.
-    now, passed = tar(facts, year), allowance.pass_throughs(facts, year)
-    then = allowance.pass_throughs(when_priced(facts, year), year)
-    without_news = now - passed + as_known(then, priced_at(facts, year), passed)
-    is_news = is_held_as_priced(facts, year) and then.value != passed.value
-    fits = is_news and (Pair(stated, without_news).room_in_its_digits.value or 0) >= 0
-    return without_news if fits else now
+    """The parts as they were first known. Where they came late, a pass-through may be one of them,
+    or may be news, so the approved TAR agrees if it does either way."""
+    parts = as_priced(facts, year, as_printed)
+    passed = as_priced(facts, year, allowance.pass_throughs, once=_has_parts)
+    without_news = parts - passed + as_priced(facts, year, allowance.pass_throughs, once=has_tar)
+    if (
+        without_news.value != parts.value
+        and (Pair(stated, without_news).room_in_its_digits.value or 0) >= 0
+    ):
+        return without_news
+    priced = tar_as_priced(facts, year)
+    return priced if priced.value == parts.value else parts
+
+
+def _has_parts(facts: Facts, year: Year) -> bool:
+    return as_printed(facts, year).is_known
 
 
 def _why_tar_differs(facts: Facts, year: Year, pair: Pair) -> str:
-    if pair.agrees:
-        return "The rounding of the parts could explain it. Record them with more digits."
     reward = allowance.stpis(facts, year)
     if reward.value and Pair(pair.stated, pair.worked - reward).agrees:
         return _with_s_in_it(year)

@@ -9,12 +9,26 @@ from ledger.units import measure
 from ledger.years import Year
 from projections.account import Account
 from projections.catalogue import Cited
-from projections.core.rulebooks import ACCOUNT_CLAUSES, DEFAULTS, IN_FORCE, RULEBOOKS, Rulebook
+from projections.core.rulebooks import (
+    ACCOUNT_ORIGINS,
+    DEFAULTS,
+    FIRST_UNSEEN_PERIOD,
+    RULEBOOKS,
+    UNCONFIRMED,
+    Origin,
+    Rulebook,
+)
 from projections.facts import Facts, lacking, remembered
 from projections.figure import Figure, constant, recorded, unknown
 from projections.operations import EXACT
 
 Topic = Literal["tar", "side", "price_cap", "quote"] | Account
+_TITLES = {
+    "tar": "revenue cap",
+    "side": "side constraint; NER 6.18.6",
+    "price_cap": "price caps",
+    "quote": "quoted services",
+}
 
 
 class Determination(NamedTuple):
@@ -38,6 +52,19 @@ class Determination(NamedTuple):
     @property
     def method(self) -> str:
         return str(self.setting("account_method"))
+
+    @property
+    def is_confirmed(self) -> bool:
+        """Whether its rulebook rests on a text or results that we have seen for its period."""
+        return self.rulebook.is_confirmed and self.first_year < FIRST_UNSEEN_PERIOD
+
+    def origin(self, topic: Topic) -> Origin:
+        is_adjusted = topic == "side" and self.setting("side_form") == "quantity-adjusted"
+        if is_adjusted or not self.is_confirmed:
+            return UNCONFIRMED
+        if isinstance(topic, Account):
+            return ACCOUNT_ORIGINS[self.method, topic.name]
+        return self.rulebook.origins[topic]
 
     def setting(self, parameter: str) -> object:
         own = getattr(self.event, parameter)
@@ -115,16 +142,18 @@ def is_first_year(facts: Facts, year: Year) -> bool:
     return decided is not None and year == decided.first_year
 
 
+@remembered
 def clause_on(facts: Facts, year: Year, topic: Topic) -> str:
+    """The user's own determination, and then where our formula for it comes from."""
     decided = determination(facts, year)
     if decided is None:
         return "The year's determination"
-    if isinstance(topic, Account):
-        in_force = f"{IN_FORCE}: {topic.label} unders and overs account"
-        clause = ACCOUNT_CLAUSES.get((decided.method, topic.name), in_force)
-    else:
-        clause = decided.rulebook.clauses[topic]
-    return clause.format(period=decided.period)
+    made = decided.event
+    source = f"The determination at #{made.position}" if made.confidential else made.source
+    title = (
+        f"{topic.label} unders and overs account" if isinstance(topic, Account) else _TITLES[topic]
+    )
+    return f"{source}: {title}. {decided.origin(topic)}"
 
 
 def cite(amount: Figure, facts: Facts, year: Year, topic: Topic, reading: str = "") -> Cited:

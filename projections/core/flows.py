@@ -1,5 +1,6 @@
 """What flows through an account in a year: the revenue collected and what it was entitled to."""
 
+from collections.abc import Iterable
 from dataclasses import replace
 
 from ledger.events.base import Subject, Valued
@@ -17,6 +18,7 @@ from projections.catalogue import FIGURES, Cited, Listing, figure
 from projections.core import own_cap
 from projections.core.allowance import tar_less_true_up
 from projections.core.determination import cite, determination
+from projections.core.overlap import asking_if_they_add
 from projections.core.priced import priced_revenue, states_a_class
 from projections.core.prices import has_prices
 from projections.core.rulebooks import ERGON_PROPOSAL
@@ -57,6 +59,15 @@ def items(
             amounts = {subject: amounts[subject] for subject in amounts if subject in foreseen}
         amounts |= facts.amounts(kind, year, FORECAST)
     return _of_account(amounts, account)
+
+
+def _weightless_if_nil(row: Figure) -> Figure:
+    """A row of nil weakens no basis."""
+    return replace(row, basis=None) if row.value == 0 else row
+
+
+def _rows(facts: Facts, year: Year, amounts: Iterable[Figure]) -> list[Figure]:
+    return list(map(_weightless_if_nil, asking_if_they_add(facts, year, amounts)))
 
 
 def total_payment(
@@ -178,13 +189,15 @@ def _other_items(facts: Facts, year: Year, account: Account, stage: Stage) -> li
 @figure("{account}.{stage}unpaid", "{account.label} charges left unpaid", like=OF_EACH_ACCOUNT)
 def unpaid(facts: Facts, year: Year, account: Account, stage: Stage) -> Figure | None:
     amounts = items(facts, ChargesUnpaid, year, account, stage).values()
-    return total(amounts) if amounts else None
+    return total(_rows(facts, year, amounts)) if amounts else None
 
 
 def other_revenue(facts: Facts, year: Year, account: Account, stage: Stage) -> list[Figure]:
     """What adds to the revenue from charges, or is taken from it."""
-    lost = unpaid(facts, year, account, stage)
-    return _other_items(facts, year, account, stage) + ([-lost] if lost else [])
+    named, lost = _other_items(facts, year, account, stage), unpaid(facts, year, account, stage)
+    if named:
+        _, *named = _rows(facts, year, [charges(facts, year, account, stage), *named])
+    return [*named, -lost] if lost else named
 
 
 def is_revenue_assumed(facts: Facts, year: Year, account: Account) -> bool:
@@ -217,12 +230,13 @@ def revenue(facts: Facts, year: Year, account: Account, stage: Stage) -> Cited:
 )
 def forgone(facts: Facts, year: Year, account: Account, stage: Stage) -> Figure:
     amounts = items(facts, RevenueForgone, year, account, stage).values()
-    return total(amounts, nil(lacking(RevenueForgone, year, account.name)))
+    return total(_rows(facts, year, amounts), nil(lacking(RevenueForgone, year, account.name)))
 
 
-def _paid(facts: Facts, year: Year, account: Account, stage: Stage) -> Figure:
+def paid(facts: Facts, year: Year, account: Account, stage: Stage) -> Figure:
     amounts = payments(facts, year, account, stage).values()
-    return total(amounts, unknown(lacking(PaymentReported, year, account.name)))
+    rows = _rows(facts, year, amounts) if any(each.value for each in amounts) else amounts
+    return total(rows, unknown(lacking(PaymentReported, year, account.name)))
 
 
 def is_lagged(facts: Facts, year: Year, account: Account) -> bool:
@@ -235,9 +249,9 @@ def two_years_growth(facts: Facts, year: Year) -> Figure:
 
 
 def _payments_due(facts: Facts, year: Year, account: Account, stage: Stage) -> Cited:
-    due = [] if is_lagged(facts, year, account) else [_paid(facts, year, account, stage)]
+    due = [] if is_lagged(facts, year, account) else [paid(facts, year, account, stage)]
     if is_lagged(facts, year - 2, account):
-        due.append(_paid(facts, year - 2, account, BEST) * two_years_growth(facts, year - 2))
+        due.append(paid(facts, year - 2, account, BEST) * two_years_growth(facts, year - 2))
     amount = total(due, nil(lacking(PaymentReported, year - 2, account.name, "recovered late")))
     cited = cite(amount, facts, year, account)
     if is_lagged(facts, year, account) or is_lagged(facts, year - 2, account):

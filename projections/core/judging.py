@@ -1,94 +1,97 @@
-"""Declaring a check on a proposal, which judges what was known when the year was priced."""
+"""Declaring a check on a year, whose verdict is the one that it had when the year was priced."""
 
 from collections.abc import Callable, Iterable
-from typing import Unpack, cast
+from typing import Protocol, Unpack, cast
 
 from ledger.years import Year, brief
-from projections.account import DUOS, Account
-from projections.catalogue import Listing, Member, Options, Rule, check
+from projections.as_priced import first_known
+from projections.catalogue import Listing, Options, Rule, check
 from projections.check import Check
-from projections.core.accounts import history_came_late
-from projections.core.pricing import known_since, priced_at, when_priced
+from projections.core.pricing import has_a_proposal, lacking_a_proposal, proposed_at
 from projections.facts import Arguments, Facts, remembered
-from projections.figure import Figure, as_known
+from projections.figure import as_known, events_behind
 from projections.wording import mentioned
 
-_DECIDED = "pass", "fail"
+
+class Declaration(Protocol):
+    def __call__(self, rule: Rule[Arguments, Check], /) -> Rule[Arguments, Check]: ...
 
 
-def _grounds(verdict: Check | None) -> list[Figure]:
-    return [*verdict.grounds, *filter(None, [verdict.margin])] if verdict else []
+class _AsPriced:
+    """One check, or a family of them."""
 
+    def __init__(self, rule: Callable[..., Check], listing: Listing, *, of_proposal: bool) -> None:
+        self._rule, self._of_proposal = remembered(rule), of_proposal
+        self._each, self._when = listing.get("each"), listing.get("when")
 
-def _naming_late_inputs(facts: Facts, year: Year, verdict: Check, now: Check | None) -> Check:
-    if verdict.result != "fail" or not (late := known_since(facts, year, _grounds(now))):
-        return verdict
-    day, counted = brief(priced_at(facts, year)), "Judged on" if verdict is now else "Not judged on"
-    told = f"{counted} what became known after the year was priced on {day}: {mentioned(late)}."
-    return verdict._replace(detail=f"{verdict.detail} {told}")
+    def _is_there(self, facts: Facts, year: Year, *member: object) -> bool:
+        return self._each is None or member[0] in self._each(facts, year)
 
-
-class _Proposal:
-    """One check, or a family of them, at the moment of pricing and now."""
-
-    def __init__(self, rule: Callable[..., Check], listing: Listing) -> None:
-        self._rule, self._each, self._when = (
-            remembered(rule),
-            listing.get("each"),
-            listing.get("when"),
-        )
-
-    def _verdict(self, facts: Facts, year: Year, member: Member) -> Check | None:
-        is_there = self._each is None or member[0] in self._each(facts, year)
-        return self._rule(facts, year, *member) if is_there else None
-
-    def _as_priced(self, facts: Facts, year: Year, member: Member) -> Check | None:
-        account = next((each for each in member if isinstance(each, Account)), DUOS)
-        if history_came_late(facts, year, account):
+    def _on_a_day(self, facts: Facts, year: Year, *member: object) -> Check | None:
+        """The verdict on all that those facts hold."""
+        if not self._is_there(facts, year, *member):
             return None
-        verdict = self._verdict(when_priced(facts, year), year, member)
-        return verdict if verdict and verdict.result in _DECIDED else None
+        verdict = self._rule(facts, year, *member)
+        if verdict.result == "not_applicable" and not has_a_proposal(facts, year):
+            return verdict._replace(is_provisional=True)
+        is_breach = verdict.result == "fail" or "rounding" in verdict.doubts
+        if is_breach and self._of_proposal and not has_a_proposal(facts, year):
+            detail = f"{year} has no proposal to judge. {verdict.detail}"
+            unjudged = verdict.in_doubt("no proposal", detail, lacking_a_proposal(year))
+            return unjudged._replace(is_provisional=True)
+        return verdict
+
+    def _is_listed(self, facts: Facts, year: Year, *member: object) -> object:
+        return self._when is None or self._when(facts, year, *member)
 
     def each(self, facts: Facts, year: Year) -> Iterable[object]:
         """What was judged stays judged, even if it has since been retracted."""
-        now, then = (
-            self._each(at, year) if self._each else () for at in (facts, when_priced(facts, year))
-        )
-        return dict.fromkeys([*now, *(one for one in then if self._as_priced(facts, year, (one,)))])
+        then = facts.as_known_at(proposed_at(facts, year))
+        now, before = (self._each(at, year) if self._each else () for at in (facts, then))
+        judged = (one for one in before if first_known(facts, year, self._on_a_day, one))
+        return dict.fromkeys([*now, *judged])
 
     def when(self, facts: Facts, year: Year, *member: object) -> object:
-        if self._when is None or self._when(facts, year, *member):
+        if self._is_listed(facts, year, *member):
             return True
-        return self._when(when_priced(facts, year), year, *member) and self._as_priced(
-            facts, year, member
-        )
+        then = facts.as_known_at(proposed_at(facts, year))
+        was_listed = self._is_there(then, year, *member) and self._is_listed(then, year, *member)
+        return was_listed and first_known(facts, year, self._on_a_day, *member)
 
     def judge(self, facts: Facts, year: Year, *member: object) -> Check:
-        then, now = self._as_priced(facts, year, member), self._verdict(facts, year, member)
-        if then and then is now:
-            return then
-        if then is None:
-            return _naming_late_inputs(facts, year, cast(Check, now), now)
-        moment, now_margin = priced_at(facts, year), now and now.margin
-        margin = then.margin and as_known(then.margin, moment, now_margin)
-        is_overtaken = now is None or now.result != then.result
-        verdict = then._replace(margin=margin, is_overtaken=is_overtaken)
-        before, after = ([each.value for each in _grounds(one)] for one in (then, now))
-        is_unmoved = not is_overtaken and before == after
-        return verdict if is_unmoved else _naming_late_inputs(facts, year, verdict, now)
+        priced = first_known(facts, year, self._on_a_day, *member)
+        now = self._on_a_day(facts, year, *member)
+        if priced is None:
+            return cast(Check, now)
+        then = priced.result._replace(judged_at=priced.moment)
+        if then.margin:
+            then = then._replace(margin=as_known(then.margin, priced.moment, now and now.margin))
+        if now and now.result != then.result:
+            then = then._replace(overtaken_by=now)
+        today = [*now.figures, *now.unpriced] if now and then.result == "fail" else []
+        if late := events_behind(today, priced.moment):
+            told = f"Not judged on what became known after {brief(priced.moment)}"
+            then = then._replace(detail=f"{then.detail} {told}: {mentioned(late)}.")
+        return then
 
 
-def proposal_check(
-    name: str, label: str, **options: Unpack[Options]
-) -> Callable[[Rule[Arguments, Check]], Rule[Arguments, Check]]:
-    """Where it could not be decided then, what is known now decides it."""
-
+def _declaring(name: str, label: str, options: Options, *, of_proposal: bool) -> Declaration:
     def declare(rule: Callable[..., Check]) -> Callable[..., Check]:
         listing = cast(Listing, {**options.pop("like", {}), **options})
-        proposal = _Proposal(rule, listing)
-        listing["when"] = proposal.when
+        judged = _AsPriced(rule, listing, of_proposal=of_proposal)
+        listing["when"] = judged.when
         if "each" in listing:
-            listing["each"] = proposal.each
-        return check(name, label, like=listing)(proposal.judge)
+            listing["each"] = judged.each
+        return check(name, label, like=listing)(judged.judge)
 
-    return declare
+    return cast(Declaration, declare)
+
+
+def priced_check(name: str, label: str, **options: Unpack[Options]) -> Declaration:
+    """Declare the rule below as a check on what is recorded for a year."""
+    return _declaring(name, label, options, of_proposal=False)
+
+
+def proposal_check(name: str, label: str, **options: Unpack[Options]) -> Declaration:
+    """Declare the rule below as a check on a proposal. A year that has none cannot fail it."""
+    return _declaring(name, label, options, of_proposal=True)

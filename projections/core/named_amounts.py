@@ -7,6 +7,7 @@ from ledger.years import Year
 from projections.catalogue import Cited, figure
 from projections.core.determination import cite
 from projections.core.inputs import approved_or, given
+from projections.core.overlap import asking_if_they_add
 from projections.facts import Facts, lacking
 from projections.figure import Figure, nil, total
 from projections.own.in_force import formula_for, names_restated
@@ -49,7 +50,8 @@ class NamedAmounts:
         }
 
     def total(self, facts: Facts, year: Year) -> Cited:
-        amount = total(self.items(facts, year).values(), nil(lacking(self.kind, year)))
+        amounts = asking_if_they_add(facts, year, self.items(facts, year).values())
+        amount = total(amounts, nil(lacking(self.kind, year)))
         return cite(amount, facts, year, "tar")
 
 

@@ -3,12 +3,13 @@
 from ledger.events.revenue import OpeningBalanceSet, TrueUpApproved
 from ledger.years import Year
 from projections.account import ACCOUNTS, Account
-from projections.catalogue import check, public
+from projections.catalogue import public
 from projections.check import Check, Requirement
 from projections.core import accounts
 from projections.core.comparisons import ROUNDING_READING, Pair
 from projections.core.determination import clause_on, method
 from projections.core.inputs import given
+from projections.core.judging import priced_check
 from projections.core.rulebooks import TWO_YEAR
 from projections.facts import Facts, remembered
 from projections.figure import recorded
@@ -27,13 +28,7 @@ def _with_a_recorded_opening(facts: Facts, year: Year) -> list[Account]:
     return [each for each in ACCOUNTS if (each.name,) in facts.standing(OpeningBalanceSet, year)]
 
 
-@check(
-    "opening_balance[{account}]",
-    "The recorded {account.label} opening is the computed one",
-    each=_with_a_recorded_opening,
-    **public("show"),
-)
-def opening_balance(facts: Facts, year: Year, account: Account) -> Check:
+def _against_the_computed(facts: Facts, year: Year, account: Account) -> Check:
     event = facts.standing(OpeningBalanceSet, year)[account.name,]
     rule = Requirement(clause_on(facts, year, account), ROUNDING_READING)
     computed = accounts.brought_forward(facts, year, account)
@@ -46,26 +41,34 @@ def opening_balance(facts: Facts, year: Year, account: Account) -> Check:
     if event.value == 0 and settles and method(facts, year) == TWO_YEAR and not event.explained:
         slip = _NIL_BESIDE_A_TRUE_UP.format(event.position)
     if computed is None or accounts.lacks_a_formula(facts, year, account):
-        nothing = rule.does_not_apply("No balance is brought forward to compare it with.")
+        nothing = rule.nothing_to_judge("No balance is brought forward to compare it with.")
         return rule.fails(slip) if slip and computed is None else nothing
     pair = Pair(recorded(event), computed)
     found = pair.told("earlier years give")
     if event.explained and computed.value is not None and not pair.agrees:
         return rule.passes(f"{found} Its note explains the gap.")
-    return rule.by_margin(pair.room, "$", f"{found} {slip or _MEND}")
+    return rule.by_margin(pair.room, "$", f"{found} {slip or _MEND}", exact=True)
+
+
+opening_balance = priced_check(
+    "opening_balance[{account}]",
+    "The recorded {account.label} opening is the computed one",
+    each=_with_a_recorded_opening,
+    **public("show"),
+)(_against_the_computed)
 
 
 @remembered
 def _earlier_gaps(facts: Facts, year: Year, account: Account) -> dict[Year, Check]:
     verdicts = {
-        each: opening_balance(facts, each, account)
+        each: _against_the_computed(facts, each, account).awaiting_answers()
         for each in facts.years(OpeningBalanceSet)
         if each < year and account in _with_a_recorded_opening(facts, each)
     }
     return {each: verdict for each, verdict in verdicts.items() if verdict.result == "fail"}
 
 
-@check(
+@priced_check(
     "earlier_opening[{account}]",
     "No earlier {account.label} opening balance leaves a gap unexplained",
     each=lambda facts, year: ACCOUNTS,

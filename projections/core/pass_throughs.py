@@ -7,10 +7,11 @@ from typing import NamedTuple
 from ledger.events.revenue import PassThroughDecided
 from ledger.units import FRACTION
 from ledger.years import Year
-from projections.catalogue import Listing, check, figure, public
+from projections.catalogue import Listing, figure, public
 from projections.check import Check, Requirement
 from projections.core import own_cap
 from projections.core.allowance import annual_revenue
+from projections.core.judging import priced_check
 from projections.facts import Facts, lacking, remembered
 from projections.figure import Figure, constant, magnitude, recorded, total, unknown
 from projections.ranges import as_typed
@@ -147,7 +148,7 @@ def materiality(facts: Facts, year: Year, name: str) -> str:
     return "It is not material: it is no more than 1% of annual revenue."
 
 
-@check(
+@priced_check(
     "pass_through[{name}]",
     "The years of {name} recover no more than its approved total",
     clause=CLAUSE,
@@ -173,7 +174,7 @@ def within_its_total(facts: Facts, year: Year, name: str) -> Check:
     unit = its.stating_the_total.unit
     found = f"Its years add to {amount(spread, unit)}, and its total is {amount(whole, unit)}."
     mend = f"{found} If it was rescheduled, record each old year again with its new amount, or nil."
-    verdict = rule.by_margin(left + rounding, "$", mend)
+    verdict = rule.by_margin(left + rounding, "$", mend, exact=True)
     if verdict.result != "pass":
         return verdict
     unscheduled = f"{found} The rest is not yet in any year. " * (

@@ -16,7 +16,7 @@ from projections.core.determination import cite, is_first_year
 from projections.core.inputs import given
 from projections.core.prices import Line, charges_on, has_prices, lines, prior_charge, trials
 from projections.facts import Facts, lacking, remembered
-from projections.figure import Figure, recorded, total, unknown
+from projections.figure import Figure, recorded, total, unknown, walk
 from projections.stage import BEST, FORECAST, RECORDED_STAGES, Stage
 
 TRIAL_CLAUSE = "NER 6.18.1C(a)"
@@ -133,6 +133,13 @@ def trial_revenue(facts: Facts, year: Year, stage: Stage, tariff: str) -> Figure
     absent = unknown(lacking(TrialRevenueReported, year, tariff))
     # Not pooled: a trial may have one customer, so a confidential price keeps it withheld.
     return total(charges_on(facts, year, DUOS, charged, stage), absent)
+
+
+def is_worked_from_prices(revenue: Figure) -> bool:
+    """Such a revenue is what the prices raise, so it is judged with no allowance for rounding."""
+    return any(
+        each.recorded and type(each.recorded.event) is QuantityReported for each in walk([revenue])
+    )
 
 
 def states_a_class(facts: Facts, year: Year) -> bool:

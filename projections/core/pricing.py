@@ -1,7 +1,6 @@
-"""The moment at which a year is priced, and what was known by then."""
+"""What a pricing proposal states, and whether a year has one."""
 
-from collections.abc import Iterable
-from datetime import datetime, timedelta
+from datetime import datetime
 from itertools import chain, takewhile
 
 from ledger.events.base import Event
@@ -9,40 +8,43 @@ from ledger.events.revenue import PaymentReported, RevenueReported
 from ledger.events.tariffs import (
     ClassRevenueForecast,
     CostBoundEstimated,
-    MilestoneReached,
     PriceSet,
     PriorChargeStated,
     QuantityReported,
     TrialRevenueReported,
 )
-from ledger.years import Year, end_of
-from projections.facts import Facts
-from projections.figure import Figure, events_behind
+from ledger.years import Year
+from projections.as_priced import first_known, priced_at
+from projections.facts import Facts, lacking
+from projections.figure import Figure, constant, unknown
 
-LATE_READING = (
-    "The ledger's dates do not give this for the day on which the year was priced, as happens when "
-    "history is loaded under late dates. What is known now is used instead."
-)
 _PROPOSED: tuple[type[Event], ...] = (
     *(PriceSet, QuantityReported, ClassRevenueForecast, PriorChargeStated),
     *(TrialRevenueReported, CostBoundEstimated, RevenueReported, PaymentReported),
 )
 
 
-def priced_at(facts: Facts, year: Year) -> datetime:
-    """The end of the day on which the proposal was approved, or else of the year before."""
-    approval = facts.standing(MilestoneReached, year).get(("approved",))
-    return end_of(approval.date if approval else year.first_day - timedelta(1))
+def has_a_proposal(facts: Facts, year: Year, *_: object) -> bool:
+    """Whether the year has class revenues, a forecast revenue or prices."""
+    return bool(
+        facts.live(ClassRevenueForecast, year)
+        or facts.forecasts(RevenueReported, year)
+        or facts.live(PriceSet, year)
+    )
 
 
-def when_priced(facts: Facts, year: Year) -> Facts:
-    """For a year that is not yet priced, this is all that is known."""
-    return facts.as_known_at(priced_at(facts, year))
+def lacking_a_proposal(year: Year) -> str:
+    return f"{lacking(PriceSet, year)}, or {lacking(RevenueReported, year, 'forecast')}"
 
 
-def known_since(facts: Facts, year: Year, figures: Iterable[Figure]) -> list[Event]:
-    """The events behind these figures that came after the year was priced."""
-    return events_behind(figures, since=priced_at(facts, year))
+def _proposal(facts: Facts, year: Year) -> Figure:
+    return constant(1) if has_a_proposal(facts, year) else unknown(lacking_a_proposal(year))
+
+
+def proposed_at(facts: Facts, year: Year) -> datetime:
+    """The pricing day, or the first later day on which the ledger held a proposal for the year."""
+    held = first_known(facts, year, _proposal)
+    return held.moment if held else priced_at(facts, year)
 
 
 def is_proposed(event: Event) -> bool:
@@ -52,8 +54,9 @@ def is_proposed(event: Event) -> bool:
     return type(event) in _PROPOSED and event.cells["status"] == "forecast"
 
 
-def proposed_since_pricing(facts: Facts, year: Year) -> list[Event]:
-    moment = priced_at(facts, year)
+def proposed_too_late(facts: Facts, year: Year) -> list[Event]:
+    """What a proposal would state, but became known after the year's proposal was judged."""
+    moment = proposed_at(facts, year)
     newest_first = (reversed(facts.live(kind, year)) for kind in _PROPOSED)
     late = (takewhile(lambda event: event.known_at > moment, each) for each in newest_first)
     return list(filter(is_proposed, chain.from_iterable(late)))

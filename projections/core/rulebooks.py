@@ -11,8 +11,7 @@ ATTACHMENT_13 = "AER draft decision for Energex 2020-25, Attachment 13"
 ERGON_PROPOSAL = "Ergon revised proposal 2015-20"
 ERGON_PRINCIPLES = "Ergon pricing principles 2005-10"
 PRICING_PROPOSAL = "Energex pricing proposal 2016-17"
-# A clause may name the determination in force, where we do not have its text.
-IN_FORCE = "The AER's final determination for {period}, control mechanisms"
+REPORTS_2024 = "the AER's stakeholder reports for 2024-25"
 # We have the text of no determination that starts in this year or later.
 FIRST_UNSEEN_PERIOD = Year(2024)
 
@@ -32,20 +31,35 @@ DEFAULTS: Mapping[str, object] = {
 }
 
 
+class Origin(NamedTuple):
+    """Where our formula for a rule comes from."""
+
+    how: Literal["read", "inferred", "unconfirmed"]
+    where: str = ""
+
+    def __str__(self) -> str:
+        return {
+            "read": f"Our formula is read in {self.where}",
+            "inferred": f"Our formula is inferred from {self.where}",
+            "unconfirmed": "Our formula is unconfirmed: we have read no determination that has it",
+        }[self.how]
+
+
+UNCONFIRMED = Origin("unconfirmed")
+
+
 class Rulebook(NamedTuple):
     # In AR, a STPIS factor also carries on into next year's base.
     stpis_in: Literal["AR", "I"]
     parameters: Mapping[str, object]
-    clauses: Mapping[str, str]
+    origins: Mapping[str, Origin]
     readings: Mapping[str, str]
     is_confirmed: bool = True  # by a determination's text, or by the regulator's own results
 
 
-_IN_FORCE_CLAUSES = {
-    "tar": f"{IN_FORCE}: revenue cap",
-    "side": f"{IN_FORCE}: side constraint; NER 6.18.6",
-    "price_cap": f"{IN_FORCE}: price caps",
-    "quote": f"{IN_FORCE}: quoted services",
+_SERVICES_IN_THE_DRAFT = {
+    "price_cap": Origin("read", f"{ATTACHMENT_13}, Figure 13.3"),
+    "quote": Origin("read", f"{ATTACHMENT_13}, Figure 13.4"),
 }
 _FROM_THE_DRAFT = {
     "price_cap": "We have only the draft's formula (Attachment 13, Figure 13.3 and Appendix D).",
@@ -62,18 +76,26 @@ RULEBOOKS = {
             "capital_allowance": "yes",
             "gst": Decimal(10),
         },
-        clauses={
-            "tar": f"{ATTACHMENT_14}, Figure 14.1",
-            "side": f"{ATTACHMENT_14}, Figure 14.2; NER 6.18.6",
-            "price_cap": f"{PRICING_PROPOSAL}, Equation 11-1",
-            "quote": f"{PRICING_PROPOSAL}, Equation 11-2",
+        origins={
+            "tar": Origin("read", f"{PRICING_PROPOSAL}, 2.3.1 (Attachment 14, Figure 14.1)"),
+            "side": Origin("read", f"{PRICING_PROPOSAL}, 5.3 (Attachment 14, Figure 14.2)"),
+            "price_cap": Origin("read", f"{PRICING_PROPOSAL}, Equation 11-1"),
+            "quote": Origin("read", f"{PRICING_PROPOSAL}, Equation 11-2"),
         },
-        readings={"price_cap": "The cap is rounded to the cent each year, as in Attachment 13."},
+        readings={
+            "side": "This is Energex's side constraint. Other networks differ: Ergon and Powercor "
+            "take the year's amounts, and not their changes.",
+            "price_cap": "The cap is rounded to the cent each year, as in Attachment 13.",
+        },
     ),
     "aer-2020": Rulebook(
         stpis_in="I",
         parameters={"account_method": ROLLING, "side_terms": "I B C"},
-        clauses=_IN_FORCE_CLAUSES,
+        origins={
+            "tar": Origin("read", f"{ATTACHMENT_13}, Figure 13.1"),
+            "side": Origin("inferred", f"the limits in {REPORTS_2024}"),
+            **_SERVICES_IN_THE_DRAFT,
+        },
         readings=_FROM_THE_DRAFT,
     ),
     "aer-2024": Rulebook(
@@ -83,18 +105,17 @@ RULEBOOKS = {
             "side_terms": "I B C",
             "side_form": "quantity-adjusted",
         },
-        clauses=_IN_FORCE_CLAUSES,
+        origins=dict.fromkeys(("tar", "side", "price_cap", "quote"), UNCONFIRMED),
         readings=_FROM_THE_DRAFT,
         is_confirmed=False,
     ),
     "ergon-2015-proposal": Rulebook(
         stpis_in="I",
         parameters={"account_method": ROLLING, "side_terms": "I B C"},
-        clauses={
-            "tar": f"{ERGON_PROPOSAL}, section 4.2",
-            "side": f"{ERGON_PROPOSAL}, section 4.3.2; NER 6.18.6",
-            "price_cap": f"{ATTACHMENT_13}, Figure 13.3",
-            "quote": f"{ATTACHMENT_13}, Figure 13.4",
+        origins={
+            "tar": Origin("read", f"{ERGON_PROPOSAL}, section 4.2"),
+            "side": Origin("read", f"{ERGON_PROPOSAL}, section 4.3.2"),
+            **_SERVICES_IN_THE_DRAFT,
         },
         readings={
             "side": "Ergon's text adds plain sums. Each is taken as its change on last year.",
@@ -105,9 +126,14 @@ RULEBOOKS = {
     ),
 }
 
-# For any other account or method, the clause is the determination in force.
-ACCOUNT_CLAUSES = {
-    (TWO_YEAR, "duos"): f"{ATTACHMENT_14}, Appendix A",
-    (TWO_YEAR, "dppc"): f"{ATTACHMENT_14}, Appendix B",
-    (TWO_YEAR, "jurisdictional"): f"{ATTACHMENT_14}, Appendix C",
+# By method and account.
+ACCOUNT_ORIGINS = {
+    (TWO_YEAR, "duos"): Origin("read", f"{ATTACHMENT_14}, Appendix A"),
+    (TWO_YEAR, "dppc"): Origin("read", f"{ATTACHMENT_14}, Appendix B"),
+    (TWO_YEAR, "jurisdictional"): Origin("read", f"{ATTACHMENT_14}, Appendix C"),
+    (TWO_YEAR, "metering"): UNCONFIRMED,
+    (ROLLING, "duos"): Origin("read", f"{ATTACHMENT_13}, Table 13.1"),
+    (ROLLING, "dppc"): Origin("read", f"{ATTACHMENT_13}, Table 13.2"),
+    (ROLLING, "jurisdictional"): Origin("read", f"{ATTACHMENT_13}, Table 13.3"),
+    (ROLLING, "metering"): Origin("inferred", f"the metering accounts in {REPORTS_2024}"),
 }

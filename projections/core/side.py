@@ -1,16 +1,18 @@
 """The side constraint on each tariff class's DUoS revenue."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from dataclasses import replace
 
 from ledger.events.formulas import FormulaStated
+from ledger.events.regulator import WHOLE_AMOUNTS
 from ledger.events.tariffs import ClassRevenueForecast, PriceSet
 from ledger.units import FRACTION
 from ledger.years import Year
 from projections.account import DUOS
+from projections.as_priced import as_priced
 from projections.catalogue import Cited, figure, own_clause, public
 from projections.check import Check, Requirement
-from projections.core.accounts import history_came_late, opening, true_up
+from projections.core.accounts import opening, true_up
 from projections.core.allowance import (
     adjustments,
     annual_revenue,
@@ -28,29 +30,33 @@ from projections.core.determination import (
     determination,
     no_determination,
 )
+from projections.core.flows import begun_by
 from projections.core.inputs import is_unlike_last_year, x_factor
 from projections.core.judging import proposal_check
+from projections.core.named_amounts import INCENTIVES
+from projections.core.nil_opening import NOTHING_BROUGHT_FORWARD
 from projections.core.priced import (
     class_terms,
     is_constrained,
+    is_worked_from_prices,
     prior_revenue,
     proposed_revenue,
     tariff_classes,
 )
-from projections.core.pricing import priced_at, when_priced
+from projections.core.pricing import has_a_proposal
 from projections.core.stpis import s_factor
 from projections.core.tar import (
     annual_revenue_as_priced,
-    as_priced,
     factor_b,
     factor_i,
+    has_tar,
+    part_as_priced,
     tar_as_priced,
 )
 from projections.facts import Facts, lacking, remembered
 from projections.figure import (
     NOT_APPLICABLE,
     Figure,
-    as_known,
     constant,
     greatest,
     least,
@@ -153,13 +159,22 @@ def changing_terms(facts: Facts, year: Year) -> list[str]:
     return [letter for letter in _letters(decided) if letter in TERMS]
 
 
+def _last_years(facts: Facts, year: Year, amount: Figure) -> Figure:
+    """Where last year has no account, the nil taken for its true-up is only a note."""
+    if amount.questions and not begun_by(facts, year - 1, DUOS):
+        others = (each for each in amount.questions if each.topic is not NOTHING_BROUGHT_FORWARD)
+        return replace(amount, questions=tuple(others))
+    return amount
+
+
 @figure(
     "side.increment[{letter}]",
     "Change in {letter} on last year's as priced",
     each=lambda facts, year: TERMS,
 )
 def increment(facts: Facts, year: Year, letter: str) -> Figure:
-    return TERMS[letter](facts, year) - as_priced(facts, year - 1, TERMS[letter])
+    last = _last_years(facts, year, part_as_priced(facts, year - 1, TERMS[letter]))
+    return TERMS[letter](facts, year) - last
 
 
 def counts_an_amount_as_s(facts: Facts, year: Year) -> bool:
@@ -180,7 +195,9 @@ def _limit(facts: Facts, year: Year, decided: Determination, prior: Figure | Non
     changes = [increment(facts, year, letter) for letter in changing_terms(facts, year)]
     if _is_quantity_adjusted(decided):
         growth_allowed = (growth - 1) * annual_revenue_as_priced(facts, year - 1)
-        allowed = total([growth_allowed, *changes, tar_as_priced(facts, year - 1)])
+        allowed = total(
+            [growth_allowed, *changes, _last_years(facts, year, tar_as_priced(facts, year - 1))]
+        )
         return allowed / prior - 1 if prior else constant(-1)
     if "S" in _letters(decided):
         growth *= 1 + _s_term(facts, year)
@@ -223,33 +240,48 @@ def permissible(facts: Facts, year: Year) -> Cited:
     return cite(limit, facts, year, "side", reading)
 
 
-def _as_judged(facts: Facts, year: Year, rule: Callable[[Facts], Figure]) -> Figure:
-    now, then = rule(facts), rule(when_priced(facts, year))
-    if then.value is None or history_came_late(facts, year, DUOS):
-        return now
-    return as_known(then, priced_at(facts, year), now)
+def _is_being_priced(facts: Facts, year: Year) -> bool:
+    return has_tar(facts, year) or has_a_proposal(facts, year)
 
 
-@remembered
+@figure(
+    f"{LIMIT}_as_priced", "Permissible change as priced", FRACTION, **public("show", "headroom")
+)
 def permissible_as_priced(facts: Facts, year: Year) -> Figure:
     """The limit to which the proposal is held."""
-    return _as_judged(facts, year, lambda at: permissible(at, year))
+    return as_priced(facts, year, permissible, once=_is_being_priced)
+
+
+def _has_class(facts: Facts, year: Year, tariff_class: str) -> bool:
+    return tariff_class in tariff_classes(facts, year)
 
 
 @remembered
 def prior_as_priced(facts: Facts, year: Year, tariff_class: str) -> Figure:
-    if tariff_class not in tariff_classes(when_priced(facts, year), year):
-        return prior_revenue(facts, year, tariff_class)
-    return _as_judged(facts, year, lambda at: prior_revenue(at, year, tariff_class))
+    return as_priced(facts, year, prior_revenue, tariff_class, once=_has_class)
 
 
-def change_as_priced(facts: Facts, year: Year, tariff_class: str) -> Figure:
-    """Today's proposed prices, over last year's as they were known when the year was priced."""
+@figure(
+    "side.change_as_priced[{tariff_class}]",
+    "Change in revenue from {tariff_class}, on last year's prices as priced",
+    FRACTION,
+    each=tariff_classes,
+    **public("headroom"),
+)
+def change_as_priced(facts: Facts, year: Year, tariff_class: str) -> Cited:
     prior = prior_as_priced(facts, year, tariff_class)
-    if not prior.as_at:
-        return change(facts, year, tariff_class)
-    worked = _change(facts, year, proposed_revenue(facts, year, tariff_class), prior)
-    return replace(worked.figure, unit=FRACTION)
+    return _change(facts, year, proposed_revenue(facts, year, tariff_class), prior)
+
+
+def has_moved_since_pricing(facts: Facts, year: Year) -> bool:
+    """Whether the limit, last year's prices or a verdict is no longer what it was as priced."""
+    classes = tariff_classes(facts, year) if is_constrained(facts, year) else []
+    return any(
+        prior_as_priced(facts, year, each).value != prior_revenue(facts, year, each).value
+        or permissible_as_priced(facts, year).value != permissible(facts, year).value
+        or side_constraint(facts, year, each).overtaken_by
+        for each in classes
+    )
 
 
 def _certain_room(facts: Facts, year: Year, rise: Figure) -> Figure | None:
@@ -270,19 +302,20 @@ def _certain_room(facts: Facts, year: Year, rise: Figure) -> Figure | None:
     return worst if worst.value >= 0 else best if best.value < 0 else None
 
 
-def _judged(facts: Facts, year: Year, rise: Figure) -> Check:
+def _judged(facts: Facts, year: Year, rise: Figure, *, exact: bool = False) -> Check:
     own = formula_for(facts, year, LIMIT) if is_constrained(facts, year) else None
     rule = Requirement(own_clause(own) if own else clause_on(facts, year, "side"))
     if why := why_no_limit(facts, year):
         return rule.does_not_apply(why)._replace(grounds=(permissible(facts, year),))
-    room = permissible(facts, year) - rise
+    room = permissible_as_priced(facts, year) - rise
     if (
         room.value is None
         and rise.value is not None
         and (certain := _certain_room(facts, year, rise))
     ):
         rule, room = rule._replace(reading=PARTLY_KNOWN_READING), certain
-    return rule.by_margin(room, FRACTION, _MEND)
+    verdict = rule.by_margin(room, FRACTION, _MEND, exact=exact)
+    return verdict._replace(unpriced=(permissible(facts, year),))
 
 
 @proposal_check(
@@ -292,7 +325,8 @@ def _judged(facts: Facts, year: Year, rise: Figure) -> Check:
     **public("show"),
 )
 def side_constraint(facts: Facts, year: Year, tariff_class: str) -> Check:
-    return _judged(facts, year, change(facts, year, tariff_class))
+    exact = is_worked_from_prices(proposed_revenue(facts, year, tariff_class))
+    return _judged(facts, year, change(facts, year, tariff_class), exact=exact)
 
 
 @proposal_check(
@@ -310,13 +344,14 @@ def nils_assumed_for_last_year(facts: Facts, year: Year) -> Iterator[str]:
     letters = changing_terms(facts, year)
     parts = [("I", incentives), ("B", adjustments), ("C", pass_throughs)]
     decided = determination(facts, year)
-    if decided and decided.rulebook.stpis_in == "I":
+    is_within_i = WHOLE_AMOUNTS["incentive"] in INCENTIVES.names(facts, year - 1)
+    if decided and decided.rulebook.stpis_in == "I" and not is_within_i:
         parts.append(("I", stpis))
     for letter, part in parts:
         if (
             letter in letters
             and part(facts, year).value
-            and as_priced(facts, year - 1, part).is_assumed
+            and part_as_priced(facts, year - 1, part).is_assumed
         ):
             yield part(facts, year).name
     settles = "B" in letters and true_up(facts, year, DUOS).value

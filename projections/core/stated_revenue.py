@@ -9,9 +9,10 @@ from ledger.events.tariffs import ClassRevenueForecast, PriceSet, QuantityReport
 from ledger.units import measure
 from ledger.years import Year
 from projections.account import ACCOUNTS, DUOS, Account
-from projections.catalogue import check, public
+from projections.catalogue import public
 from projections.check import Check, Requirement
 from projections.core.determination import clause_on
+from projections.core.judging import priced_check
 from projections.core.prices import before_gst
 from projections.facts import Facts, lacking, remembered
 from projections.wording import mentioned
@@ -64,7 +65,7 @@ def _unjudged(facts: Facts, year: Year, account: Account) -> list[tuple[PriceSet
     return changed
 
 
-@check(
+@priced_check(
     "stated_revenue[{account}]",
     "The stated {account.label} revenue is of the prices as they now stand",
     each=lambda facts, year: ACCOUNTS,

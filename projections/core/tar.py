@@ -1,13 +1,15 @@
 """Total allowable revenue, and the AR, I, B and C into which a rulebook groups its parts."""
 
 from collections.abc import Callable
-from dataclasses import replace
+from datetime import datetime
 
 from ledger.events.base import Event
+from ledger.events.revenue import TarApproved
 from ledger.years import Year
 from projections.account import DUOS, NETWORK_CHARGES
+from projections.as_priced import as_priced, first_known, priced_at
 from projections.catalogue import Cited, figure, public
-from projections.core.accounts import allowed, history_came_late, tar_from_parts, true_up
+from projections.core.accounts import APPROVED_TAR_READING, allowed, true_up
 from projections.core.allowance import (
     adjustments,
     annual_revenue,
@@ -16,66 +18,72 @@ from projections.core.allowance import (
     stpis,
     stpis_in,
 )
-from projections.core.determination import cite, determination
-from projections.core.pricing import LATE_READING, known_since, priced_at, when_priced
+from projections.core.determination import cite, determination, no_determination
+from projections.core.inputs import given
+from projections.core.pricing import has_a_proposal
 from projections.facts import Facts, remembered
-from projections.figure import Figure, as_known, events_behind, total
+from projections.figure import Figure, events_behind, needing, total
 from projections.stage import BEST
 
 
 @figure("tar", "Total allowable revenue", **public("show"))
 def tar(facts: Facts, year: Year) -> Cited:
-    amount = allowed(facts, year, DUOS, BEST)
-    if determination(facts, year) and amount.value == tar_from_parts(facts, year).value:
-        # The same parts, grouped as a determination prints them. Adding them in that order could
-        # change the last of 28 digits, so the account's own sum is kept.
-        amount = replace(as_printed(facts, year), value=amount.value, missing=amount.missing)
-    return cite(amount, facts, year, "tar")
+    parts, approved = as_printed(facts, year), given(facts, TarApproved, year)
+    if approved.is_known and not parts.is_known:
+        return cite(approved, facts, year, "tar", APPROVED_TAR_READING)
+    return cite(parts, facts, year, "tar")
 
 
+@remembered
 def as_printed(facts: Facts, year: Year) -> Figure:
     """AR + I + B + C."""
-    return total(part(facts, year) for part in (factor_ar, factor_i, factor_b, pass_throughs))
+    amount = total(part(facts, year) for part in (factor_ar, factor_i, factor_b, pass_throughs))
+    return (
+        amount if determination(facts, year) else needing(amount, *no_determination(year).missing)
+    )
 
 
-def is_held_as_priced(facts: Facts, year: Year) -> bool:
-    """Whether the ledger's dates give the TAR on which the year was priced."""
-    is_known = tar(when_priced(facts, year), year).value is not None
-    return is_known and not history_came_late(facts, year, DUOS)
+def has_tar(facts: Facts, year: Year, *_: object) -> bool:
+    return tar(facts, year).is_known
 
 
-def has_parts_as_priced(facts: Facts, year: Year) -> bool:
-    then = when_priced(facts, year)
-    return is_held_as_priced(facts, year) and tar_from_parts(then, year).value is not None
+def tar_priced_at(facts: Facts, year: Year) -> datetime:
+    """The pricing day, or the first later day on which TAR was known."""
+    priced = first_known(facts, year, tar)
+    return priced.moment if priced else priced_at(facts, year)
 
 
-def is_told_as_priced(facts: Facts, year: Year, part: Callable[[Facts, Year], Figure]) -> bool:
-    """Behind an approved TAR, a part that was not recorded then may only have been loaded late."""
-    if not is_held_as_priced(facts, year):
-        return False
-    then = part(when_priced(facts, year), year)
-    return has_parts_as_priced(facts, year) or (then.value is not None and not then.is_assumed)
+Part = Callable[[Facts, Year], Figure]
 
 
-def as_priced(facts: Facts, year: Year, part: Callable[[Facts, Year], Figure]) -> Figure:
-    """A part of TAR as it went into the prices, or as now known where the ledger cannot tell."""
-    if not is_told_as_priced(facts, year, part):
-        return part(facts, year)
-    return as_known(part(when_priced(facts, year), year), priced_at(facts, year), part(facts, year))
+def _part(facts: Facts, year: Year, part: Part) -> Figure:
+    return part(facts, year)
+
+
+def _tells_of(facts: Facts, year: Year, part: Part) -> bool:
+    """A part that is not recorded was nil if the ledger saw the year priced without it.
+
+    It did if TAR's parts were known on the pricing day, or with the year's proposal.
+    """
+    if not part(facts, year).is_assumed:
+        return has_tar(facts, year)
+    was_seen = tar_priced_at(facts, year) == priced_at(facts, year) or has_a_proposal(facts, year)
+    return was_seen and as_printed(facts, year).is_known
+
+
+def part_as_priced(facts: Facts, year: Year, part: Part) -> Figure:
+    """A part of TAR as it went into TAR as priced."""
+    return as_priced(facts, year, _part, part, once=_tells_of)
 
 
 @figure("tar_as_priced", "Total allowable revenue as priced", **public("show"))
 def tar_as_priced(facts: Facts, year: Year) -> Cited:
-    now = tar(facts, year)
-    if not is_held_as_priced(facts, year):
-        return cite(now, facts, year, "tar", LATE_READING if now.value is not None else "")
-    then = tar(when_priced(facts, year), year)
-    return cite(as_known(then, priced_at(facts, year), now), facts, year, "tar")
+    return cite(as_priced(facts, year, tar), facts, year, "tar")
 
 
 @figure("annual_revenue_as_priced", "Annual revenue as priced", **public())
 def annual_revenue_as_priced(facts: Facts, year: Year) -> Figure:
-    return as_priced(facts, year, annual_revenue)
+    return part_as_priced(facts, year, annual_revenue)
 
 
 @remembered
@@ -86,8 +94,8 @@ def news_since_pricing(facts: Facts, year: Year) -> list[Event]:
         return []
     still = {event.position for event in events_behind([now])}
     dropped = (each for each in events_behind([priced]) if each.position not in still)
-    news = [*known_since(facts, year, [now]), *filter(None, map(facts.displaced_by, dropped))]
-    moment = priced_at(facts, year)
+    moment = tar_priced_at(facts, year)
+    news = [*events_behind([now], moment), *filter(None, map(facts.displaced_by, dropped))]
     late = {each.position: each for each in news if each.known_at > moment}
     return sorted(late.values(), key=lambda event: event.order)
 

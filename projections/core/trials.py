@@ -9,7 +9,7 @@ from projections.catalogue import figure, public
 from projections.check import Check, Requirement
 from projections.core.accounts import entitlement
 from projections.core.judging import proposal_check
-from projections.core.priced import TRIAL_CLAUSE, trial_revenue
+from projections.core.priced import TRIAL_CLAUSE, is_worked_from_prices, trial_revenue
 from projections.core.prices import trials
 from projections.facts import Facts
 from projections.figure import Figure, constant, total
@@ -46,6 +46,11 @@ def share_of_all(facts: Facts, year: Year) -> Figure:
     return total(share(facts, year, tariff) for tariff in trials(facts, year))
 
 
+def _within(facts: Facts, year: Year, room: Figure, mend: str, tariffs: list[str]) -> Check:
+    raised = total(trial_revenue(facts, year, FORECAST, each) for each in tariffs)
+    return Requirement().by_margin(room, FRACTION, mend, exact=is_worked_from_prices(raised))
+
+
 @proposal_check(
     "trial[{tariff}]",
     "The trial {tariff} raises at most 1% of revenue",
@@ -55,7 +60,7 @@ def share_of_all(facts: Facts, year: Year) -> Figure:
 )
 def trial_is_small(facts: Facts, year: Year, tariff: str) -> Check:
     mend = "Limit the trial, or price it as an ordinary tariff within its class."
-    return Requirement().by_margin(EACH_LIMIT - share(facts, year, tariff), FRACTION, mend)
+    return _within(facts, year, EACH_LIMIT - share(facts, year, tariff), mend, [tariff])
 
 
 @proposal_check(
@@ -67,4 +72,4 @@ def trial_is_small(facts: Facts, year: Year, tariff: str) -> Check:
 )
 def trials_are_small(facts: Facts, year: Year) -> Check:
     mend = "Limit the trials, or price some as ordinary tariffs within their classes."
-    return Requirement().by_margin(ALL_LIMIT - share_of_all(facts, year), FRACTION, mend)
+    return _within(facts, year, ALL_LIMIT - share_of_all(facts, year), mend, trials(facts, year))

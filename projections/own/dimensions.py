@@ -6,6 +6,8 @@ from decimal import Decimal
 from typing import NamedTuple
 
 from ledger.units import FRACTION, PERIODS, things
+from projections import operations
+from projections.figure import Figure, from_the_inputs_up
 
 NUMBER, UNTOLD = "number", ""
 COUNT, _PURE = "count", (FRACTION, "factor")
@@ -73,3 +75,23 @@ def dimension_of(unit: str) -> Dimension | None:
         powers.subtract(["$"] if part == "$" else things(part))
     kept = {thing: n for thing, n in powers.items() if n and thing not in _IMPLIED}
     return Dimension(kept, counts=0 if kept else 1)
+
+
+def period_of(result: Figure) -> str | None:
+    """The hour, day or year that a formula's amount is charged by, if it is by one."""
+    powers: dict[Figure, Counter[str]] = {}
+    for step in from_the_inputs_up(result):
+        parts = [powers[each] for each in step.operands]
+        is_per, found = "/" in step.unit, Counter[str]()
+        if step.recorded or (step.heading and is_per):
+            found.update(
+                {each: 1 if is_per else -1 for each in things(step.unit) if each in PERIODS}
+            )
+        elif step.operation in (operations.MULTIPLY, operations.DIVIDE):
+            found.update(parts[0])
+            (found.update if step.operation is operations.MULTIPLY else found.subtract)(parts[1])
+        else:
+            found = next((each for each in parts if any(each.values())), found)
+        powers[step] = found
+    periods = [each for each, power in powers[result].items() if power]
+    return periods[0] if len(periods) == 1 and powers[result][periods[0]] == 1 else None

@@ -2,8 +2,9 @@
 
 from ledger.cells.words import folded
 from ledger.years import Year
-from projections.catalogue import OWN, Cited, check, figure, own_clause, public
+from projections.catalogue import OWN, Cited, figure, own_clause, public
 from projections.check import TO_THE_CENT, Check, Requirement
+from projections.core.judging import priced_check
 from projections.facts import Facts
 from projections.figure import unknown
 from projections.own.dimensions import UNTOLD
@@ -26,7 +27,7 @@ def own_figure(facts: Facts, year: Year, name: str) -> Cited:
     return Cited(worked, unit=worked.unit)
 
 
-@check(OWN, OWN, each=lambda facts, year: _defined(facts, year, "check"), **public("show"))
+@priced_check(OWN, OWN, each=lambda facts, year: _defined(facts, year, "check"), **public("show"))
 def own_check(facts: Facts, year: Year, name: str) -> Check:
     stated, room = formulas(facts, year)[folded(name)], restated(facts, year, name) or unknown()
     rule = Requirement(own_clause(stated), label=stated.label or name)

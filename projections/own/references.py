@@ -29,6 +29,8 @@ _NUMBERS: dict[str, type[Valued]] = {
     for name, model in EVENT_TYPES.items()
     if issubclass(model, Valued) and model is not FigurePublished
 }
+# Pairs of names: where a formula has the first, the same year's second is read.
+Instead = tuple[tuple[str, str], ...]
 _SECOND_AMOUNTS = "banked", "total"
 _SETTINGS = [
     f"{DeterminationMade.type}.{each}" for each in ("side_margin", "closing_margin", "tolerance")
@@ -61,7 +63,10 @@ def _squeezed(subject: str) -> str:
 class Reader:
     """For one formula in one year. A figure's unit is untold where nothing shows it."""
 
-    def __init__(self, facts: Facts, year: Year, formula: Formula, service: str | None) -> None:
+    def __init__(
+        self, facts: Facts, year: Year, formula: Formula, service: str | None, instead: Instead
+    ) -> None:
+        self._instead = dict(instead)
         self._facts, self._year, self._formula, self._service = facts, year, formula, service
 
     def __call__(self, reference: Reference) -> Figure:
@@ -77,6 +82,8 @@ class Reader:
 
     def _read(self, facts: Facts, reference: Reference) -> Figure:
         year, name = year_read(facts, self._year, reference), reference.whole_name
+        if year == self._year:
+            name = self._instead.get(folded(name), name)
         is_ours = folded(name) in own_figures(self._facts)
         if reference.column is None and (is_ours or FIGURES.entry(name)):
             found = FIGURES.find(facts, year, name)

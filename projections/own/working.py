@@ -30,7 +30,7 @@ from projections.figure import (
 from projections.own.dimensions import BARE, RATE, UNTOLD, Dimension, dimension_of
 from projections.own.in_force import EVERY, formula_for
 from projections.own.indices import INDEX
-from projections.own.references import Reader
+from projections.own.references import Instead, Reader
 
 _ALIKE = {
     "+": operations.ADD,
@@ -59,9 +59,11 @@ class Outcome(NamedTuple):
     read: list[tuple[Reference, Figure]]
 
 
-def work_out(facts: Facts, year: Year, formula: Formula, service: str | None = None) -> Outcome:
+def work_out(
+    facts: Facts, year: Year, formula: Formula, service: str | None = None, instead: Instead = ()
+) -> Outcome:
     """Raises a Flaw for what no further input could mend."""
-    reader, read = Reader(facts, year, formula, service), []
+    reader, read = Reader(facts, year, formula, service, instead), []
     results: list[Term] = []
     for step in formula.steps:
         if isinstance(step, Number):
@@ -159,12 +161,15 @@ def _power(step: Apply, base: Term, exponent: Term) -> Term:
     return Term(base.figure**exponent.figure, dimension)
 
 
-def for_figure(facts: Facts, year: Year, stated: FormulaStated, name: str) -> Outcome:
+def for_figure(
+    facts: Facts, year: Year, stated: FormulaStated, name: str, instead: Instead = ()
+) -> Outcome:
     service = name.partition("[")[2][:-1] if stated.figure.endswith(f"[{EVERY}]") else None
-    outcome = work_out(facts, year, stated.parsed, service)
+    outcome = work_out(facts, year, stated.parsed, service, instead)
     entry, gives = FIGURES.entry(name), outcome.result.dimension
     wanted = dimension_of(entry.unit) if entry and entry.is_open else None
-    if wanted and gives and not gives.serves_as(wanted):
+    is_a_daily_cap = name.startswith("price_cap[") and gives is not None and gives.unit == "$/day"
+    if wanted and gives and not (gives.serves_as(wanted) or is_a_daily_cap):
         mend = "For a factor, restate s_factor." if name == "stpis" else "Check each input's unit."
         raise Flaw(None, f"it gives {gives}, and {stated.figure} is {wanted}. {mend}")
     return outcome
@@ -175,7 +180,7 @@ def _is_for_auditors(term: Figure) -> bool:
 
 
 @remembered
-def restated(facts: Facts, year: Year, name: str) -> Figure | None:
+def restated(facts: Facts, year: Year, name: str, instead: Instead = ()) -> Figure | None:
     """What the network's own formula gives for a figure, or None if it has none."""
     stated = formula_for(facts, year, name)
     if stated is None:
@@ -183,11 +188,11 @@ def restated(facts: Facts, year: Year, name: str) -> Figure | None:
 
     def attempt() -> Outcome:
         try:
-            return for_figure(facts, year, stated, name)
+            return for_figure(facts, year, stated, name, instead)
         except Flaw as flaw:
             return _failed(stated, year, f"in place of #{stated.position}, as {flaw}".rstrip("."))
 
-    outcome = facts.unless_circular((year, folded(name)), attempt)
+    outcome = facts.unless_circular((year, folded(name), instead), attempt)
     (figure, dimension), read = outcome or _failed(stated, year, "that does not rest on itself")
     is_secret = stated.parsed.kind == "check" and any(_is_for_auditors(each) for _, each in read)
     return replace(

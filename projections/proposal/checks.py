@@ -6,14 +6,14 @@ from ledger.units import FRACTION
 from ledger.years import Year
 from projections import ner
 from projections.account import DUOS
-from projections.catalogue import Listing, check, figure, public
+from projections.catalogue import Listing, figure, public
 from projections.check import Check, Requirement
 from projections.core.allowance import annual_revenue
 from projections.core.determination import determination, no_determination
 from projections.core.inflation import cpi_change
 from projections.core.inputs import given
-from projections.core.judging import proposal_check
-from projections.core.priced import proposed_revenue, tariff_classes
+from projections.core.judging import priced_check, proposal_check
+from projections.core.priced import is_worked_from_prices, proposed_revenue, tariff_classes
 from projections.core.prices import has_prices, is_export, price_list
 from projections.core.rulebooks import ERGON_PRINCIPLES, ERGON_PROPOSAL
 from projections.facts import Facts, lacking, remembered
@@ -90,7 +90,9 @@ def cost_bounds(facts: Facts, year: Year, tariff_class: str) -> Check:
     if room.value is None and breached:
         room = breached[0]  # one breached bound decides it, even while the other is unknown
     rule = Requirement(ner.in_force(ner.COST_BOUNDS, year).clause)
-    return rule.by_margin(room, "$", f"{mend} this class's DUoS prices.")
+    return rule.by_margin(
+        room, "$", f"{mend} this class's DUoS prices.", exact=is_worked_from_prices(revenue)
+    )
 
 
 @proposal_check(
@@ -111,7 +113,9 @@ def no_export_charge(facts: Facts, year: Year) -> Check:
         return rule.passes("No DUoS price is on exports.")
     highest = recorded(max(exports, key=lambda price: price.value))
     charged = ", ".join(f"{price.tariff} {price.component}" for price in exports if price.value > 0)
-    return rule.by_margin(-highest, highest.unit, f"Set these DUoS prices to nil: {charged}.")
+    return rule.by_margin(
+        -highest, highest.unit, f"Set these DUoS prices to nil: {charged}.", exact=True
+    )
 
 
 @figure(
@@ -128,7 +132,7 @@ def contingent_threshold(facts: Facts, year: Year) -> Figure:
     return greatest(decided.number("project_floor", "$"), share)
 
 
-@check(
+@priced_check(
     "contingent_project[{name}]",
     "{name} reaches the contingent-project threshold",
     clause=_PROJECT_CLAUSE,
@@ -180,7 +184,7 @@ def customer_limit(facts: Facts, year: Year, name: str) -> Check:
     return Requirement().by_margin(room, FRACTION, "Lower this customer's DUoS prices.")
 
 
-@check(
+@priced_check(
     "customer_limit",
     "Each customer is within its limit",
     clause=_CUSTOMER_CLAUSE,

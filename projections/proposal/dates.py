@@ -1,4 +1,7 @@
-"""The days by which a proposal must be lodged, and its prices published."""
+"""The days by which a proposal must be lodged, and its prices published.
+
+These are not about prices, so they read the milestones as they now stand.
+"""
 
 from ledger.events.tariffs import MilestoneReached
 from ledger.years import Year
@@ -8,7 +11,7 @@ from projections.check import Check, Requirement
 from projections.core.priced import is_constrained
 from projections.core.side import FIRST_YEAR
 from projections.facts import Facts, lacking
-from projections.figure import DATE, Figure, on_day, recorded, unknown
+from projections.figure import DATE, Figure, as_day, on_day, recorded, unknown
 from projections.proposal.checks import is_loaded
 
 
@@ -42,6 +45,10 @@ def last_day_to_publish(facts: Facts, year: Year) -> Cited:
     return Cited(due, rule.clause, rule.reading)
 
 
+def _not_yet_due(verdict: Check, why: str) -> Check:
+    return verdict.in_doubt("not yet due", why)._replace(result="not_applicable", margin=None)
+
+
 @check("lodged", "The proposal was lodged in time", when=_has_dates, **public("show"))
 def lodged_in_time(facts: Facts, year: Year) -> Check:
     version = ner.in_force(ner.LODGING, year)
@@ -49,10 +56,12 @@ def lodged_in_time(facts: Facts, year: Year) -> Check:
     rule = Requirement(version.clause, version.reading, label)
     if not is_constrained(facts, year):
         return rule.does_not_apply(FIRST_YEAR)
+    due = year.months_before(version.months_before or 0)
     room = last_day_to_lodge(facts, year) - _day(facts, year, "lodged")
-    return rule.by_margin(
-        room, "days", f"It was due by {year.months_before(version.months_before or 0)}."
-    )
+    verdict = rule.by_margin(room, "days", f"It was due by {due}.")
+    if not facts.standing(MilestoneReached, year) and facts.today <= due:
+        return _not_yet_due(verdict, f"It is not due until {due}.")
+    return verdict
 
 
 @check("published", "Prices were published in time", when=_has_dates, **public("show"))
@@ -66,4 +75,9 @@ def published_in_time(facts: Facts, year: Year) -> Check:
         )
         mend += " If the approval came too late for that, record its milestone."
     room = last_day_to_publish(facts, year) - _day(facts, year, "published")
-    return Requirement(version.clause, version.reading, label).by_margin(room, "days", mend)
+    verdict = Requirement(version.clause, version.reading, label).by_margin(room, "days", mend)
+    due, reached = last_day_to_publish(facts, year).value, facts.standing(MilestoneReached, year)
+    has_passed = facts.today >= year.first_day if due is None else facts.today > as_day(due)
+    if not (("approved",) in reached or ("published",) in reached or has_passed):
+        return _not_yet_due(verdict, "The proposal is not yet approved.")
+    return verdict

@@ -13,7 +13,7 @@ from projections.core.priced import (
     trial_revenue,
 )
 from projections.core.prices import Which, price_list, trials
-from projections.core.tar import news_since_pricing, tar
+from projections.core.tar import news_since_pricing
 from projections.facts import Facts
 from projections.figure import Figure, greatest, least, rounded_down, total
 from projections.proposal import schedule
@@ -37,9 +37,7 @@ def ceiling(facts: Facts, year: Year, tariff_class: str) -> Figure:
 
 
 def has_moved_since_pricing(facts: Facts, year: Year) -> bool:
-    priors = (side.prior_as_priced(facts, year, each) for each in tariff_classes(facts, year))
-    held = side.permissible_as_priced(facts, year), *priors
-    return any(each.as_at for each in held) or bool(news_since_pricing(facts, year))
+    return side.has_moved_since_pricing(facts, year) or bool(news_since_pricing(facts, year))
 
 
 @figure("side.headroom[{tariff_class}]", "{tariff_class} headroom", like=_OF_CLASSES)
@@ -63,8 +61,7 @@ def _to_recover(facts: Facts, year: Year) -> Figure:
         *other_revenue(facts, year, DUOS, FORECAST),
         *(trial_revenue(facts, year, FORECAST, tariff) for tariff in trials(facts, year)),
     ]
-    now, held = tar(facts, year), allowed_to_the_proposal(facts, year, DUOS)
-    return (now if held.value == now.value else held) - total(elsewhere)
+    return allowed_to_the_proposal(facts, year, DUOS) - total(elsewhere)
 
 
 @figure("scaling.to_tar", "Scaling that recovers TAR", "factor", like=_OF_ALL)

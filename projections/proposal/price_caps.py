@@ -9,16 +9,18 @@ from ledger.events.services import (
     ServiceValue,
     ServiceXFactorSet,
 )
-from ledger.units import FRACTION, printed_places
+from ledger.units import FRACTION, measure, printed_places
 from ledger.years import Year
-from projections.catalogue import Cited, Listing, check, figure
+from projections.catalogue import Cited, Listing, figure
 from projections.check import Check, Requirement
 from projections.core.allowance import escalated
 from projections.core.determination import cite, clause_on, determination, is_first_year
 from projections.core.inputs import approved_or, given
+from projections.core.judging import priced_check
 from projections.core.rulebooks import ATTACHMENT_13
 from projections.facts import Facts, lacking, remembered
 from projections.figure import Figure, constant, nil, rounded, unknown
+from projections.own.dimensions import period_of
 from projections.own.in_force import formula_for, formulas, names_restated
 from projections.own.working import restated
 
@@ -56,9 +58,18 @@ def has_cap(facts: Facts, year: Year, name: str) -> bool:
     return is_worked or _latest_cap(facts, year, name) is not None
 
 
-def cap_unit(facts: Facts, year: Year, name: str) -> str:
+def _unit_carried(facts: Facts, year: Year, name: str) -> str:
+    """The unit of the year's recorded cap, or else of the one that it is escalated from."""
+    if cap := facts.standing(ServiceCapSet, year).get((name,)):
+        return measure(cap.unit).base
+    if formula_for(facts, year - 1, f"price_cap[{name}]") and has_cap(facts, year - 1, name):
+        return cap_unit(facts, year - 1, name)
     cap = _latest_cap(facts, year, name)
-    return cap.unit if cap else "$"
+    return measure(cap.unit).base if cap else "$"
+
+
+def cap_unit(facts: Facts, year: Year, name: str) -> str:
+    return price_cap(facts, year, name).unit
 
 
 def _capped_or_quoted(facts: Facts, year: Year) -> list[str]:
@@ -115,7 +126,10 @@ def escalation(facts: Facts, year: Year, name: str) -> Cited:
 
 @figure("price_cap.adjustment[{name}]", "Adjustment (A), {name}", each=_capped_or_quoted)
 def adjustment(facts: Facts, year: Year, name: str) -> Cited:
-    amount, unit = given(facts, ServiceAdjustmentDecided, year, name), cap_unit(facts, year, name)
+    amount, unit = (
+        given(facts, ServiceAdjustmentDecided, year, name),
+        _unit_carried(facts, year, name),
+    )
     if amount.value is None:
         amount = nil(lacking(ServiceAdjustmentDecided, year, name))
     elif amount.unit not in ("$", unit):
@@ -127,7 +141,7 @@ def adjustment(facts: Facts, year: Year, name: str) -> Cited:
 def unrounded(facts: Facts, year: Year, name: str) -> Cited:
     amount = escalated(facts, year, price_cap(facts, year - 1, name), x_factor(facts, year, name))
     amount += adjustment(facts, year, name)
-    return cite(amount, facts, year, "price_cap")._replace(unit=cap_unit(facts, year, name))
+    return cite(amount, facts, year, "price_cap")._replace(unit=_unit_carried(facts, year, name))
 
 
 def own_price_cap(facts: Facts, year: Year, name: str) -> Figure | None:
@@ -138,7 +152,13 @@ def own_price_cap(facts: Facts, year: Year, name: str) -> Figure | None:
 
 
 def by_the_rulebook(facts: Facts, year: Year, name: str) -> Figure:
-    return rounded(unrounded(facts, year, name), 2)
+    """To the cent. A daily cap is a few cents, so it keeps its printed decimals."""
+    amount, printed = unrounded(facts, year, name), _latest_cap(facts, year, name)
+    if amount.unit != "$/day":
+        return rounded(amount, 2)
+    return (
+        rounded(amount, max(printed_places(printed.value, printed.unit), 2)) if printed else amount
+    )
 
 
 @figure("price_cap[{name}]", "Price cap, {name}", each=_capped_or_quoted, is_open=True, like=LISTED)
@@ -151,7 +171,9 @@ def price_cap(facts: Facts, year: Year, name: str) -> Cited:
 
     entry = given(facts, ServiceCapSet, year, name)
     cap = approved_or(entry, worked)
-    return cite(cap, facts, year, "price_cap")._replace(unit=cap_unit(facts, year, name))
+    period = period_of(cap) if cap.stated_by else None
+    unit = f"$/{period}" if period else _unit_carried(facts, year, name)
+    return cite(cap, facts, year, "price_cap")._replace(unit=unit)
 
 
 @figure("service_price[{name}]", "Price, {name}", each=services, when=is_priced, like=LISTED)
@@ -183,7 +205,7 @@ def _needs_a_price(facts: Facts, year: Year, name: str) -> bool:
     return is_capped or is_priced(facts, year, name)
 
 
-@check(
+@priced_check(
     "price_cap[{name}]",
     "{name} is priced within its cap",
     each=services,

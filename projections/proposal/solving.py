@@ -11,8 +11,9 @@ from ledger.units import printed_places
 from ledger.years import Year
 from projections import ner
 from projections.account import DUOS, Account
+from projections.as_priced import first_known
 from projections.core import side
-from projections.core.accounts import entitlement, history_came_late
+from projections.core.accounts import entitlement
 from projections.core.checks import room_under_cap
 from projections.core.flows import forgone, in_use
 from projections.core.priced import proposed_revenue, tariff_classes, trial_revenue
@@ -23,7 +24,6 @@ from projections.core.prices import (
     revenue_per_unit,
     trials,
 )
-from projections.core.pricing import when_priced
 from projections.core.trials import ALL_LIMIT, EACH_LIMIT
 from projections.facts import Facts
 from projections.figure import Figure, total
@@ -83,17 +83,17 @@ def is_solvable(facts: Facts, year: Year, account: Account) -> bool:
 
 
 def judged_on(facts: Facts, year: Year, account: Account) -> Facts:
-    """As the checks do: when the year was priced, unless that cannot decide it."""
-    then = when_priced(facts, year)
-    is_decided = is_solvable(then, year, account) and not lacking(then, year, account)
-    return then if is_decided and not history_came_late(facts, year, account) else facts
+    """The facts of the day on which the checks judge the account's prices."""
+    priced = first_known(facts, year, limits, account, once=is_solvable)
+    return priced.among(facts) if priced else facts
 
 
-def lacking(facts: Facts, year: Year, account: Account) -> tuple[str, ...]:
+def limits(facts: Facts, year: Year, account: Account) -> Figure:
+    """All that the prices are held to, as one figure that names what it lacks or asks."""
     needed = [room_under_cap(facts, year, account)]
     if account is DUOS and side.has_limit(facts, year):
         needed += (ceiling(facts, year, each) for each in tariff_classes(facts, year))
-    return total(needed).missing
+    return total(needed)
 
 
 def shortfall(facts: Facts, year: Year, account: Account) -> Figure:

@@ -11,19 +11,26 @@ from ledger.progress import Progress, counted
 from ledger.store.application import Store
 from ledger.store.chain import BrokenChain, Head, verified
 from ledger.store.index import Entries
+from projections.notice import Notice as Remark
+from projections.notice import topic
 from projections.wording import some
 from replay.answer import FAILED, FINE, Answer
 from replay.evidence.checkpoint import Checkpoint
 from replay.present import display
 from replay.present.tables import Number, Row, Table
-from replay.shapes import HeadJson, Notice, Problem, VerifyJson
-from replay.timeline.comparison import against_seal
+from replay.shapes import HeadJson, Notice, Problem, ResultChange, VerifyJson, notice_json
+from replay.timeline.comparison import differences_from, excuses
+from replay.timeline.reworking import Kind
 from replay.timeline.snapshot import Snapshot, Stream
 from replay.version import VERSION
 
 UNANCHORED = (
     "No checkpoint kept elsewhere covers {}, so a cut tail or a rewrite of the whole chain "
     "would not show. Give one with --checkpoint."
+)
+NO_CHECKPOINT = topic("no-checkpoint", "No checkpoint kept elsewhere covers a verified network.")
+NOT_CONFIRMED = topic(
+    "not-confirmed", "A sealed value that a correction can move was not worked again."
 )
 OWN = "the pack's checkpoint"
 
@@ -104,32 +111,31 @@ class Verification:
             problem = f"this seal was made on another history up to position {seal.sealed_position}"
             self.fail(stream.network, seal.position, problem)
             return
-        compared = against_seal(Snapshot(stream, seal.as_at, sealed_at), seal, named_only=True)
-        differences = [
-            *(
-                (name, each, each["unit"], compared["corrected_figures"])
-                for name, each in compared["figures"].items()
-            ),
-            *(
-                (name, each, None, compared["corrected_checks"])
-                for name, each in compared["checks"].items()
-            ),
+        then = Snapshot(stream, seal.as_at, sealed_at)
+        figures, checks = differences_from(then, seal, named_only=True)
+        excused, names = excuses(then, seal), []
+        differences: list[tuple[Kind, str, ResultChange, str | None]] = [
+            *(("figures", name, each, each["unit"]) for name, each in figures.items()),
+            *(("checks", name, each, None) for name, each in checks.items()),
         ]
-        self.notices += (
-            {
-                "network": stream.network,
-                "position": seal.position,
-                "year": seal.year,
-                "name": name,
-                "sealed": change["from"],
-                "now": change["to"],
-                "unit": unit,
-                "why": reasons[name],
-            }
-            for name, change, unit, reasons in differences
-            if name in reasons
-        )
-        if names := [name for name, _, _, reasons in differences if name not in reasons]:
+        for kind, name, change, unit in differences:
+            if (excuse := excused.get((kind, name))) is None:
+                names.append(name)
+                continue
+            self.notices.append(
+                {
+                    "network": stream.network,
+                    "position": seal.position,
+                    "year": seal.year,
+                    "name": name,
+                    "sealed": change["from"],
+                    "now": change["to"],
+                    "unit": unit,
+                    "why": excuse.why,
+                    "confirmed": excuse.is_confirmed,
+                }
+            )
+        if names:
             versions = f" It was sealed by version {seal.version}; this is {VERSION}."
             problem = f"this seal does not recompute: {some(names)}."
             self.fail(stream.network, seal.position, problem + versions * (seal.version != VERSION))
@@ -141,11 +147,20 @@ class Verification:
         ]
         return [name for name in self.heads if not any(name in each.heads for each in kept)]
 
+    def _remarks(self) -> Iterator[Remark]:
+        if unconfirmed := sum(not each["confirmed"] for each in self.notices):
+            yield NOT_CONFIRMED(
+                f"{unconfirmed:,} sealed value(s) could not be confirmed. A correction can have "
+                "moved each, but the old result cannot be worked again. Compare them with what "
+                "was lodged."
+            )
+        if not self.problems and (unanchored := self._unanchored()):
+            yield NO_CHECKPOINT(UNANCHORED.format(", ".join(unanchored)))
+
     def answer(self) -> Answer[VerifyJson]:
         for origin, checkpoint in self.checkpoints.items():
             if not self.problems and checkpoint.heads.keys().isdisjoint(self.heads):
                 self.fail(None, None, f"{origin} covers none of the networks verified")
-        unanchored = [] if self.problems else self._unanchored()
         data: VerifyJson = {
             "ok": not self.problems,
             "problems": self.problems,
@@ -164,7 +179,7 @@ class Verification:
             lambda: [self._table(), *_notice_tables(self.notices)],
             ("network", "position", "problem"),
             lambda: self.problems,
-            [UNANCHORED.format(", ".join(unanchored))] * bool(unanchored),
+            list(map(notice_json, self._remarks())),
             FAILED if self.problems else FINE,
         )
 
@@ -190,20 +205,25 @@ class Verification:
             )
 
 
-def _notice_tables(notices: list[Notice]) -> Iterator[Table]:
-    for (network, year, position, why), alike in groupby(
-        notices, itemgetter("network", "year", "position", "why")
+def _notice_tables(corrected: list[Notice]) -> Iterator[Table]:
+    for (network, year, position, why, is_confirmed), alike in groupby(
+        corrected, itemgetter("network", "year", "position", "why", "confirmed")
     ):
         rows = [
             Row([each["name"], *(Number(_shown(each, each[when])) for when in ("sealed", "now"))])
             for each in alike
         ]
         title = f"Notice: {network} {year}, sealed at #{position}, has since been corrected"
-        yield Table(title, ["", "Sealed", "Now"], rows, note=why)
+        found = (
+            "Each sealed value is the one that its version gave."
+            if is_confirmed
+            else "NOT CONFIRMED: the old results cannot be worked again."
+        )
+        yield Table(title, ["", "Sealed", "Now"], rows, note=f"{why} {found}")
 
 
-def _shown(notice: Notice, value: str | None) -> str:
-    unit = notice["unit"]
+def _shown(corrected: Notice, value: str | None) -> str:
+    unit = corrected["unit"]
     return (
         display.RESULTS.get(value or "", "not listed")
         if unit is None

@@ -8,7 +8,10 @@ from replay.ledger import Ledger
 
 FOLDER = Path(__file__).parent
 JEMENA = "jemena.csv", "jemena-tariffs.csv", "jemena-published.csv"
-ENERGEX = "energex.csv", "energex-tariffs.csv", "energex-assignment.csv", "energex-published.csv"
+ENERGEX = (
+    *("energex.csv", "energex-tariffs.csv", "energex-assignment.csv"),
+    *("energex-published.csv", "energex-confirmation.csv"),
+)
 # Each group is one import. The last comes later, so that its entries are backdated.
 IMPORTS = (
     JEMENA,

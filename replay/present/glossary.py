@@ -10,12 +10,13 @@ TERMS = {
     "AR, I, B, C": "TAR's parts: annual revenue, incentive schemes, annual adjustments (with the "
     "true-up), and pass-throughs.",
     "As at": "Counting only what was known by that day.",
-    "As priced": "As known on the day that a year's prices were approved.",
+    "As priced": "As known on the day that a year's prices were approved, or as first known later.",
     "Backdated": "Entered after the ledger had already been told of a later day, such as a letter "
     "from May that is entered after one from June.",
     "Basis": "How firm a figure is: the weakest of forecast, estimate, actual, audited and "
     "approved among its inputs.",
     "Checkpoint": "A signed note of where the ledger ended, for an auditor to keep elsewhere.",
+    "Confirmation": "An event that says, with a reason, that a question or note needs no change.",
     "CPI": "The consumer price index.",
     "Determination": "The AER's decision on a network's revenue for a period, usually five years.",
     "DPPC": "Designated pricing proposal charges: mostly transmission (TUoS), passed on at cost.",
@@ -35,6 +36,7 @@ TERMS = {
     "Position": "An event's number within its network, written like #12.",
     "PV": "Present value: later amounts, discounted to the year.",
     "Reading": "Our interpretation, where no source spells a rule out.",
+    "Question": "A doubt that could change a verdict. Checks that rest on it await an answer.",
     "Retraction": "An event that stops an earlier one from counting.",
     "Rulebook": "Our built-in formulae for one kind of determination.",
     "SAC, CAC, ICC": "Queensland's tariff classes: standard asset, connection asset and "

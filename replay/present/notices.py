@@ -1,29 +1,41 @@
-"""Gathering like warnings, so that one notice stands for a stack of them."""
+"""Notices for people: the questions, and then the notes, with a stack of like ones as one."""
 
 import re
 from collections.abc import Iterable
 
-_PLACE = re.compile(r"^.*?, (row [0-9]+)(?:, column [^:]+)?: ")
+from projections.wording import some
+from replay.shapes import NoticeJson
+
+_ROW = re.compile(r"^.*?, (row [0-9]+)(?:, column [^:]+)?: ")
 _VARYING = re.compile(r"'[^']*'|\S*[0-9]\S*")
 _ENDING = 7
 _A_STACK = 3
 
 
-def alike(warnings: Iterable[str]) -> list[list[str]]:
-    """In the order of their first appearance. Like ones end in the same words."""
-    groups: dict[tuple[str, ...], list[str]] = {}
-    for warning in dict.fromkeys(warnings):
-        words = _VARYING.sub("", _PLACE.sub("", warning)).split()
-        groups.setdefault(tuple(words[-_ENDING:]), []).append(warning)
-    return [each for group in groups.values() for each in _stacked(group)]
+def questions(notices: Iterable[NoticeJson]) -> list[NoticeJson]:
+    return [each for each in notices if each["kind"] == "question"]
 
 
-def _stacked(group: list[str]) -> list[list[str]]:
-    return [group] if len(group) >= _A_STACK else [[each] for each in group]
+def notes(notices: Iterable[NoticeJson]) -> list[list[NoticeJson]]:
+    """Only notes on rows are stacked. Like ones have one code, and end in the same words."""
+    groups: dict[tuple[str, ...], list[NoticeJson]] = {}
+    for each in (each for each in notices if each["kind"] == "note"):
+        ending = _VARYING.sub("", each["text"]).split()[-_ENDING:]
+        key = (each["code"], *ending) if _ROW.match(each["text"]) else (each["id"], each["text"])
+        groups.setdefault(key, []).append(each)
+    return [
+        stack
+        for group in groups.values()
+        for stack in ([group] if len(group) >= _A_STACK else [[each] for each in group])
+    ]
 
 
-def summed_up(group: list[str]) -> str:
-    first, *rest = group
-    rows = [found[1] for each in rest if (found := _PLACE.match(each))]
-    where = f" ({', '.join(rows)})" if len(rows) == len(rest) else ": --format json lists them"
-    return first + f" There are {len(rest)} more like it{where}." * bool(rest)
+def with_its_id(notice: NoticeJson) -> str:
+    return f"{notice['text']} [{notice['id']}]" if notice["year"] else notice["text"]
+
+
+def summed_up(stack: list[NoticeJson]) -> str:
+    first, *rest = stack
+    rows = [found[1] for each in rest if (found := _ROW.match(each["text"]))]
+    more = f" There are {len(rest):,} more like it ({some(rows, 20)})." if rest else ""
+    return with_its_id(first) + more

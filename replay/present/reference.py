@@ -57,6 +57,12 @@ _FURTHER_EXAMPLES = (
         "value": "132",
         "unit": "$000",
     },
+    {
+        "type": "confirmation",
+        "year": "2015-16",
+        "notice": "nil-first-opening-fb8c5ab1",
+        "note": "The accounts began in this year",
+    },
     {"type": "input", "year": "2023-24", "name": "Licence fee", "value": "24", "unit": "$000"},
     {
         "type": "formula",

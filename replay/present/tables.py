@@ -115,10 +115,14 @@ def figures_in(tables: Iterable[Table]) -> Iterator[Figure]:
             yield from (cell for cell in row.cells if isinstance(cell, Figure))
 
 
+def _as_an_event(missing: str) -> Cell:
+    return Code(missing.partition(", or ")[0]) if " for " in missing else ""
+
+
 def not_recorded(title: str, missing: Iterable[str], most: int | None = 12) -> Iterator[Table]:
     """Each in plain words, and then as the event to record."""
     listed = list(dict.fromkeys(missing))
-    if rows := [Row([Gap(each), Code(each.partition(", or ")[0])]) for each in listed[:most]]:
+    if rows := [Row([Gap(each), _as_an_event(each)]) for each in listed[:most]]:
         more = (
             f"And {len(listed) - len(rows):,} more. An explanation names all that a figure lacks."
         )

@@ -14,6 +14,7 @@ from ledger.progress import Progress, counted
 from ledger.reading.customers import COLUMNS, customer_rows
 from ledger.years import Year
 from projections.assignment.eligibility import Customer, Policy, Verdict
+from projections.notice import topic
 from replay.answer import FAILED, FINE, UNDECIDED, Answer
 from replay.present.tables import Row, Table
 from replay.shapes import ClassifyJson, Misfit
@@ -21,6 +22,7 @@ from replay.timeline.snapshot import Snapshot
 
 LISTED = 1_000
 MISFIT_COLUMNS = ("row", "nmi", "result", "reason", "tariff_class", "tariff")
+CUT_SHORT = topic("list-cut-short", "Only the first of the customers are listed.")
 _KINDS_REMEMBERED = 100_000
 
 
@@ -102,10 +104,9 @@ def classify(
     if not counts:
         raise Refused(f"{origin} holds no customers. Check the file.")
     cut = counts["misassigned"] + counts["unknown"] > LISTED and not keep
+    told = f"Only the first {LISTED:,} are listed. `classify -o` writes all."
     data: ClassifyJson = {
-        **snapshot.header(
-            *[f"Only the first {LISTED:,} are listed. `classify -o` writes all."] * cut
-        ),
+        **snapshot.header(*[CUT_SHORT(told)] if cut else []),
         "year": str(year),
         "assigned": counts["assigned"],
         "misassigned": counts["misassigned"],
@@ -132,6 +133,6 @@ def classify(
         lambda: [Table(title, ["Row", "NMI", "Result", "Reason", "Belongs on"], rows)],
         MISFIT_COLUMNS,
         lambda: listed,
-        data["warnings"],
+        data["notices"],
         FAILED if counts["misassigned"] else UNDECIDED if counts["unknown"] else FINE,
     )

@@ -8,6 +8,7 @@ from ledger.errors import NotFound, nearest, quoted
 from ledger.events.base import Event
 from ledger.years import Year, brief
 from projections import contents
+from projections.notice import topic
 from projections.operations import EXACT
 from replay.answer import Answer
 from replay.present import display
@@ -18,7 +19,7 @@ from replay.timeline.comparison import between
 from replay.timeline.snapshot import Snapshot
 from replay.timeline.stepping import Stepper
 
-ORDER_NOTE = (
+ORDER_NOTE = topic("order-of-causes", "How a change is split among its causes.")(
     "Causes are applied in the order in which they became known, and add up exactly to the change. "
     "Where they interact, another order would split it differently."
 )
@@ -114,9 +115,8 @@ def diff(start: Snapshot, end: Snapshot, year: Year, figure: str | None) -> Answ
         changes = {name: change for name, change in changes.items() if name == figure}
     effects = _effects(start, end, year) if changes else {}
     causes = {name: _causes(change, effects[name]) for name, change in changes.items()}
-    earlier_warnings = [text for text in start.header()["warnings"] if start.as_at != end.as_at]
     data: DiffJson = {
-        **end.header_for(year, *earlier_warnings, ORDER_NOTE),
+        **end.header_for(year, *start.on_recording(), ORDER_NOTE),
         "year": str(year),
         "from": _point(start),
         "to": _point(end),
@@ -145,4 +145,4 @@ def diff(start: Snapshot, end: Snapshot, year: Year, figure: str | None) -> Answ
     cuts = [f"{brief(each.as_at)} (position {each.head.position})" for each in (start, end)]
     caption = "WHAT-IF, " * bool(end.what_if) + f"from {cuts[0]} to {cuts[1]}"
     title = f"{end.network} {year}: what moved, and why"
-    return Answer(data, title, caption, lambda: list(tables()), _COLUMNS, records, data["warnings"])
+    return Answer(data, title, caption, lambda: list(tables()), _COLUMNS, records, data["notices"])

@@ -4,8 +4,9 @@ from collections.abc import Iterator, Mapping
 
 from ledger.years import Year
 from projections import contents
+from projections.asking import with_confirmation
 from projections.figure import Figure, earlier_moments, walk
-from projections.wording import mentioned
+from projections.notices.inputs import not_used
 from replay.answer import CUT_COLUMNS, Answer
 from replay.present.formulas import in_words, name_and_year, source_of
 from replay.present.layouts.explanation import Context, inputs_of, tables
@@ -90,12 +91,17 @@ def explain(snapshot: Snapshot, name: str, year: Year, depth: int | None) -> Ans
     figure = contents.require(snapshot.facts, year, name)
     context = Context(snapshot.facts, earlier_moments([figure]))
     tree = _tree(figure, context)
-    unused = (
-        f"Not used: {mentioned([event])}, because {why}"
-        for each in walk([figure])
-        for event, why, _ in context.beaten_by(each)
+    beaten = {found.event.position for each in walk([figure]) for found in context.beaten_by(each)}
+    years = sorted(
+        {each.heading.year for each in walk([figure]) if each.heading and context.beaten_by(each)}
     )
-    data: ExplainJson = {**snapshot.header_for(year, *unused), **tree}
+    unused = (
+        with_confirmation(snapshot.facts, each)
+        for its_year in years
+        for each in not_used(snapshot.facts, its_year)
+        if any(event.position in beaten for event in each.events)
+    )
+    data: ExplainJson = {**snapshot.header_for(year, *figure.questions, *unused), **tree}
     return Answer(
         data,
         f"{snapshot.network} {year}: {tree['label']}",
@@ -103,5 +109,5 @@ def explain(snapshot: Snapshot, name: str, year: Year, depth: int | None) -> Ans
         lambda: list(tables(figure, depth, context)),
         _COLUMNS,
         lambda: _flattened(tree),
-        data["warnings"],
+        data["notices"],
     )

@@ -62,7 +62,7 @@ def history(snapshot: Snapshot, name: str, year: Year) -> Answer[HistoryJson]:
         for figure, movers in moves
     ]
     data: HistoryJson = {
-        **snapshot.header_for(year),
+        **snapshot.header_for(year, *now.questions),
         "figure": now.name,
         "year": str(year),
         "unit": now.unit,
@@ -103,5 +103,5 @@ def history(snapshot: Snapshot, name: str, year: Year) -> Answer[HistoryJson]:
         table,
         _COLUMNS,
         lambda: ({**step["events"][-1], **step} for step in steps),
-        data["warnings"],
+        data["notices"],
     )

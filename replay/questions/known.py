@@ -5,8 +5,9 @@ from datetime import date
 
 from ledger.errors import NotFound
 from ledger.years import Year
-from projections.core.pricing import priced_at
+from projections.as_priced import priced_at
 from projections.figure import Figure
+from projections.notices.year import questions_behind
 from replay.answer import Answer
 from replay.present import display
 from replay.present.tables import Cell, Mention, Row, Table
@@ -70,7 +71,7 @@ def known(snapshot: Snapshot, name: str, span: Span) -> Answer[KnownJson]:
         for (day, year), (figure, stage) in sorted(cells.items(), key=lambda each: each[0])
     ]
     data: KnownJson = {
-        **snapshot.header(),
+        **snapshot.header(*questions_behind(found.values())),
         "figure": latest.name,
         "unit": latest.unit,
         "years": list(map(str, found)),
@@ -105,6 +106,4 @@ def known(snapshot: Snapshot, name: str, span: Span) -> Answer[KnownJson]:
         ]
 
     title = f"{snapshot.network}: {latest.heading.label if latest.heading else name}"
-    return Answer(
-        data, title, snapshot.caption(), table, _COLUMNS, lambda: listed, data["warnings"]
-    )
+    return Answer(data, title, snapshot.caption(), table, _COLUMNS, lambda: listed, data["notices"])

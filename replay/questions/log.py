@@ -126,7 +126,7 @@ def log(snapshot: Snapshot, wanted: Filter, last: int | None) -> Answer[LogJson]
 
     title = f"{snapshot.network}: event log"
     return Answer(
-        data, title, snapshot.caption(), table, _columns(entries), lambda: entries, data["warnings"]
+        data, title, snapshot.caption(), table, _columns(entries), lambda: entries, data["notices"]
     )
 
 

@@ -13,7 +13,6 @@ from ledger.events.audit import FigurePublished
 from ledger.units import WITH_GST, measure
 from ledger.years import brief, end_of
 from projections import contents
-from projections.core.confirmation import rulebook_warnings
 from projections.figure import Figure, recorded, unknown, walk
 from projections.operations import EXACT, to_places
 from projections.published import agreement
@@ -161,9 +160,7 @@ def _tables(pairs: list[Pair]) -> Iterator[Table]:
 
 
 def _header(snapshot: Snapshot) -> Header:
-    years = snapshot.facts.years(FigurePublished)
-    about_rules = (text for year in years for text in rulebook_warnings(snapshot.facts, year))
-    return snapshot.header(*dict.fromkeys(about_rules))
+    return snapshot.header(*snapshot.on_the_rules(*snapshot.facts.years(FigurePublished)))
 
 
 def reconcile(snapshots: Sequence[Snapshot]) -> Answer[ReconcileJson]:
@@ -180,6 +177,10 @@ def reconcile(snapshots: Sequence[Snapshot]) -> Answer[ReconcileJson]:
         lambda: list(_tables(pairs)),
         _COLUMNS,
         lambda: data["results"],
-        list(dict.fromkeys(text for header in data["networks"] for text in header["warnings"])),
+        list(
+            {
+                each["text"]: each for header in data["networks"] for each in header["notices"]
+            }.values()
+        ),
         FAILED if any(each["result"] == "differs" for each in data["results"]) else FINE,
     )

@@ -10,12 +10,11 @@ from ledger.years import Year
 from projections.account import ACCOUNTS
 from projections.catalogue import FIGURES, own_clause
 from projections.core import accounts, allowance, flows, inflation, own_cap, side, tar, wacc
-from projections.core.confirmation import rulebook_warnings
 from projections.core.determination import Topic, clause_on, determination
-from projections.core.inputs import is_rolling
 from projections.core.stpis import amounts, falling_due, s_factor
 from projections.facts import Facts
 from projections.figure import Figure, total
+from projections.notices.rulebook import unconfirmed
 from projections.own.in_force import EVERY, formulas
 from projections.proposal import price_caps
 from projections.stage import BEST
@@ -82,7 +81,7 @@ def _accounts(facts: Facts, year: Year) -> Iterator[_Line]:
         due = accounts.due_true_up(facts, year, account)
         yield _Line(accounts.true_up(facts, year, account), due, account)
         steps = [accounts.under_over(facts, year, account, BEST)]
-        if is_rolling(facts, year):
+        if accounts.is_interest_parted(facts, year, account):
             steps.append(accounts.opening_interest(facts, year, account))
             steps.append(accounts.recovery_interest(facts, year, account, BEST))
         else:
@@ -117,6 +116,7 @@ def _own(stated: FormulaStated, label: str = "") -> RuleJson:
         "kind": "check" if stated.parsed.kind == "check" else "figure",
         "open": True,
         "whose": "own",
+        "origin": "own",
         "clause": own_clause(stated),
         "reading": "",
         "event": stated.flat(),
@@ -125,7 +125,7 @@ def _own(stated: FormulaStated, label: str = "") -> RuleJson:
 
 def _rules(facts: Facts, year: Year) -> Iterator[RuleJson]:
     decided, own = determination(facts, year), dict(formulas(facts, year))
-    is_unconfirmed = any(rulebook_warnings(facts, year))
+    is_unconfirmed = bool(unconfirmed(facts, year))
     parts = (_revenue, _side_constraint, _accounts, _price_caps) if decided else ()
     for line in (line for part in parts for line in part(facts, year)):
         heading, entry = line.named.heading, FIGURES.entry(line.named.name)
@@ -147,6 +147,7 @@ def _rules(facts: Facts, year: Year) -> Iterator[RuleJson]:
             else "ours"
             if heading.reading
             else "published",
+            "origin": "read" if line.clause else decided.origin(line.topic).how,
             "clause": line.clause or heading.clause or clause_on(facts, year, line.topic),
             "reading": heading.reading,
             "event": decided.event.flat(),
@@ -182,5 +183,5 @@ def rules(snapshot: Snapshot, year: Year) -> Answer[RulesJson]:
         lambda: list(_tables(listed, year)),
         _COLUMNS,
         lambda: listed,
-        data["warnings"],
+        data["notices"],
     )

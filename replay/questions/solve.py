@@ -18,10 +18,11 @@ from projections.check import Check
 from projections.core.determination import determination
 from projections.core.flows import is_revenue_assumed, revenue
 from projections.figure import Figure, events_behind
+from projections.notice import Notice, topic
 from projections.proposal import solving
 from projections.stage import FORECAST
 from projections.wording import some
-from replay.answer import FAILED, FINE, Answer, csv_text
+from replay.answer import FAILED, FINE, UNDECIDED, Answer, csv_text
 from replay.present import display
 from replay.present.layouts import compliance
 from replay.present.tables import Number, Row, Table
@@ -39,6 +40,12 @@ _ON_PRICES = "side_constraint", "cost_bounds", "trial"
 _ROUNDING = Decimal("0.00001")
 _LISTED = 60
 _MOST_PLACES = 12
+NOT_SOLVED = topic("not-solved", "An account, or a later year, lacks what its prices need.")
+LEFT_OUT = topic("left-out", "What raised revenue last year raises none in the solved year.")
+OLD_REVENUE = topic(
+    "old-revenue", "A recorded revenue stays in the account, whatever the solved prices."
+)
+NOT_OF_PRICES = topic("not-of-prices", "A check fails whatever the prices are.")
 
 
 @dataclass
@@ -50,7 +57,11 @@ class _Year:
     accounts: dict[Account, tuple[Figure, Figure]] = field(default_factory=dict)  # and shortfall
     checks: list[Check] = field(default_factory=list)
     breaches: list[Check] = field(default_factory=list)
-    notes: list[str] = field(default_factory=list)
+    notes: list[Notice] = field(default_factory=list)
+
+    @property
+    def is_in_question(self) -> bool:
+        return any(each.is_open_question for each in self.notes)
 
 
 def events_file(rows: Sequence[EventJson]) -> bytes:
@@ -119,7 +130,9 @@ def _solved(
         )
     for account in (each for each in ACCOUNTS if solving.is_solvable(start.facts, year, each)):
         facts = solving.judged_on(start.facts, year, account)
-        if missing := solving.lacking(facts, year, account):
+        limits = solving.limits(facts, year, account)
+        found.notes += limits.questions
+        if missing := limits.missing:
             why = f"{account.label} prices for {year} cannot be solved."
             why += f" Record: {some(missing)}."
             if account is DUOS:
@@ -131,7 +144,7 @@ def _solved(
                         and any(each.startswith("revenue for") for each in missing)
                     )
                 )
-            found.notes.append(why)
+            found.notes.append(NOT_SOLVED(why))
             continue
         solved = solving.solve(facts, year, account, wishes)
         found.prices += solved.prices
@@ -139,20 +152,25 @@ def _solved(
         accounts.append(account)
     if not accounts:
         raise Refused(
-            " ".join(found.notes)
+            " ".join(each.text for each in found.notes)
             or f"There are no prices for {year} or {year - 1} to start from. "
             "Record some, or give a draft with --with."
         )
     if gone := solving.left_out(start.facts, year):
-        found.notes.append(
+        text = (
             f"These raised revenue in {year - 1}, and are taken to raise none in {year}: "
             f"{some(gone)}. If they go on, record their forecasts and solve again."
         )
-    stated = start.facts.standing(RevenueReported, year)
-    if snapshot.is_outlook and any((each.name, None) in stated for each in accounts):
-        found.notes.append(
-            f"Later years' true-ups rest on the revenue recorded for {year}, not on these prices."
-        )
+        found.notes.append(LEFT_OUT(text))
+    for account in accounts:
+        stated = start.facts.standing(RevenueReported, year).get((account.name, None))
+        if stated and (stated.status == "forecast" or snapshot.is_outlook):
+            text = (
+                f"Later years' true-ups rest on the {stated.status} {account.label} revenue "
+                f"recorded for {year} at #{stated.position}, not on these prices."
+            )
+            mend = " Retract it to use prices × quantities." if stated.status == "forecast" else ""
+            found.notes.append(OLD_REVENUE(text + mend, None, [stated]))
     earlier = (each for each in snapshot.report_years() if each < year)
     is_assumed = snapshot.is_outlook and any(
         is_revenue_assumed(start.facts, y, a) for y in earlier for a in accounts
@@ -175,19 +193,24 @@ def _judge(
             revenue(facts, year, account, FORECAST),
             solving.shortfall(facts, year, account),
         )
-    for check in (each for each in found.checks if each.result == "fail"):
+    # A breach that an open question leaves undecided is still one for prices to mend.
+    failed = (
+        e
+        for e in found.checks
+        if e.result == "fail" or (e.doubts, e.on_its_face) == (("question",), "fail")
+    )
+    for check in failed:
         behind = events_behind(filter(None, [check.margin]))
         if check.name.startswith(_ON_PRICES) or any(e.position >= first for e in behind):
             found.breaches.append(check)
         else:
-            found.notes.append(
-                f"For {year}, {check.name} fails whatever the prices are. See `check`."
-            )
+            text = f"For {year}, {check.name} fails whatever the prices are. See `check`."
+            found.notes.append(NOT_OF_PRICES(text))
 
 
 def _json(found: _Year) -> SolvedYearJson:
     return {
-        "complies": not found.breaches,
+        "complies": not (found.breaches or found.is_in_question),
         "binding": found.binding,
         "breaches": {
             each.name: exact(each.margin.value if each.margin else None) for each in found.breaches
@@ -208,7 +231,10 @@ def _tables(found: _Year) -> Iterator[Table]:
     rounding = _ROUNDING * max(raised.value or 0 for raised, _ in found.accounts.values())
     is_short = any((short.value or 0) > rounding for _, short in found.accounts.values())
     verdict = "No prices were found that comply" if found.breaches else "These prices comply"
-    verdict += ", but fall short" * (is_short and not found.breaches)
+    if is_short and not found.breaches:
+        verdict += ", but fall short"
+    if found.is_in_question and not found.breaches:
+        verdict = "These prices rest on an open question, so may not comply"
     labels = {check.name: check.label for check in found.checks}
     binding = "\n".join(
         f"At its limit: {labels.get(each, each)} ({each})." for each in found.binding
@@ -263,10 +289,10 @@ def solve(
                 reached, later, _with_a_draft(reached, later), wishes, source, is_later=True
             )
         except Refused as refusal:
-            stops.append(f"The indicative prices stop before {later}. {refusal}")
+            stops.append(NOT_SOLVED(f"The indicative prices stop before {later}. {refusal}"))
             break
         # A year ahead has no audit yet, which is no news.
-        found.notes = [each for each in found.notes if "whatever the prices" not in each]
+        found.notes = [each for each in found.notes if each.topic is not NOT_OF_PRICES]
         years.append(found)
     rows = [row for each in years if not each.breaches for row in each.rows]
     data: SolveJson = {
@@ -283,6 +309,6 @@ def solve(
         lambda: [table for each in years for table in _tables(each)],
         _COLUMNS,
         lambda: rows,
-        data["warnings"],
-        FAILED if first.breaches else FINE,
+        data["notices"],
+        FAILED if first.breaches else UNDECIDED if first.is_in_question else FINE,
     )

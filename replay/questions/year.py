@@ -6,26 +6,28 @@ from ledger.events.audit import YearSealed
 from ledger.events.base import Event
 from ledger.years import Year, brief
 from projections import contents
+from projections.as_priced import priced_at
 from projections.check import Check
-from projections.core.pricing import priced_at
-from projections.core.tar import news_since_pricing
-from projections.facts import Facts, fate
+from projections.core.tar import news_since_pricing, tar_priced_at
+from projections.facts import Facts
 from projections.figure import Figure
+from projections.notice import Notice, topic
+from projections.notices.year import questions_behind
 from projections.proposal.checks import is_loaded
-from projections.warnings import warnings as rule_warnings
 from projections.wording import mentioned
 from replay.answer import FAILED, FINE, UNDECIDED, Answer
 from replay.present import reports
 from replay.present.layouts import compliance
 from replay.present.layouts.changes import change_rows
 from replay.present.tables import Cell, Row, Table, figures_in, not_recorded
-from replay.shapes import CheckJson, FigureJson, SealJson, YearJson, exact
-from replay.timeline.comparison import against_seal, seal_of
+from replay.shapes import CheckJson, FigureJson, SealJson, YearJson, exact, notice_json
+from replay.timeline.comparison import against_seal, as_sealed, seal_of
+from replay.timeline.noticing import notices_on_year
 from replay.timeline.snapshot import Snapshot
-from replay.version import VERSION
 
 FIGURE_COLUMNS = ("year", "figure", "value", "unit", "basis", "missing", "withheld")
 _CHECK_COLUMNS = ("year", "check", "result", "margin", "unit", "clause", "detail", "missing")
+NO_PRICES = topic("no-prices", "The year has no prices, so the report leaves out some checks.")
 
 
 def figure_json(figure: Figure, *, discreet: bool) -> FigureJson:
@@ -36,6 +38,8 @@ def figure_json(figure: Figure, *, discreet: bool) -> FigureJson:
         "missing": list(figure.missing),
         "label": figure.heading.label if figure.heading else "",
     }
+    if asked := figure.open_questions:
+        shape["questions"] = [each.id for each in asked]
     if discreet and figure.is_for_auditors:
         shape["value"], shape["withheld"] = None, True
     return shape
@@ -52,6 +56,10 @@ def check_json(check: Check, *, discreet: bool) -> CheckJson:
         "missing": list(check.missing),
         "reading": check.reading,
     }
+    if check.judged_at:
+        shape["judged_at"] = check.judged_at.isoformat()
+    if asked := check.open_questions:
+        shape["questions"] = [each.id for each in asked]
     if discreet and check.margin and check.margin.is_for_auditors:
         shape["margin"], shape["withheld"] = None, True
     return shape
@@ -105,14 +113,18 @@ def _answer(
     checks: Sequence[Check],
     tables: Callable[[], list[Table]],
     *,
-    warnings: Iterable[str] = (),
+    notices: Sequence[Notice],
     discreet: bool = False,
     sealed: SealJson | None = None,
     of_checks: bool = False,
 ) -> Answer[YearJson]:
+    confirmed = [(each, each.confirmed_by) for each in notices if each.confirmed_by]
     since = [event.position for event in news_since_pricing(snapshot.facts, year)]
     data: YearJson = {
-        **snapshot.header_for(year, *warnings),
+        **snapshot.header_for(year, *notices),
+        "confirmed": []
+        if discreet
+        else [{**notice_json(each), "confirmation": given.flat()} for each, given in confirmed],
         "year": str(year),
         "figures": figures_json(figures, discreet=discreet),
         "checks": checks_json(checks, discreet=discreet),
@@ -120,8 +132,12 @@ def _answer(
         "priced": {
             "at": priced_at(snapshot.facts, year).isoformat(),
             "since": since,
+            "first_known_at": tar_priced_at(snapshot.facts, year).isoformat(),
         },
     }
+
+    def shown() -> list[Table]:
+        return discreetly(tables()) if discreet else [*tables(), *compliance.confirmed(confirmed)]
 
     def records() -> Iterator[Mapping[str, object]]:
         listed = data["checks"] if of_checks else data["figures"]
@@ -132,10 +148,10 @@ def _answer(
         data,
         f"{snapshot.network} {year}{title}",
         snapshot.caption(),
-        (lambda: discreetly(tables())) if discreet else tables,
+        shown,
         _CHECK_COLUMNS if of_checks else FIGURE_COLUMNS,
         records,
-        data["warnings"],
+        data["notices"],
         _status([each for each in checks if each.name in data["checks"]]) if of_checks else FINE,
     )
 
@@ -164,29 +180,22 @@ def whole_year(
     """`show` and `check` give the same JSON, and differ in their tables and exit status."""
     facts = snapshot.facts
     figures, checks = contents.figures(facts, year), contents.checks(facts, year)
-    warnings = list(rule_warnings(facts, year))
+    notices = notices_on_year(snapshot, year)
     if of_checks and not is_loaded(facts, year):
-        warnings.append(
+        text = (
             f"{year} has no prices, so cost bounds and the proposal's dates are checked only if "
             "they are recorded, and export charges not at all."
         )
+        notices.append(NO_PRICES(text))
     seal = seal or seal_of(snapshot, year)
-    for earlier in snapshot.shelf((YearSealed.type, year)):
-        if rival := facts.displaced_by(earlier):
-            lapse = f"{fate(earlier, rival)} by #{rival.position}"
-            warnings.append(f"This year's seal at #{earlier.position} was {lapse}.")
-    sealed = against_seal(snapshot, seal, named_only=seal.version != VERSION) if seal else None
-    if sealed and (sealed["figures"] or sealed["checks"]):
-        warnings.append(f"This view differs from what was sealed at #{sealed['seal']}.")
-        if discreet and seal:
-            # A total may have rested on a confidential event then, and no longer does.
-            then = snapshot.as_recorded().at(
-                seal.as_at, snapshot.stream.head_at(seal.sealed_position)
-            )
-            for name, change in sealed["figures"].items():
-                both = figures.get(name), contents.find(then.facts, year, name)
-                if seal.confidential or not both[0] or any(f and f.is_for_auditors for f in both):
-                    change["from"] = change["to"] = None
+    sealed = against_seal(snapshot, seal) if seal else None
+    if discreet and seal and sealed and sealed["figures"]:
+        # A total may have rested on a confidential event then, and no longer does.
+        then = as_sealed(snapshot, seal)
+        for name, change in sealed["figures"].items():
+            both = figures.get(name), contents.find(then.facts, year, name)
+            if seal.confidential or not both[0] or any(f and f.is_for_auditors for f in both):
+                change["from"] = change["to"] = None
 
     def tables() -> list[Table]:
         if of_checks:
@@ -205,7 +214,7 @@ def whole_year(
         figures,
         checks,
         tables,
-        warnings=warnings,
+        notices=notices,
         discreet=discreet,
         sealed=sealed,
         of_checks=of_checks,
@@ -233,6 +242,7 @@ def report(snapshot: Snapshot, year: Year, name: str, *, discreet: bool) -> Answ
         figures,
         checks,
         tables,
+        notices=questions_behind(figures.values(), checks),
         discreet=discreet,
         of_checks=declared.is_of_customers,
     )

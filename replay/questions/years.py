@@ -9,12 +9,12 @@ from projections import contents
 from projections.account import ACCOUNTS
 from projections.catalogue import FIGURES
 from projections.check import Check
-from projections.core.confirmation import rulebook_warnings
 from projections.core.determination import determination
 from projections.core.flows import begun_by, is_revenue_assumed
 from projections.facts import Facts
 from projections.figure import Figure
-from projections.warnings import warnings
+from projections.notice import topic
+from projections.notices.year import notices_on, questions_behind
 from replay.answer import Answer
 from replay.present.layouts import years as layout
 from replay.present.tables import Row, Table
@@ -30,6 +30,7 @@ from replay.shapes import FigureYearsJson, YearsJson
 from replay.timeline.snapshot import Snapshot
 
 _MOST_YEARS = 60
+NOTES_BY_YEAR = topic("notes-by-year", "Some of the years in a table have notes of their own.")
 
 
 class Span(NamedTuple):
@@ -62,10 +63,6 @@ class Span(NamedTuple):
         return snapshot.outlook if self.is_outlook else snapshot
 
 
-def _unconfirmed(facts: Facts, years: Sequence[Year]) -> list[str]:
-    return list(dict.fromkeys(each for year in years for each in rulebook_warnings(facts, year)))
-
-
 def verdicts(snapshot: Snapshot, span: Span) -> dict[Year, Sequence[Check]]:
     """Never from the outlook."""
     return {year: contents.checks(snapshot.facts, year) for year in span.years(snapshot)}
@@ -74,13 +71,14 @@ def verdicts(snapshot: Snapshot, span: Span) -> dict[Year, Sequence[Check]]:
 def side_by_side(snapshot: Snapshot, span: Span, *, discreet: bool) -> Answer[YearsJson]:
     seen, checks = span.of(snapshot), verdicts(snapshot, span)
     facts, years = seen.facts, list(checks)
-    noted = [str(year) for year in years if warnings(snapshot.facts, year)]
-    notes = [f"There are notes on {', '.join(noted)}. Each year's own summary gives them."] * bool(
-        noted
-    )
+    standing = {y: [n for n in notices_on(snapshot.facts, y) if not n.confirmed_by] for y in years}
+    notes = [each for listed in standing.values() for each in listed if each.is_open_question]
+    if noted := [str(y) for y in years if any(not n.is_open_question for n in standing[y])]:
+        text = f"There are notes on {', '.join(noted)}. Each year's own summary gives them."
+        notes.append(NOTES_BY_YEAR(text))
     by_year = {year: contents.figures(facts, year) for year in years}
     data: YearsJson = {
-        **seen.header(*_unconfirmed(snapshot.facts, years), *notes),
+        **seen.header(*snapshot.on_the_rules(*years), *notes),
         "outlook": span.is_outlook,
         "years": {
             str(year): {
@@ -112,7 +110,7 @@ def side_by_side(snapshot: Snapshot, span: Span, *, discreet: bool) -> Answer[Ye
         tables,
         (*FIGURE_COLUMNS, "outlook"),
         records,
-        data["warnings"],
+        data["notices"],
     )
 
 
@@ -148,7 +146,7 @@ def one_figure(
     found = across(seen.facts, name, years, discreet=discreet)
     *_, latest = found.values()
     data: FigureYearsJson = {
-        **seen.header(*_unconfirmed(snapshot.facts, years)),
+        **seen.header(*questions_behind(found.values()), *snapshot.on_the_rules(*years)),
         "figure": latest.name,
         "outlook": span.is_outlook,
         "years": {str(year): figure_json(each, discreet=discreet) for year, each in found.items()},
@@ -166,5 +164,5 @@ def one_figure(
         tables,
         (*FIGURE_COLUMNS, "outlook"),
         lambda: ({**data, **each, "year": year} for year, each in data["years"].items()),
-        data["warnings"],
+        data["notices"],
     )

@@ -1,1 +1,1 @@
-"""Deciding what an import would add to the ledger, and recording it."""
+"""Recording an import, previewing it, or laying it over a ledger as a what-if."""

@@ -3,22 +3,31 @@
 import getpass
 import json
 from collections.abc import Callable, Mapping, Sequence
+from typing import cast
 
 from ledger.errors import Conflict, Refused
 from ledger.events.audit import YearSealed
 from ledger.progress import Progress
 from ledger.reading.batch import Batch
 from ledger.reading.drafts import Draft
+from ledger.reading.seen import some_of
 from ledger.store.application import Store
 from ledger.store.receipts import Retry
+from projections.notice import topic
 from replay.answer import Answer
+from replay.notices.importing import on_a_plan, on_reading
+from replay.planning import consistency, plan, vanished
+from replay.planning.plan import EVER, Plan
 from replay.present.tables import Table
-from replay.recording import consistency, plan, preview, vanished, warnings
-from replay.recording.plan import EVER, Plan
-from replay.shapes import ImportJson
+from replay.recording import preview
+from replay.shapes import ImportJson, notice_json
 from replay.timeline.snapshot import Snapshot, Stream
 
 _COLUMNS = ("recorded", "duplicates", "dry_run")
+MOVES_A_SEAL = topic("moves-a-sealed-year", "An import changes the results of a sealed year.")
+VANISHED = topic(
+    "vanished", "An earlier version of the workbook gave events that this one does not."
+)
 
 
 def current_user() -> str:
@@ -87,7 +96,8 @@ class Importer:
             self._store.database.create()
         with self._store.database.writing() as connection:
             if retry and (reply := retry.earlier_reply(connection)):
-                return _answer(json.loads(reply))
+                # A reply that an earlier version kept has no notices.
+                return _answer(cast(ImportJson, {"notices": [], **json.loads(reply)}))
             if any(self._stream_of(p.before.network).head != p.before.head for p in plans):
                 plans = self._plans(batch)
             _require_position(plans, expected)
@@ -120,19 +130,26 @@ def _require_position(plans: Sequence[Plan], expected: Mapping[str, int] | None)
 def _outcome(
     batch: Batch, plans: Sequence[Plan], networks: Sequence[str], *, dry_run: bool
 ) -> ImportJson:
-    told, known = list(batch.warnings), list(networks)
+    told, known = on_reading(batch), list(networks)
     for made in plans:
-        told += warnings.warnings(made, known)
+        told += on_a_plan(made, known)
         known.append(made.before.network)
     for made in plans:
         if made.before.years(YearSealed.type):
             told += [
-                f"This moves {year['network']} {year['year']}, which is sealed."
+                MOVES_A_SEAL(f"This moves {year['network']} {year['year']}, which is sealed.")
                 for year in preview.moves(made, sealed_only=True)
             ]
     gone = [event for made in plans for event in made.vanished]
     if gone and not batch.retracts_vanished:
-        told.append(vanished.warning(gone))
+        text = (
+            f"{len(gone):,} event(s) from an earlier version are not in this one, and still stand: "
+            f"{some_of([f'#{each.position}' for each in gone])}. To retract them all, import it "
+            "again with --retract-vanished."
+        )
+        told.append(VANISHED(text, None, gone))
+    # Two networks' notices may share an id, so these are only put in order.
+    notices = sorted(told, key=lambda each: each.topic.kind != "question")
     data: ImportJson = {
         "recorded": sum(len(made.new) for made in plans),
         "duplicates": sum(len(made.duplicates) for made in plans),
@@ -141,7 +158,8 @@ def _outcome(
             made.before.network: made.before.head.position + (0 if dry_run else len(made.new))
             for made in plans
         },
-        "warnings": told,
+        "warnings": [each.text for each in notices],
+        "notices": list(map(notice_json, notices)),
     }
     if batch.mapped or gone:
         data["vanished"] = [event.flat() for event in gone]
@@ -156,4 +174,4 @@ def _answer(data: ImportJson, tables: Callable[[], Sequence[Table]] = list) -> A
     caption = "; ".join(f"{name} is at position {at}" for name, at in data["positions"].items())
     if data["dry_run"]:
         caption = f"Dry run: nothing was written. {caption}"
-    return Answer(data, title, caption, tables, _COLUMNS, lambda: [data], data["warnings"])
+    return Answer(data, title, caption, tables, _COLUMNS, lambda: [data], data["notices"])

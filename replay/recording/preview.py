@@ -7,9 +7,9 @@ from ledger.events.base import NO_YEAR, Event
 from ledger.events.formulas import FormulaStated
 from ledger.events.revenue import PassThroughDecided
 from ledger.years import brief
+from replay.planning.plan import Plan
 from replay.present.layouts.changes import change_rows, is_headline
 from replay.present.tables import Row, Table
-from replay.recording.plan import Plan
 from replay.shapes import EventJson, YearMoves
 from replay.timeline.comparison import between, seal_of
 

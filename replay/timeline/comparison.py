@@ -2,16 +2,18 @@
 
 import json
 from collections.abc import Iterable, Mapping
-from typing import Literal
 
 from ledger.events.audit import YearSealed
 from ledger.years import Year
-from projections import contents, corrections
+from projections import contents
 from projections.catalogue import CHECKS, FIGURES
 from projections.check import Check
 from projections.figure import Figure
 from replay.shapes import ResultChange, SealJson, ValueChange, exact
+from replay.timeline.corrections import Sealed
+from replay.timeline.reworking import Excuse, Kind, Reworking
 from replay.timeline.snapshot import Snapshot
+from replay.version import VERSION
 
 
 def values(figures: Mapping[str, Figure]) -> dict[str, str | None]:
@@ -53,22 +55,44 @@ def seal_of(snapshot: Snapshot, year: Year) -> YearSealed | None:
     return snapshot.facts.standing(YearSealed, year).get(())
 
 
-def against_seal(snapshot: Snapshot, seal: YearSealed, *, named_only: bool) -> SealJson:
-    """`named_only` leaves out what the seal does not name, as a later release may report more."""
+def differences_from(
+    snapshot: Snapshot, seal: YearSealed, *, named_only: bool = False
+) -> tuple[dict[str, ValueChange], dict[str, ResultChange]]:
+    """Another version's seal is held only to what it names, as this one may report more."""
     facts, year = snapshot.facts, snapshot.calendar.year(seal.year)
     sealed, judged = json.loads(seal.figures), json.loads(seal.checks)
     figures, checks = contents.figures(facts, year), contents.checks(facts, year)
-    if named_only:
+    if named_only or seal.version != VERSION:
         # By name, so that no change to what a report lists can break a seal.
         figures = {name: each for name in sealed if (each := FIGURES.find(facts, year, name))}
         checks = [check for name in judged if (check := CHECKS.find(facts, year, name))]
-    moved, overturned = value_changes(sealed, figures), result_changes(judged, checks)
+    return value_changes(sealed, figures), result_changes(judged, checks)
 
-    def corrected(kind: Literal["figures", "checks"], names: Iterable[str]) -> dict[str, str]:
-        found = {
-            name: corrections.explaining(facts, year, kind, name, seal.version) for name in names
-        }
-        return {name: " ".join(each.why for each in why) for name, why in found.items() if why}
+
+def as_sealed(snapshot: Snapshot, seal: YearSealed) -> Snapshot:
+    return snapshot.as_recorded().at(seal.as_at, snapshot.stream.head_at(seal.sealed_position))
+
+
+def excuses(then: Snapshot, seal: YearSealed) -> dict[tuple[Kind, str], Excuse]:
+    """The corrections that explain where a seal differs from today's results for its own moment."""
+    if seal.version == VERSION:
+        return {}
+    reworking = Reworking(Sealed(then, then.calendar.year(seal.year)), seal.version)
+    figures, checks = differences_from(then, seal)
+    differences: dict[tuple[Kind, str], str | None] = {
+        **{("figures", name): each["from"] for name, each in figures.items()},
+        **{("checks", name): each["from"] for name, each in checks.items()},
+    }
+    found = {which: reworking.excuse(*which, value) for which, value in differences.items()}
+    return {which: excuse for which, excuse in found.items() if excuse}
+
+
+def against_seal(snapshot: Snapshot, seal: YearSealed) -> SealJson:
+    moved, overturned = differences_from(snapshot, seal)
+    excused = excuses(as_sealed(snapshot, seal), seal) if moved or overturned else {}
+
+    def corrected(kind: Kind, names: Iterable[str]) -> dict[str, str]:
+        return {name: excused[kind, name].why for name in names if (kind, name) in excused}
 
     return {
         "seal": seal.position,

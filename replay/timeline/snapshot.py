@@ -18,15 +18,22 @@ from ledger.events.revenue import DeterminationMade
 from ledger.store.application import Store
 from ledger.store.chain import Head
 from ledger.years import JULY_YEARS, Calendar, Year, brief, end_of
+from projections.asking import with_confirmation
 from projections.calendars import calendar_of
 from projections.contents import CALCULATIONS
-from projections.core.confirmation import rulebook_warnings
 from projections.core.flows import OUTLOOK_READING
 from projections.facts import Facts, winners
 from projections.memory import Memory
-from replay.shapes import Header
+from projections.notice import Notice, once_each, topic
+from projections.notices.rulebook import unconfirmed
+from replay.shapes import Header, notice_json
 
 in_known_order = attrgetter("known_at", "position")
+OUTLOOK = topic("outlook", "The answer assumes revenue for years that have none.")
+WHAT_IF = topic("what-if", "The answer includes events that are not recorded.")
+RECORDED_LATER = topic(
+    "recorded-later", "The answer rests on entries recorded after its as-at date."
+)
 
 
 class Stream:
@@ -82,11 +89,11 @@ class Stream:
 
 
 class WhatIf(NamedTuple):
-    """Unrecorded events, numbered on from the head, and what reading them warned of."""
+    """Unrecorded events, numbered on from the head, and the notices on reading them."""
 
     events: Sequence[Event] = ()
     shelves: Mapping[Shelf, Sequence[Event]] = MappingProxyType({})
-    warnings: Sequence[str] = ()
+    notices: Sequence[Notice] = ()
 
 
 NOTHING_SUPPOSED = WhatIf()
@@ -109,7 +116,7 @@ class Snapshot:
         self.as_at = as_at or end_of(clock.now().date())
         self.head = head or stream.head
         self.supposed = what_if
-        self.what_if, self.laid_over, self._warnings = what_if
+        self.what_if, self.laid_over, self._notices = what_if
         self._visible: dict[Shelf, Sequence[Event]] = {}
         self.calendar = calendar or self._own_calendar()
 
@@ -205,31 +212,46 @@ class Snapshot:
         for shelf in self.facts.shelves_read:
             yield from self.shelf(shelf)
 
-    def header(self, *warnings: str) -> Header:
+    def header(self, *notices: Notice) -> Header:
+        """Questions come first, and a notice that is confirmed is left out."""
+        every = once_each([*self._notices_of_time(), *self._notices, *notices])
+        shown = [each for each in every if not each.confirmed_by]
         return {
             "network": self.network,
             "as_at": self.as_at.isoformat(),
             "position": self.head.position,
             "head": self.head.hash,
             "what_if": bool(self.what_if),
-            "warnings": [*self._warnings_of_time(), *self._warnings, *warnings],
+            "warnings": [each.text for each in shown],
+            "notices": list(map(notice_json, shown)),
         }
 
-    def header_for(self, year: Year, *warnings: str) -> Header:
-        """For an answer that rests on the year's rules."""
-        return self.header(*rulebook_warnings(self.facts, year), *warnings)
+    def on_the_rules(self, *years: Year) -> list[Notice]:
+        """A period's note is told once, for the first of these years that leaves it open."""
+        found = (each for year in years for each in unconfirmed(self.facts, year))
+        notes = (with_confirmation(self.facts, each) for each in found)
+        return list({each.text: each for each in [*notes][::-1] if not each.confirmed_by}.values())
 
-    def _warnings_of_time(self) -> Iterator[str]:
+    def header_for(self, year: Year, *notices: Notice) -> Header:
+        """For an answer that rests on the year's rules."""
+        return self.header(*self.on_the_rules(year), *notices)
+
+    def _notices_of_time(self) -> Iterator[Notice]:
         if self.is_outlook:
-            yield f"{OUTLOOK_READING} What rests on that is a forecast."
-        if self.what_if:
-            yield f"What-if: {len(self.what_if):,} unrecorded event(s) are laid over the ledger."
+            yield OUTLOOK(f"{OUTLOOK_READING} What rests on that is a forecast.")
+        if count := len(self.what_if):
+            yield WHAT_IF(f"What-if: {count:,} unrecorded event(s) are laid over the ledger.")
         if unseen := sum(event.known_at > self.as_at for event in self.what_if):
-            yield f"{unseen:,} what-if event(s) are known after the as-at date, so do not count."
+            yield WHAT_IF(
+                f"{unseen:,} what-if event(s) are known after the as-at date, so do not count."
+            )
+        yield from self.on_recording()
+
+    def on_recording(self) -> Iterator[Notice]:
         if (self.head.recorded_at or self.as_at) > self.as_at and any(
             (event.recorded_at or self.as_at) > self.as_at for event in self.events_read()
         ):
-            yield (
+            yield RECORDED_LATER(
                 f"This answer rests on entries recorded after {brief(self.as_at)}. It shows what "
                 "was known by then, not what the ledger then held."
             )

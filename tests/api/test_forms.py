@@ -210,9 +210,13 @@ def test_one_notice_stands_for_a_stack():
         f"f.csv, row {n}, column value: {n}0% is outside the usual range for wacc."
         for n in (3, 4, 5)
     ]
-    (stack, other) = notices.alike([*rows, "Something else."])
-    assert notices.summed_up(stack).endswith("There are 2 more like it (row 4, row 5).")
-    assert other == ["Something else."]
+    listed = [
+        {"id": text, "code": "reading", "kind": "note", "year": None, "text": text}
+        for text in (*rows, "Something else.")
+    ]
+    (stack, other) = notices.notes(listed)
+    assert notices.summed_up(stack).endswith("There are 2 more like it (row 4; row 5).")
+    assert other == listed[-1:]
 
 
 def test_the_terminal_speaks_in_labels(demo):

@@ -9,7 +9,7 @@ import pytest
 from replay import Refused, examples
 from tests import aer_report
 from tests.aer_report import labelled
-from tests.support import ROOT, ev, figure, near, period, price, regledger
+from tests.support import ROOT, codes, ev, figure, near, payment, period, price, regledger, revenue
 
 REAL = ROOT.parent / "shared" / "cases" / "aer-2024-25"
 MILLION = 1_000_000
@@ -80,10 +80,10 @@ def test_importing_it_again_changes_nothing(ledger, again):
 @pytest.mark.parametrize("order", [(2024, 2025), (2025, 2024)])
 def test_next_years_report_adds_to_the_same_history(ledger, order):
     for now in order:
-        told = imported(ledger, aer_report.report(now), f"{now}-05-17")["warnings"]
+        told = imported(ledger, aer_report.report(now), f"{now}-05-17")
     # Newest first, a total for 2023-24's metering is recorded that the older report splits.
     apart = ["recorded[metering.annual_revenue]"] * (order[0] > order[1])
-    assert [text.split()[5].rstrip(".") for text in told] == apart
+    assert codes(told) == ["contradicts-a-formula"] * len(apart)
     view = ledger.view()
     assert_worked(view, 2025)
     assert_worked(ledger.view(as_at="2024-06-30"), 2024)
@@ -110,17 +110,15 @@ def test_an_item_beside_the_reports_whole_amount_is_pointed_out(ledger, own, is_
     own = [own | {"network": "Riverland"}]
     if is_first:
         ledger.record([period(2021, 2025, "aer-2020") | {"network": "Riverland"}, *own])
-    warnings = imported(ledger, aer_report.report())["warnings"]
-    if not is_first:
-        warnings = ledger.record(own).json()["warnings"]
-    assert any("adds to" in each and "the report's" in each for each in warnings)
+    told = imported(ledger, aer_report.report())
+    assert "overlap" in codes(told if is_first else ledger.record(own))
+    assert "overlap" in codes(ledger.view().show("2024-25"))
 
 
 def test_a_networks_own_determination_is_kept_and_its_own_items_are_pointed_out(ledger):
     own = [period(2021, 2025, "aer-2020", closing_margin="0.001%"), ev("stpis", 2024, "1 $m")]
     ledger.record([each | {"network": "Riverland"} for each in own])
-    (warning,) = imported(ledger, aer_report.report())["warnings"]
-    assert "STPIS applied for 2024-25: $1m, approved adds to the report's own amount" in warning
+    assert codes(imported(ledger, aer_report.report())) == ["overlap"]
     assert "closing_balance[duos]" in failures(ledger.view(), "2024-25")
 
 
@@ -358,3 +356,59 @@ def test_news_between_the_report_and_the_year_asks_for_the_day_of_approval(ledge
     assert is_asked()
     ledger.record([ev("milestone", 2024, kind="approved", date="2024-05-17", **ours)])
     assert not is_asked()
+
+
+def a_year_on(network):
+    """An earlier approval, and then a year of audited figures, estimates and restatements."""
+
+    def news(day, *events):
+        return [each | {"network": network, "known_at": day} for each in events]
+
+    accounts = "duos", "dppc", "jurisdictional"
+    total = {"name": "All payments", "covers": "account"}
+    return [
+        *news("2024-05-16", ev("milestone", 2024, kind="approved", date="2024-05-16")),
+        *news("2024-10-31", *(revenue(2023, "290 $m", each) for each in accounts)),
+        *news("2024-10-31", payment(2023, "70 $m", **total), ev("wacc", 2023, "9%")),
+        *news(
+            "2024-12-01",
+            ev("pass_through", 2024, "9 $m", name="Storm"),
+            ev("cpi_change", 2024, "5%"),
+        ),
+        *news("2025-01-15", revenue(2022, "250 $m"), revenue(2022, "1 $m", "dppc", "estimate")),
+        *news("2025-03-01", *(revenue(2024, "300 $m", each, "estimate") for each in accounts)),
+        *news("2025-03-01", payment(2024, "96 $m", status="estimate", name="Transmission")),
+        *news("2025-03-01", ev("opening_balance", 2022, "5 $m", account="duos")),
+    ]
+
+
+@pytest.mark.parametrize("network", ["Riverland", "CitiPower", "Energex", "Jemena", "Powercor"])
+def test_a_year_of_news_leaves_the_approved_year_as_it_was(ledger, network):
+    def as_priced():
+        shown = ledger.view().show("2024-25").json()
+        verdicts = {name: each["result"] for name, each in shown["checks"].items()}
+        return shown["figures"]["tar_as_priced"]["value"], verdicts
+
+    if network == "Riverland":
+        imported(ledger, aer_report.report())
+    else:
+        ledger.import_files([real(network)], known_at="2024-05-17")
+    assert codes(ledger.view().years(), "question") == []
+    before = as_priced()
+    ledger.record(a_year_on(network))
+    assert as_priced() == before
+    assert "tar-moved" in codes(ledger.view().show("2024-25"))
+
+
+def test_cost_bounds_beside_a_revenue_that_the_report_contradicts_are_left_out(ledger):
+    book = aer_report.report()
+    sheet = book["Proposal report"]
+    (heading,) = aer_report.labelled(sheet, "Forecast revenue ($m)")
+    for row in range(heading.row + 1, sheet.max_row + 1):
+        for column, per_kwh in enumerate((0.01, 0.08, 0.2), heading.column - 1):
+            sheet.cell(row, column).value = per_kwh
+    (told,) = imported(ledger, book)["notices"]
+    assert (told["code"], "contradicts itself" in told["text"]) == ("reading", True)
+    found = ledger.view().check("2024-25").json()["checks"]
+    assert {each["result"] for name, each in found.items() if "cost_bounds" in name} == {"unknown"}
+    assert failures(ledger.view(), "2024-25") == []

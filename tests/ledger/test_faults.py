@@ -79,7 +79,7 @@ def test_a_damaged_ledger(small):
 
 
 def test_a_newer_format(small):
-    tamper(small, "UPDATE regledger_meta SET value = '3' WHERE key = 'format'")
+    tamper(small, "UPDATE regledger_meta SET value = '4' WHERE key = 'format'")
     assert refused(regledger("show", "2015-16"), "Install a newer regledger")
 
 

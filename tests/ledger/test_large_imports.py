@@ -6,7 +6,7 @@ from ledger import limits
 from ledger.errors import Refused
 from ledger.reading import drafts
 from replay import Ledger
-from replay.recording import plan
+from replay.planning import plan
 from tests.support import ev, price, quantity, two_years, write_csv
 
 EVENTS = [

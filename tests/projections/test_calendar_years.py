@@ -7,7 +7,7 @@ from fastapi.testclient import TestClient
 
 from api.server import create
 from ledger.errors import Refused
-from tests.support import ev, knowing, near, period, two_years
+from tests.support import codes, ev, knowing, near, period, two_years
 
 
 def of(year, kind, /, value=None, **columns):
@@ -112,5 +112,4 @@ def test_a_formula_that_gives_the_half_year_a_whole_years_revenue_is_pointed_out
     carried = of(
         "2021-H1", "formula", figure="annual_revenue", formula="annual_revenue(t-1) * 1.01"
     )
-    told = knowing([*victoria(), carried]).show("2021-H1").json()["warnings"]
-    assert any("gives 6 months about what it gave 12" in each for each in told)
+    assert "unusual-formula" in codes(knowing([*victoria(), carried]).show("2021-H1"))

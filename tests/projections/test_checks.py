@@ -6,6 +6,7 @@ from tests.support import (
     checks,
     class_revenue,
     ev,
+    explained,
     payment,
     period,
     price,
@@ -85,7 +86,7 @@ CASES = [
     (
         "side_constraint[A]",
         [*BASE, *class_revenue(2016, "$1000000", "$1050804.00")],
-        [*BASE, *class_revenue(2016, "$1000000", "$1050804.01")],
+        [*BASE, *class_revenue(2016, "$1000000.00", "$1050804.01")],
         [*BASE[:-1], *class_revenue(2016, "$1000000", "$1")],
     ),
     ("closing_balance[dppc]", proposal("$990"), proposal("$989.99"), proposal(None)),
@@ -93,7 +94,7 @@ CASES = [
     (
         "audited_revenue[dppc]",
         [*BASE, revenue(2014, "$1", "dppc")],
-        [*BASE, revenue(2014, "$1", "dppc", "actual")],
+        [*BASE, revenue(2014, "$1", "dppc", "estimate"), forecast("$1")],
         [*BASE, payment(2014, "$1")],
     ),
     ("opening_balance[dppc]", opened("$121.00"), opened("$121.01"), opened("$121", None)),
@@ -203,3 +204,52 @@ def test_the_made_up_network_has_one_breach(demo):
         if check["result"] in ("fail", "unknown")
     }
     assert (len(years), found) == (10, {("2022-23", "side_constraint[Business]"): "fail"})
+
+
+@pytest.mark.parametrize(
+    ("raised", "result"),
+    [
+        ([forecast("1.031 $000")], "unknown"),
+        ([forecast("1.032 $000")], "fail"),
+        ([price(2016, "1 $/kWh"), quantity(2016, "1031 kWh")], "fail"),
+    ],
+)
+def test_a_breach_that_rounding_could_explain_is_too_close_to_call(raised, result):
+    # TAR is 1,030.20, give or take 0.52 for its rounded base. A stated revenue adds 0.50 to that.
+    events = [BASE[0], ev("annual_revenue", 2015, "1.000 $000"), *BASE[2:], *raised]
+    storm = ev("pass_through", 2016, "$50", name="Storm", known_at="2016-12-01")
+    assert [checks(each, 2016)["revenue_cap"]["result"] for each in (events, [*events, storm])] == [
+        result
+    ] * 2
+
+
+@pytest.mark.parametrize(
+    ("day", "lodged", "published"),
+    [
+        ("2016-04-30", "not_applicable", "not_applicable"),
+        ("2016-06-03", "unknown", "not_applicable"),
+        ("2016-06-04", "unknown", "unknown"),
+    ],
+)
+def test_a_date_is_not_checked_until_it_is_due(day, lodged, published):
+    found = checks(PRICED, 2016, day)
+    assert (found["lodged"]["result"], found["published"]["result"]) == (lodged, published)
+
+
+def test_an_audit_names_each_row_that_is_short():
+    rows = [revenue(2014, "$9"), revenue(2014, "$2", status="estimate", name="Subsidy")]
+    rows.append(ev("unpaid_charges", 2014, "$1", account="duos", status="actual"))
+    found = checks([*BASE, *rows, forecast("$1")], 2016)["audited_revenue[duos]"]
+    assert found["result"] == "fail"
+    assert [f"#{len(BASE) + n}" in found["detail"] for n in (1, 2, 3)] == [False, True, True]
+
+
+def test_a_row_of_nil_weakens_no_basis():
+    nils = [
+        ev(kind, 2016, "$0", account="duos", status="forecast")
+        for kind in ("unpaid_charges", "forgone_revenue")
+    ]
+    assert (
+        explained([*BASE, revenue(2016, "$9"), *nils], "duos.under_over", 2016)["basis"]
+        == "audited"
+    )

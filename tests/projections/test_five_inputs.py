@@ -9,6 +9,7 @@ from tests.projections.test_priced_once import flat, on
 from tests.support import (
     checks,
     class_revenue,
+    codes,
     ev,
     explained,
     figure,
@@ -149,13 +150,13 @@ def test_its_years_are_held_to_its_total(events, result, told):
 def test_a_rescheduling_with_no_total_draws_a_warning(ledger):
     ledger.record([storm(2020, "30 $m")])
     spread = on("2021-03-01", *(storm(start, "10 $m") for start in (2021, 2022, 2023)))
-    assert "all of them count" in ledger.record(spread).json()["warnings"][0]
+    assert codes(ledger.record(spread)) == ["overlap"]
 
 
 @pytest.mark.parametrize(("amount", "warned"), [("$10", True), ("$10.01", False)])
 def test_a_pass_through_is_material_above_one_per_cent(amount, warned):
     shown = knowing([*flat(), storm(2021, amount, "applied")]).show("2021-22").json()
-    assert any("is not material" in text for text in shown["warnings"]) == warned
+    assert ("not-material" in codes(shown)) == warned
 
 
 def test_the_recovery_report_follows_each_from_decision_to_recovery(ledger):
@@ -174,12 +175,14 @@ def test_the_recovery_report_follows_each_from_decision_to_recovery(ledger):
     ("paid", "result"),
     [
         ([payment(2020, "$9")], "pass"),
-        ([payment(2020, "$9"), payment(2020, "$1", name="More", status="actual")], "fail"),
+        ([payment(2020, "$9"), payment(2020, "$1", name="More", status="actual")], "unknown"),
+        ([payment(2020, "$9"), payment(2020, "$1", name="More", status="estimate")], "fail"),
+        ([payment(2020, "$9"), payment(2020, "$0", name="More", status="estimate")], "pass"),
         ([], "unknown"),
     ],
 )
 def test_the_payments_of_two_years_before_must_be_audited(paid, result):
-    events = [*flat(), revenue(2020, "$9", "dppc"), *paid]
+    events = [*flat(), revenue(2020, "$9", "dppc"), revenue(2022, "$9", status="forecast"), *paid]
     assert checks(events, 2022)["audited_payments[dppc]"]["result"] == result
 
 
@@ -219,7 +222,7 @@ def test_a_variation_outlasts_its_period_being_recorded_again_and_says_so():
     events = [*flat(), *on("2021-02-01", VARIED), *again, *class_revenue(2021, "$1", "$1")]
     shown = knowing(events).show("2021-22").json()
     assert shown["figures"]["side.permissible"]["value"] == "0.05"
-    assert any(f"not the newer #{len(flat()) + 2}" in each for each in shown["warnings"])
+    assert "determination-set-aside" in codes(shown)
 
 
 def test_a_forecast_factor_leaves_the_base_when_the_next_outcome_comes():
@@ -227,8 +230,7 @@ def test_a_forecast_factor_leaves_the_base_when_the_next_outcome_comes():
     events.append(ev("stpis", 2022, "0.5%", status="forecast"))
     assert figure(events, "tar", 2022) == near("1025.1")  # 1000 x 1.02 x 1.005
     assert figure(events, "tar", 2023) == near("1000")
-    told = knowing(events).show("2022-23").json()["warnings"]
-    assert any("with the part banked from 2019-20" in each for each in told)
+    assert "stpis-incomplete" in codes(knowing(events).show("2022-23"))
 
 
 @pytest.mark.parametrize(
@@ -248,9 +250,8 @@ def test_a_period_that_was_once_mistyped_does_not_swallow_the_next():
 
 def test_a_variation_is_announced_with_what_it_drops(ledger):
     ledger.record(flat(tolerance="5%")[:1])
-    (told,) = ledger.record(on("2021-02-01", VARIED)).json()["warnings"]
-    assert "varies #1 from 2021-22" in told
-    assert "It drops tolerance" in told
+    (told,) = ledger.record(on("2021-02-01", VARIED)).json()["notices"]
+    assert (told["code"], "tolerance" in told["text"]) == ("variation", True)
 
 
 def test_a_missing_outcome_makes_the_year_only_a_forecast():
@@ -296,7 +297,7 @@ def test_an_import_points_out_what_may_surprise(ledger, event, told):
 def test_milestones_out_of_order_are_pointed_out(ledger, kind, day, told):
     ledger.record(on("2022-06-01", ev("milestone", 2021, kind="approved", date="2021-05-10")))
     answer = ledger.record(on("2022-06-01", ev("milestone", 2021, kind=kind, date=day)))
-    assert [told in each for each in answer.json()["warnings"]] == [True] * bool(told)
+    assert set(codes(answer)) == ({"unusual-date"} if told else set())
 
 
 @pytest.mark.parametrize(

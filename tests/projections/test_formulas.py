@@ -9,6 +9,7 @@ from replay import View
 from tests.support import (
     checks,
     class_revenue,
+    codes,
     ev,
     explained,
     figure,
@@ -147,7 +148,7 @@ def test_a_cycle_that_a_retraction_uncovers_is_unknown_and_warned_of(ledger):
     ledger.record([rule("a", "b", known_at="2011-01-01")])
     ledger.record([rule("a", "$2", known_at="2012-01-01"), rule("b", "a", known_at="2012-01-01")])
     undone = ledger.record([ev("retraction", retracts="8", note="Wrong", known_at="2013-01-01")])
-    assert "can no longer be worked" in " ".join(undone.json()["warnings"])
+    assert "formula-broken" in codes(undone)
     assert figure(ledger.view(), "a", 2016) is None
 
 
@@ -266,7 +267,7 @@ def test_a_seal_holds_its_figures_and_checks_through_a_later_change(ledger):
     sealed = ledger.seal("2016-17").json()
     assert (sealed["figures"]["fee"]["value"], sealed["checks"]["limit"]["margin"]) == ("5", "4")
     later = ledger.record([rule("fee", "$6", known_at="2011-01-01")]).json()
-    assert "which is sealed" in " ".join(later["warnings"])
+    assert "moves-a-sealed-year" in codes(later)
     assert regledger("verify").status == 0
 
 
@@ -328,7 +329,8 @@ def test_a_name_pasted_with_another_dash_is_the_same_name():
 )
 def test_a_likely_slip_of_units_is_pointed_out(value, name, formula, told):
     events = [*two_years(), ev("stpis", 2016, "1%"), given("N", 2016, value), rule(name, formula)]
-    notes = [n for n in knowing(events).show("2016-17").json()["warnings"] if "the formula" in n]
+    shown = knowing(events).show("2016-17").json()
+    notes = [each["text"] for each in shown["notices"] if each["code"] == "unusual-formula"]
     assert [told in each for each in notes] == [True] * bool(told)
 
 
@@ -349,8 +351,7 @@ def test_an_item_that_may_hold_a_formulas_amount_draws_a_warning(
 ):
     first, second = (rule(worked, "$5", 2015, 2016), ev(kind, 2016, "$5", name=name))[::order]
     ledger.record([*two_years(), first])
-    told = ledger.record([second]).json()["warnings"]
-    assert any("counts twice" in each for each in told) == is_told
+    assert ("overlap" in codes(ledger.record([second]))) == is_told
 
 
 def test_a_count_is_not_shown_as_a_rate():

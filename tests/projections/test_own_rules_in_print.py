@@ -10,6 +10,7 @@ FILES = {
     "Ergon": ("ergon", "ergon-rules", "ergon-published"),
     "Endeavour": ("endeavour", "endeavour-rules"),
     "ActewAGL": ("actewagl", "actewagl-rules"),
+    "TasNetworks": ("tasnetworks", "tasnetworks-rules"),
     "CitiPower": ("citipower",),
     "Made-up Victorian": ("made-up-licence-fee",),
 }
@@ -61,3 +62,17 @@ def test_under_an_undertaking_no_side_constraint_applies(ledger, network):
     checks = loaded(ledger, network).check("2017-18").json()["checks"]
     results = {each["result"] for name, each in checks.items() if name.startswith("side_")}
     assert results == {"not_applicable"}
+
+
+def test_tasnetworks_accounts_reconcile_with_its_own_interest(ledger):
+    results = loaded(ledger, "TasNetworks").reconcile().json()["results"]
+    apart = [
+        each["figure"] for each in results if each["result"] not in ("agrees", "within_rounding")
+    ]
+    assert (len(results), apart) == (46, ["side.permissible"])  # its S factor is not printed
+
+
+@pytest.mark.parametrize("network", FILES)
+def test_no_approved_proposal_fails(ledger, network):
+    years = loaded(ledger, network).years().json()["years"].values()
+    assert "fail" not in {check["result"] for each in years for check in each["checks"].values()}

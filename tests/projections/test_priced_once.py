@@ -9,6 +9,7 @@ from hypothesis import strategies as st
 from tests.support import (
     checks,
     class_revenue,
+    codes,
     ev,
     explained,
     figure,
@@ -116,38 +117,38 @@ def test_a_failure_stays_and_names_what_came_later():
     cap = checks(events, 2021)["revenue_cap"]
     assert (cap["result"], cap["margin"]) == ("fail", "-29")
     assert "Not judged on" in cap["detail"]
-    assert f"priced on 2021-06-30: #{len(events)} pass-through 2021-22" in cap["detail"]
+    assert f"2021-06-30: #{len(events)} pass-through 2021-22" in cap["detail"]
 
 
-@pytest.mark.parametrize("proposed_on", ["2021-03-31", "2024-01-01"])
-def test_history_loaded_under_late_dates_is_worked_as_now_known_and_says_so(proposed_on):
-    late = [*flat(), *on("2024-01-01", revenue(2020, "$900"))]
-    late += on(proposed_on, *class_revenue(2021, "$1000", "$1121"))
-    shown = knowing(late).show("2021-22").json()
+def test_a_ledger_loaded_under_one_late_date_is_priced_on_that_date():
+    late = on("2024-01-01", *flat(), revenue(2020, "$900"), *class_revenue(2021, "$1000", "$1121"))
+    shown = knowing([*late, *on("2024-02-01", revenue(2020, "$1000"))]).show("2021-22").json()
     assert shown["figures"]["tar_as_priced"]["value"] == "1121"
-    assert shown["checks"]["revenue_cap"]["result"] == "pass"
-    assert any("known now stands for" in text for text in shown["warnings"])
-    assert "known now" in explained(late, "duos.true_up", 2021)["reading"]
+    assert shown["priced"]["first_known_at"].startswith("2024-01-01")
+    cap = shown["checks"]["revenue_cap"]
+    assert (cap["result"], cap["judged_at"][:10]) == ("pass", "2024-01-01")
+    assert "first-known-later" in codes(shown)
 
 
-@pytest.mark.parametrize(
-    "priced", [[ev("approved_tar", 2021, "$1000")], class_revenue(2021, "$1000", "$1000")]
-)
+def test_a_nil_true_up_is_not_fixed_before_there_is_a_tar_to_price():
+    late = on("2024-01-01", *flat()[1:], revenue(2020, "$900"))
+    assert figure([flat()[0], *late], "tar_as_priced", 2021) == 1121
+
+
 @pytest.mark.parametrize(
     "late", [revenue(2020, "$900"), ev("opening_balance", 2021, "-$110", account="duos")]
 )
-def test_a_year_plainly_priced_with_no_true_up_keeps_none_when_a_balance_comes(priced, late):
-    view = knowing([*flat(), *priced, *on("2021-10-31", late)])
+def test_a_year_approved_with_no_true_up_keeps_none_when_a_balance_comes(late):
+    view = knowing([*flat(), ev("approved_tar", 2021, "$1000"), *on("2021-10-31", late)])
     names = "tar", "tar_as_priced", "duos.opening"
     assert [figure(view, name, 2021) for name in names] == [1000, 1000, -110]
-    assert "within 0.01%" in view.explain("duos.true_up", "2021-22").json()["reading"]
+    assert codes(view.show("2021-22"), "question") == []
 
 
-def test_a_forecast_true_up_that_was_priced_is_not_said_to_be_none():
+def test_a_forecast_true_up_that_was_priced_stays():
     events = [*flat(), ev("true_up", 2021, "$50", account="duos", status="forecast")]
     events += on("2021-10-31", revenue(2020, "$900"))
-    found = explained(events, "duos.true_up", 2021)
-    assert (found["value"], "had none" in found["reading"]) == ("50", False)
+    assert figure(events, "duos.true_up", 2021) == 50
 
 
 def test_a_part_behind_an_approved_tar_counts_next_year_as_it_was_priced():
@@ -156,8 +157,8 @@ def test_a_part_behind_an_approved_tar_counts_next_year_as_it_was_priced():
     storm = ev("pass_through", 2020, "$30", name="Storm")
     revoked = on("2020-12-01", storm | {"status": "rejected"})
     assert figure([*events, storm, *revoked], "side.increment[C]", 2021) == -30
-    told = knowing([*events, *on("2020-12-01", storm)]).show("2021-22").json()["warnings"]
-    assert any("to have been in 2020-21's prices" in each for each in told)
+    told = knowing([*events, *on("2020-12-01", storm)]).show("2021-22")
+    assert "last-year-dated-late" in codes(told)
 
 
 def test_headroom_keeps_to_tar_and_the_limit_as_priced(ledger):
@@ -178,7 +179,7 @@ def test_prices_changed_after_pricing_are_pointed_out():
     events = [*PRICED, *on("2021-09-01", *class_revenue(2021, "$1000", "$2000"))]
     shown = knowing(events).check("2021-22").json()
     assert shown["checks"]["revenue_cap"]["result"] == "pass"
-    assert any("does not judge them" in text for text in shown["warnings"])
+    assert "proposed-too-late" in codes(shown)
 
 
 def test_undated_what_if_prices_are_tried_as_the_proposal(ledger):
@@ -210,11 +211,11 @@ def test_an_approved_tar_stands_for_parts_that_cannot_give_it():
     assert values == ["1030", "1030", "1000"]
     assert figure(events, "duos.closing", 2021) == pytest.approx(110)
     assert shown["checks"]["approved_tar"]["result"] == "not_applicable"
-    assert any(text.startswith("Not used: #6 incentive") for text in shown["warnings"])
+    assert [each["events"] for each in shown["notices"] if each["code"] == "not-used"] == [[6]]
 
 
 def test_parts_loaded_late_are_held_to_the_approved_tar_without_a_later_pass_through():
-    parts = on("2024-01-01", *flat()[1:])
+    parts = on("2024-01-01", *flat()[1:], ev("opening_balance", 2021, "$0", account="duos"))
     events = [*flat()[:1], ev("approved_tar", 2021, "$1000"), *parts, *STORM]
     assert checks(events, 2021)["approved_tar"]["result"] == "pass"
 
@@ -223,7 +224,7 @@ def test_a_true_up_that_was_priced_on_a_since_retracted_event_says_so():
     slip = ev("retraction", retracts=str(len(PRICED) - 2), note="Mistyped", known_at="2021-09-01")
     shown = knowing([*PRICED, *AUDITED, slip]).show("2021-22").json()
     assert shown["figures"]["tar"]["value"] == "1121"
-    assert any("revenue 2020-21, since retracted" in text for text in shown["warnings"])
+    assert "priced-on-a-retracted-event" in codes(shown)
 
 
 def test_a_history_shows_a_change_of_basis():
@@ -285,13 +286,10 @@ def test_nothing_known_later_changes_a_priced_year(rulebook, earlier, later, ret
     assert as_priced([*priced, *dated(later, "2022-07"), withdrawn]) == before
 
 
-def test_a_failure_that_could_not_be_decided_then_says_what_it_was_judged_on():
+def test_a_failure_that_could_not_be_decided_then_names_the_day_on_which_it_was():
     events = [*PRICED[:-2], *on("2021-08-01", revenue(2021, "$1150", status="forecast"))]
-    detail = checks(events, 2021)["revenue_cap"]["detail"]
-    assert (
-        f". Judged on what became known after the year was priced on 2021-06-30: #{len(events)}"
-        in detail
-    )
+    cap = checks(events, 2021)["revenue_cap"]
+    assert (cap["result"], cap["judged_at"][:10]) == ("fail", "2021-08-01")
 
 
 def test_a_class_that_failed_stays_failed_once_it_is_retracted():
@@ -334,7 +332,7 @@ def test_revenue_forgone_counts_towards_closing_at_nil():
             "Check each part against the approved proposal. No true-up or earlier balance",
         ),
         ([ev("stpis", 2020, "5%")], "$1030", "Check each part"),
-        ([ev("incentive", 2020, "0.03 $000", name="I")], "$1032", "The rounding of the parts"),
+        ([ev("incentive", 2020, "0.03 $000", name="I")], "$1032", "too close to call"),
     ],
 )
 def test_a_gap_from_the_approved_tar_comes_with_its_likely_cause(parts, approved, told):
@@ -355,5 +353,4 @@ def test_headrooms_change_is_the_one_held_to_its_limit(ledger):
 
 
 def test_last_years_terms_printed_again_draw_no_note(demo):
-    told = demo.view("Ergon").show("2016-17").json()["warnings"]
-    assert not any("to have been in" in each for each in told)
+    assert "last-year-dated-late" not in codes(demo.view("Ergon").show("2016-17"))

@@ -9,6 +9,7 @@ from projections import business_days
 from tests.support import (
     checks,
     class_revenue,
+    codes,
     ev,
     figure,
     knowing,
@@ -70,9 +71,7 @@ def test_a_total_of_payments_never_adds_to_its_items(more, best, proposed, is_to
     view = knowing([*two_years(), *forecasts, *more])
     assert figure(view, "dppc.entitlement", 2016) == best
     assert figure(view, "dppc.forecast_entitlement", 2016) == proposed
-    assert (
-        "The total of 2016-17's DPPC" in str(view.show("2016-17").json()["warnings"])
-    ) == is_told
+    assert ("total-or-items" in codes(view.show("2016-17"))) == is_told
 
 
 def result(name, start, **days):
@@ -134,14 +133,19 @@ def test_only_a_holiday_in_every_jurisdiction_is_no_business_day(calendar_year):
     assert " ".join(f"{day:%m-%d}" for day in closed) == COMMON_HOLIDAYS[calendar_year]
 
 
-def test_no_verdict_on_a_real_year_cites_a_draft(demo):
-    clauses = {
-        name: each["clause"]
-        for name, each in demo.view("Jemena").check("2024-25").json()["checks"].items()
-    }
-    assert "draft" not in str(clauses)
-    assert "final determination for 2021-26" in clauses["revenue_cap"]
-    assert clauses["cost_bounds[Residential]"] == "NER 6.18.5(e)"
+def test_a_rule_cites_the_users_determination_and_where_our_formula_comes_from(demo):
+    view = demo.view("Jemena")
+    (made,) = view.log(type="determination").json()["events"]
+    found = view.check("2024-25").json()["checks"]
+    cap, side = found["revenue_cap"]["clause"], found["side_constraint[Residential]"]["clause"]
+    assert [each.startswith(made["source"]) for each in (cap, side)] == [True, True]
+    assert ("read in AER draft decision" in cap, "is inferred from" in side) == (True, True)
+    origins = {each["figure"]: each["origin"] for each in view.rules("2024-25").json()["rules"]}
+    assert (origins["tar"], origins["side.permissible"]) == ("read", "inferred")
+    later = knowing([period(2025, 2029, "aer-2020")]).rules("2026-27").json()["rules"]
+    assert {each["origin"] for each in later if each["figure"] != "wacc"} == {"unconfirmed"}
+
+    assert found["cost_bounds[Residential]"]["clause"] == "NER 6.18.5(e)"
     earlier = demo.view("Energex").check("2016-17").json()["checks"]
     assert earlier["cost_bounds[SAC]"]["clause"] == "NER 6.18.5(a)"
 
@@ -179,4 +183,4 @@ def test_every_answer_under_an_unconfirmed_rulebook_says_so(events, start, is_wa
         view.history("tar", asked),
         view.diff(asked),
     )
-    assert ["unconfirmed" in str(each.json()["warnings"]) for each in answers] == [is_warned] * 5
+    assert ["unconfirmed-rulebook" in codes(each) for each in answers] == [is_warned] * 5

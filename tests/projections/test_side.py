@@ -5,6 +5,7 @@ import pytest
 from tests.support import (
     checks,
     class_revenue,
+    codes,
     ev,
     explained,
     figure,
@@ -64,8 +65,7 @@ def test_it_does_not_apply_in_a_first_year():
 
 
 def test_a_nil_assumed_for_last_year_is_warned_of():
-    warnings = " ".join(knowing([*two_years(), *CHANGES]).show("2016-17").json()["warnings"])
-    assert "2015-16's pass-throughs as nil" in warnings
+    assert "nil-for-last-year" in codes(knowing([*two_years(), *CHANGES]).show("2016-17"))
 
 
 PRICED = [

@@ -5,7 +5,18 @@ from decimal import Decimal
 import pytest
 
 from replay import Refused
-from tests.support import checks, ev, explained, figure, knowing, near, price, quantity, two_years
+from tests.support import (
+    checks,
+    codes,
+    ev,
+    explained,
+    figure,
+    knowing,
+    near,
+    price,
+    quantity,
+    two_years,
+)
 
 # Each class pays $500 at last year's prices. The limit is 5.0804%, and TAR is $1,030.20.
 BASE = [
@@ -13,6 +24,7 @@ BASE = [
     *(price(2015, "10 c/kWh"), price(2016, "10.3 c/kWh"), quantity(2016, "5 MWh")),
     *(price(y, v, tariff="U", tariff_class="B") for y, v in ((2015, "5 c/kWh"), (2016, "5 c/kWh"))),
     quantity(2016, "10 MWh", tariff="U"),
+    ev("opening_balance", 2016, "$0", account="duos"),
 ]
 
 
@@ -211,7 +223,7 @@ def test_a_merged_or_restructured_tariff_states_what_it_would_have_paid(changed,
 
 def test_a_prior_charge_that_nothing_uses_is_reported():
     view = knowing([*BASE, ev("prior_charge", 2016, "$1", tariff="Mistyped")])
-    assert "is not used" in " ".join(view.show("2016-17").json()["warnings"])
+    assert "prior-charge-not-used" in codes(view.show("2016-17"))
 
 
 @pytest.mark.parametrize("order", [1, -1])
@@ -261,4 +273,4 @@ def test_what_last_years_prices_leave_out_is_said_until_it_is_stated(more, told)
 def test_a_scheme_beside_an_unnamed_price_is_pointed_out(ledger):
     ledger.record([price(2016, "1.4 c/kWh", account="jurisdictional")])
     scheme = price(2016, "0.5 c/kWh", account="jurisdictional", name="Fund")
-    assert "adds to #1, which has no name" in ledger.record([scheme]).json()["warnings"][0]
+    assert codes(ledger.record([scheme])) == ["overlap-in-prices"]

@@ -11,6 +11,7 @@ from tests.projections.test_priced_once import flat, on
 from tests.support import (
     checks,
     class_revenue,
+    codes,
     ev,
     explained,
     figure,
@@ -62,7 +63,9 @@ def true_up(start, value, **columns):
 def test_a_recorded_value_is_compared_with_its_formula(name, others, recorded, close, far, both):
     kind = name.removeprefix("metering.")
     passed, failed = (
-        checks([*others, ev(kind, 2016, value, **recorded)], 2016)[f"recorded[{name}]"]
+        checks([*others, ev("stpis", 2015, "0%"), ev(kind, 2016, value, **recorded)], 2016)[
+            f"recorded[{name}]"
+        ]
         for value in (close, far)
     )
     assert (passed["result"], failed["result"]) == ("pass", "fail")
@@ -79,20 +82,17 @@ def test_forecasts_cannot_fail_an_approved_value():
 @pytest.mark.parametrize(
     ("events", "start", "told"),
     [
-        ([ev("annual_revenue", 2021, "$1025")], 2023, "runs on from that recorded for 2021-22"),
-        ([true_up(2020, "$75"), opening(2020, "$0")], 2020, "is nil, yet the year has a true-up"),
+        ([ev("annual_revenue", 2021, "$1025")], 2023, "base-differs"),
+        ([true_up(2020, "$75"), opening(2020, "$0")], 2020, "nil-beside-a-true-up"),
     ],
 )
 def test_a_year_that_rests_on_a_likely_slip_says_so(events, start, told):
-    found = [
-        knowing(flat() + each).show(year(start)).json()["warnings"]
-        for each in (events, events[:-1])
-    ]
-    assert [any(told in text for text in each) for each in found] == [True, False]
+    found = [codes(knowing(flat() + each).show(year(start))) for each in (events, events[:-1])]
+    assert [told in each for each in found] == [True, False]
 
 
 def test_a_finding_gives_away_nothing_confidential(ledger):
-    ledger.record([*two_years(), ev("annual_revenue", 2016, "$7777", confidential="yes")])
+    ledger.record([*two_years("aer-2020"), ev("annual_revenue", 2016, "$7777", confidential="yes")])
     told = View(ledger.snapshot(), print, "reports").check("2016-17").json()
     assert told["checks"]["recorded[annual_revenue]"]["result"] == "fail"
     assert not any(digits in str(told) for digits in ("7777", "7,777", "6746"))
@@ -133,7 +133,7 @@ def test_a_nil_opening_beside_a_true_up_is_recognised_and_shows_in_later_years(l
     told = ledger.record(
         [*flat("aer-2015"), true_up(2020, "$75"), opening(2020, "$0", status=status)]
     ).json()
-    assert "counts the true-up twice" in told["warnings"][-1]
+    assert "contradicts-a-formula" in codes(told)
     for start, name in ((2020, "opening_balance[duos]"), (2023, "earlier_opening[duos]")):
         check = ledger.view().check(year(start)).json()["checks"][name]
         assert (check["result"], "twice" in check["detail"]) == ("fail", True)
@@ -191,10 +191,8 @@ def test_a_formula_that_beats_a_forecast_says_so(
     ledger, forecast, others, name, value, forecast_first
 ):
     imports = [[forecast | {"status": "forecast"}], others]
-    told = [
-        ledger.record(each).json()["warnings"] for each in imports[:: 1 if forecast_first else -1]
-    ]
-    assert any("gives way" in text for text in told[1])
+    told = [codes(ledger.record(each)) for each in imports[:: 1 if forecast_first else -1]]
+    assert "unused-row" in told[1]
     node = ledger.view().explain(name, forecast["year"]).json()
     assert (node["value"], node["not_used"]["type"]) == (value, forecast["type"])
     marked = [each["status"] for each in ledger.view().log().json()["events"] if "not_used" in each]
@@ -204,7 +202,7 @@ def test_a_formula_that_beats_a_forecast_says_so(
 def test_firmer_quantities_behind_a_weaker_revenue_are_reported():
     events = [*flat(), price(2020, "1 $/kWh"), quantity(2020, "900 kWh", status="audited")]
     shown = knowing([*events, revenue(2020, "$1000", status="forecast")]).show("2020-21").json()
-    assert any("quantity 2020-21, because duos revenue is" in text for text in shown["warnings"])
+    assert "not-used" in codes(shown)
 
 
 def test_an_assumed_nil_never_beats_a_forecast():

@@ -1,4 +1,4 @@
-"""Seals that version 1.0.0 made of made-up networks, each named for a fault that it had."""
+"""Seals that earlier versions made of networks, each named for a fault that they had."""
 
 import fnmatch
 import gzip
@@ -10,21 +10,49 @@ import pytest
 from ledger.years import Year
 from projections import contents
 from projections.catalogue import CHECKS, FIGURES
-from projections.corrections import CORRECTIONS
 from replay import Ledger
 from replay.evidence.seal import seal_for
 from replay.present.layouts import revenue
 from replay.present.tables import Table
+from replay.timeline.corrections import CORRECTIONS
 from tests.support import class_revenue, ev, regledger, two_years
 
-SEALED = Path(__file__).with_name("sealed-by-1.0.0.db.gz")
+HERE = Path(__file__).parent
+
+
+def verify_those_of(version, tmp_path_factory):
+    db = tmp_path_factory.mktemp("old") / "old.db"
+    db.write_bytes(gzip.decompress((HERE / f"sealed-by-{version}.db.gz").read_bytes()))
+    return db, regledger("verify", "--db", db, "--format", "json")
 
 
 @pytest.fixture(scope="module")
 def verified(tmp_path_factory):
-    db = tmp_path_factory.mktemp("old") / "old.db"
-    db.write_bytes(gzip.decompress(SEALED.read_bytes()))
-    return db, regledger("verify", "--db", db, "--format", "json")
+    return verify_those_of("1.0.0", tmp_path_factory)
+
+
+@pytest.fixture(scope="module")
+def verified_later(tmp_path_factory):
+    return verify_those_of("1.1.0", tmp_path_factory)
+
+
+def test_the_seals_of_1_1_0_verify_and_each_old_figure_is_worked_again(verified_later):
+    _, outcome = verified_later
+    assert (outcome.status, outcome.json["problems"]) == (0, [])
+    told = {(n["network"], n["year"], n["name"]): n for n in outcome.json["notices"]}
+    late = told["late-balance", "2021-22", "tar_as_priced"]
+    assert (late["sealed"], late["now"], late["confirmed"]) == ("968500000", "1000000000", True)
+
+
+def test_verify_says_which_values_it_could_not_confirm(verified):
+    db, outcome = verified
+    unconfirmed = {each["network"] for each in outcome.json["notices"] if not each["confirmed"]}
+    assert ("merged" in unconfirmed, "drift" in unconfirmed) == (True, False)
+    told = regledger("verify", "--db", db, "--network", "merged")
+    assert (
+        "NOT CONFIRMED" in " ".join(told.out.split()),
+        "could not be confirmed" in told.err,
+    ) == (True, True)
 
 
 def test_old_seals_verify_with_both_values_of_each_corrected_result(verified):
@@ -41,8 +69,10 @@ def test_old_seals_verify_with_both_values_of_each_corrected_result(verified):
     assert told["export", "export_charges"] == ("fail", "not_applicable")
 
 
-def test_every_correction_is_needed_by_some_old_seal(verified):
-    reasons = " ".join(notice["why"] for notice in verified[1].json["notices"])
+def test_every_correction_is_needed_by_some_old_seal(verified, verified_later):
+    reasons = " ".join(
+        n["why"] for _, each in (verified, verified_later) for n in each.json["notices"]
+    )
     assert [each.why for each in CORRECTIONS if each.why not in reasons] == []
 
 
@@ -70,7 +100,8 @@ def sealed_as(ledger, version, **figures):
     return regledger("verify").status
 
 
-LIMIT = {"side.permissible": "0.5"}
+# 1.02 x 1.01 x 1.02 - 1, with no room for the incentive.
+LIMIT = {"side.permissible": "0.050804"}
 INCENTIVE = [ev("incentive", 2016, "$5", name="I")]
 
 
@@ -78,10 +109,12 @@ INCENTIVE = [ev("incentive", 2016, "$5", name="I")]
     ("rulebook", "more", "version", "figures", "status"),
     [
         ("aer-2020", INCENTIVE, "1.0.0", LIMIT, 0),
+        ("aer-2020", INCENTIVE, "1.0.0", {"side.permissible": "0.5"}, 1),
+        ("aer-2020", INCENTIVE, "1.1.0", {"tar": "1"}, 1),
         ("aer-2020", INCENTIVE, "1.0.0", {"annual_revenue": "1"}, 1),
         ("aer-2020", INCENTIVE, "1.1.0", LIMIT, 1),
         ("aer-2020", INCENTIVE, "early", LIMIT, 1),
-        ("aer-2020", [], "1.0.0", LIMIT, 1),
+        ("aer-2020", [], "1.0.0", {"side.permissible": "0.5"}, 1),
         ("aer-2015", INCENTIVE, "1.0.0", LIMIT, 1),
     ],
 )

@@ -67,7 +67,7 @@ def test_the_first_write_upgrades_it_and_a_kill_leaves_it_as_it_was(after):
     )
     version, has_column, lines = state(old)
     assert (version, has_column, len(lines) - len(before)) == (
-        ("1", False, 0) if after else ("2", True, 1)
+        ("1", False, 0) if after else ("3", True, 1)
     )
     assert lines[: len(before)] == before
 

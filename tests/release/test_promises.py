@@ -10,11 +10,14 @@ from tests.support import ev, regledger
 
 FORMAT_1 = Path(__file__).with_name("format-1")
 CORRECTED = {
+    # It does not say that nothing was brought forward to this account.
+    "Energex show 2016-17": {"audited_revenue[jurisdictional]": "unknown"},
     "Made-up show 2024-25": {
         "published": "unknown",  # it records no approval to count from
         "export_charges": "not_applicable",
+        "audited_figures": "not_applicable",  # its audit came after it was priced
         "closing_balance[duos]": "pass",  # over by between 0.1% and 1%
-    }
+    },
 }
 
 

@@ -4,7 +4,7 @@ from pathlib import Path
 import pytest
 
 from replay import Refused
-from tests.support import ev, figure, period, price, quantity, revenue, two_years
+from tests.support import codes, ev, figure, period, price, quantity, revenue, two_years
 
 WACC = ev("wacc", 2016, "5%")
 LATER = {"known_at": "2011-01-01"}
@@ -79,21 +79,21 @@ def test_names_that_differ_in_case_are_one_name(ledger):
 @pytest.mark.parametrize(
     ("event", "told"),
     [
-        (ev("wacc", 2016, "5%", network="Tests"), "new network, Tests, beside Test"),
-        (ev("wacc", 2016, "601%"), "outside the usual"),
-        (ev("wacc", 2016, "0.0601%"), "may be a fraction"),
-        (ev("x_factor", 2016, "-0.0209%"), "may be a fraction"),
-        (ev("cpi_index", value="100", quarter="2030-12", base="2011-12"), "not yet published"),
-        (revenue(2015, "$1900", name="Renamed"), "both count"),
-        (price(2016, "6 $/kWh"), "Check the unit"),
-        (price(2016, "6 c/kWh", tariff_class="B"), "was in A last year"),
-        (revenue(2016, "1900 $000"), "1,000 times 2015-16's"),
-        (revenue(2015, "$1800", status="estimate", **LATER), "audited is firmer"),
+        (ev("wacc", 2016, "5%", network="Tests"), "new-network"),
+        (ev("wacc", 2016, "601%"), "unusual-value"),
+        (ev("wacc", 2016, "0.0601%"), "unusual-value"),
+        (ev("x_factor", 2016, "-0.0209%"), "unusual-value"),
+        (ev("cpi_index", value="100", quarter="2030-12", base="2011-12"), "index-too-early"),
+        (revenue(2015, "$1900", name="Renamed"), "overlap"),
+        (price(2016, "6 $/kWh"), "unlike-last-year"),
+        (price(2016, "6 c/kWh", tariff_class="B"), "unlike-last-year"),
+        (revenue(2016, "1900 $000"), "unusual-value"),
+        (revenue(2015, "$1800", status="estimate", **LATER), "outranked"),
     ],
 )
 def test_a_likely_slip_draws_a_warning(ledger, event, told):
     assert warnings(ledger, revenue(2015, "$1900"), price(2015, "6 c/kWh")) == ""
-    assert told in warnings(ledger, event)
+    assert told in codes(ledger.record([event]))
 
 
 def test_a_dry_run_shows_what_would_be_superseded_and_move(ledger):

@@ -6,7 +6,7 @@ from pathlib import Path
 import pytest
 
 from ledger.errors import Refused
-from tests.support import ev, figure, price, regledger, revenue, two_years
+from tests.support import codes, ev, figure, price, regledger, revenue, two_years
 from tests.workbooks import workbook
 
 
@@ -15,7 +15,7 @@ def storm(value, name="Storm", **columns):
 
 
 def told(ledger, *events):
-    return " ".join(ledger.record(events).json()["warnings"])
+    return codes(ledger.record(events))
 
 
 @pytest.mark.parametrize("again", [("12.5 $m", "40 $m"), ("12,500 $'000", "$40000000.000")])
@@ -24,7 +24,7 @@ def test_a_file_saved_again_undoes_nothing(ledger, again):
     ledger.record([storm("21.50 $m"), ev("retraction", retracts="6", note="Wrong year")])
     assert ledger.record([storm(again[0]), storm(again[1], "Wrong")]).json()["recorded"] == 0
     assert figure(ledger.view(), "pass_throughs", 2016) == 21_500_000
-    assert "brings back #5" in told(ledger, storm("12.5 $m", source="Another"))
+    assert "brought-back" in told(ledger, storm("12.5 $m", source="Another"))
 
 
 def mended(ledger):
@@ -37,7 +37,7 @@ def mended(ledger):
 def test_a_file_saved_to_the_digits_and_minutes_shown_undoes_nothing(ledger, known_at):
     mended(ledger)
     again = storm("12.46 $m", known_at=known_at), storm("40.12 $m", "Wrong", known_at=known_at)
-    assert "already recorded as #5" in told(ledger, *again)
+    assert "already-lapsed" in told(ledger, *again)
     assert figure(ledger.view(), "pass_throughs", 2016) == 21_500_000
 
 
@@ -45,14 +45,13 @@ def test_an_old_file_imported_under_a_later_date_says_what_it_brings_back(ledger
     mended(ledger)
     later = {"known_at": "2015-06-01"}
     said = told(ledger, storm("12.4567 $m", **later), storm("40.123 $m", "Wrong", **later))
-    assert "brings back #5, which was superseded" in said
-    assert "brings back #6, which was retracted" in said
+    assert said.count("brought-back") == 2
 
 
 def test_a_total_with_no_name_or_the_types_own_is_warned_of(ledger):
     parts = [revenue(2016, f"${n}", name=f"Part {n}") for n in (150, 70)]
-    assert "like a total" in told(ledger, *parts, revenue(2016, "$220"))
-    assert "like a total" in told(
+    assert "overlap" in told(ledger, *parts, revenue(2016, "$220"))
+    assert "overlap" in told(
         ledger, storm("$2"), storm("$1", "Flood"), storm("$3", "Pass-throughs")
     )
 
@@ -71,25 +70,23 @@ def test_a_total_beside_its_parts_is_refused(ledger, rows):
 
 
 def test_what_may_be_a_total_is_warned_of(ledger):
-    assert "a total" not in told(ledger, storm("$7", "Total fire ban"))
-    assert "like a total" in told(ledger, storm("$25"), storm("$99", "Total"))
+    assert "overlap" not in told(ledger, storm("$7", "Total fire ban"))
+    assert "overlap" in told(ledger, storm("$25"), storm("$99", "Total"))
     named = {"A": 1, "B": 2, "All pass-throughs": 3}
-    assert "like a total" in told(
-        ledger, *(storm(f"${v}", n, year="2018-19") for n, v in named.items())
-    )
+    assert "overlap" in told(ledger, *(storm(f"${v}", n, year="2018-19") for n, v in named.items()))
     parts = [storm(f"${n}", f"P{n}", year="2017-18") for n in (1, 3, 7, 11)]
-    assert "row 4, column name: this looks like a total" in told(ledger, *parts)
+    assert "overlap" in told(ledger, *parts)
 
 
 @pytest.mark.parametrize("source", ["A test", "Invoice 2"])
 def test_two_like_amounts_under_one_name_are_warned_of(ledger, source):
-    assert "only one of them counts" in told(ledger, storm("$5"), storm("$5", source=source))
+    assert "twin-rows" in told(ledger, storm("$5"), storm("$5", source=source))
 
 
 @pytest.mark.parametrize("name", ["10", "010*", "010 (a)"])
 def test_a_name_that_lost_its_zero_or_gained_a_mark_is_warned_of(ledger, name):
     ledger.record([price(2016, "5 c/kWh", tariff="010")])
-    assert "both it and 010 count" in told(ledger, price(2016, "5 c/kWh", tariff=name))
+    assert "near-name" in told(ledger, price(2016, "5 c/kWh", tariff=name))
 
 
 def test_csv_for_excel_keeps_its_signs_and_standard_output_is_as_it_was(ledger):

@@ -12,6 +12,8 @@ from hypothesis import strategies as st
 from ledger.errors import Refused
 from replay.questions.solve import events_file
 from tests.support import (
+    ROOT,
+    codes,
     ev,
     knowing,
     payment,
@@ -168,7 +170,7 @@ def test_the_outlook_gives_indicative_prices_as_far_as_there_are_quantities():
     found = knowing([*LAST_YEAR, *BOTH, *later], BEFORE_PRICING).solve(YEAR, outlook=True).json()
     ahead = [(p["value"], p["note"][:10]) for p in found["prices"] if p["year"] == "2027-28"]
     assert ahead == [("10.5060", "Indicative"), ("8.4048", "Indicative")]
-    assert "stop before 2028-29" in found["warnings"][-1]
+    assert codes(found)[-1] == "not-solved"
 
 
 def test_headrooms_prices_recover_tar_however_few_digits_were_typed():
@@ -235,7 +237,7 @@ def test_whatever_it_writes_passes(components, tar_share, places):
 def test_a_charge_whose_quantity_was_forgotten_is_named():
     demand = price(2025, "10 $/kW/month", "Demand", "Bus", "Bus")
     answer = knowing([*LAST_YEAR, *BOTH, demand], BEFORE_PRICING).solve(YEAR).json()
-    assert "taken to raise none in 2026-27: Bus Demand" in " ".join(answer["warnings"])
+    assert "left-out" in codes(answer)
 
 
 def test_trials_that_are_too_much_together_are_lowered_alike():
@@ -271,3 +273,8 @@ def test_headroom_says_where_scaling_down_would_pass_under_an_avoidable_cost(led
     draft = [*tariff("Res", "10", "10.4", 1000), bound("Res", "avoidable", 103.5)]
     ledger.record([*LAST_YEAR, *draft])
     assert "leaves Res below avoidable cost" in " ".join(regledger("headroom", YEAR).out.split())
+
+
+def test_it_says_that_an_old_forecast_revenue_stays_in_the_account(ledger):
+    ledger.import_files([ROOT / "tests" / "cases" / "stale-forecast.csv"])
+    assert "old-revenue" in codes(ledger.view().solve("2021-22"))

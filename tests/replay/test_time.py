@@ -18,6 +18,7 @@ from replay import Ledger
 from replay.present import reference
 from tests.support import (
     class_revenue,
+    codes,
     ev,
     figure,
     knowing,
@@ -254,7 +255,7 @@ def test_what_the_ledger_held_differs_from_what_was_known(ledger, monkeypatch):
         Decimal("0.06"),
         Decimal("0.05"),
     ]
-    assert "recorded after 2013-01-01" in known.explain("wacc", "2016-17").json()["warnings"][0]
+    assert codes(known.explain("wacc", "2016-17")) == ["recorded-later"]
     assert held.explain("wacc", "2016-17").json()["warnings"] == []
 
 
@@ -266,7 +267,7 @@ def test_a_what_if_may_put_back_a_superseded_value(ledger):
 
 
 def test_every_type_of_event_can_be_tried_with_no_date(demo):
-    for example in reference.examples():
+    for example in (each for each in reference.examples() if each["type"] != "confirmation"):
         undated = {name: cell for name, cell in example.items() if name != "known_at"}
         tried = [write_csv("tried.csv", [undated | {"network": "Energex"}])]
         assert demo.view("Energex", what_if=tried).explain("tar", "2016-17").json()["what_if"]

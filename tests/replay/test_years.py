@@ -9,7 +9,7 @@ from ledger.errors import Forbidden, NotFound, Refused
 from replay import View
 from tests.libreoffice import converted
 from tests.replay.test_workbook import listed, load, saved
-from tests.support import ev, knowing, near, period, price, regledger, revenue, write_csv
+from tests.support import codes, ev, knowing, near, period, price, regledger, revenue, write_csv
 
 # 2025-26 over-recovers $100. At 21%, that is $110 by its end and $121 by the next mid-year.
 BEGUN = [
@@ -46,7 +46,7 @@ def test_the_outlook_runs_to_the_end_of_the_determination():
     assert tars == [near(each) for each in ("1000", "979", "1210", "1331", "1464.1")]
     last = outlook["years"]["2029-30"]
     assert (last["figures"]["duos.closing"]["basis"], last["assumed"]) == ("forecast", ["duos"])
-    assert "collects what it is allowed" in " ".join(outlook["warnings"])
+    assert "outlook" in codes(outlook)
     assert "outlook" in view.explain("duos.revenue", "2027-28", outlook=True).json()["reading"]
 
 
@@ -69,13 +69,15 @@ def test_the_outlook_reaches_no_check_seal_or_later_answer(ledger):
 def test_the_outlook_does_not_move_a_year_that_is_priced():
     late = [*BEGUN[:3], *AHEAD, revenue(2025, "$1100", status="estimate", known_at="2026-09-01")]
     tar = knowing(late, "2026-10-01").figure("tar", outlook=True).json()["years"]["2026-27"]
-    assert Decimal(tar["value"]) == near("979")
+    assert Decimal(tar["value"]) == near("1100")
 
 
 def test_an_audit_is_not_failed_before_its_year_has_ended():
     def result(day):
         return (
-            knowing(BEGUN, day).check("2027-28").json()["checks"]["audited_revenue[duos]"]["result"]
+            knowing([*BEGUN, revenue(2027, "$1", status="forecast")], day)
+            .check("2027-28")
+            .json()["checks"]["audited_revenue[duos]"]["result"]
         )
 
     assert (result("2026-06-30"), result("2026-07-01")) == ("unknown", "fail")

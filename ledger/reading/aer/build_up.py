@@ -4,6 +4,7 @@ import re
 from collections.abc import Mapping
 from decimal import Decimal, localcontext
 
+from ledger.events.regulator import WHOLE_AMOUNTS
 from ledger.reading.aer.accounts import TITLES, Account
 from ledger.reading.aer.rows import WORKING, Report, Rows
 from ledger.reading.aer.sheet import Cell, Label, Section, Sheet, Table, unique
@@ -18,12 +19,6 @@ _LAST_YEARS = Label(
 _THIS_YEARS = Label("Adjusted annual smoothed revenue … (AARt)", r"adjusted annual .*\(AARt\)")
 _CPI = Label("Inflation (CPI)")
 _TRUE_UP = Label("Under/over-recovery adjustment …")
-# The same names in every year, so that a later report's amounts replace these and do not add.
-WHOLE_AMOUNTS = {
-    "incentive": "All incentive schemes",
-    "adjustment": "Other annual adjustments",
-    "pass_through": "Cost pass-throughs",
-}
 _I, _B, _C = ({"name": each} for each in WHOLE_AMOUNTS.values())
 
 

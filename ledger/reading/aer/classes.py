@@ -1,12 +1,16 @@
 """A report's tariff classes and trials: their revenues, side constraints and cost bounds."""
 
+from decimal import Decimal
+
 from ledger.errors import RowWarning
 from ledger.reading.aer.accounts import Account
 from ledger.reading.aer.rows import WORKING, Report, Rows
-from ledger.reading.aer.sheet import Label, Section
+from ledger.reading.aer.sheet import Label, Section, Table
 
 _TOTAL = Label("Total")
 _PERMISSIBLE = Label("Permissable percentage", "permiss[ai]ble percentage")
+_AVOIDABLE = Label("Avoidable costs ($m)")
+_SHOWN = Decimal("0.005")  # the report shows millions to two decimals
 
 
 class Classes:
@@ -30,7 +34,44 @@ class Classes:
             if all(each.down(label.row).number == 0 for each in (self._prior, self._proposed))
         }
 
-    def revenues(self) -> Rows:
+    def _contradiction(self, table: Table, proposed: Label, left_out: str) -> RowWarning | None:
+        """The first class whose revenue another table prints again, and differently."""
+        ours = {name.casefold(): label for name, label in self.named.items()}
+        column = next((e for e in table.corner.rightwards() if e.match(proposed.pattern)), None)
+        for name, label in table.named_rows([column]).items() if column else ():
+            if column and (own := ours.get(name.casefold())):
+                first, again = self._proposed.down(own.row), column.down(label.row)
+                if first.number and again.number and abs(first.number - again.number) > _SHOWN:
+                    message = (
+                        f"it gives {name}'s revenue as {again.number:,.3f}, and {first.address} "
+                        f"gives {first.number:,.3f}. The report contradicts itself, so {left_out}."
+                    )
+                    return RowWarning(*again.fault(message))
+        return None
+
+    def rows(self, side: Section, bounds: Section) -> Rows:
+        """The report prints each class's revenue in three tables. One that differs is left out."""
+        year, of_side = self._report.year, None
+        if year != self._report.first_year:
+            again = side.table(_PERMISSIBLE, None)
+            of_side = self._contradiction(
+                again, Label(f"{year} ($m)"), "this table's results are left out"
+            )
+        again = bounds.table(_AVOIDABLE, None)
+        of_bounds = self._contradiction(
+            again, Label("Forecast revenue ($m)"), "the cost bounds are left out"
+        )
+        if of_side and of_bounds:
+            message = (
+                "both other tables contradict this one, so the classes' revenues are left out."
+            )
+            yield RowWarning(*self._proposed.fault(message))
+        else:
+            yield from self._revenues()
+        yield from [of_side] if of_side else self._side_constraints(side)
+        yield from [of_bounds] if of_bounds else _cost_bounds(self._report, bounds)
+
+    def _revenues(self) -> Rows:
         report, year = self._report, self._report.year
         for name, label in self._empty.items():
             yield RowWarning(*label.fault(f"{name} has no revenue, so it is left out."))
@@ -39,7 +80,7 @@ class Classes:
                 stated = {"tariff_class": name, "prices": prices, "covers": "class"}
                 yield report.input(column.down(label.row), "class_revenue", year, **stated)
 
-    def side_constraints(self, section: Section) -> Rows:
+    def _side_constraints(self, section: Section) -> Rows:
         report, year = self._report, self._report.year
         if year == report.first_year:
             return
@@ -57,11 +98,10 @@ class Classes:
         yield report.result(heading.down(label.row), "side.permissible", year, "%")
 
 
-def cost_bounds(report: Report, section: Section) -> Rows:
-    avoidable = Label("Avoidable costs ($m)")
-    table = section.table(avoidable, None)
+def _cost_bounds(report: Report, section: Section) -> Rows:
+    table = section.table(_AVOIDABLE, None)
     columns = {
-        "avoidable": table.heading(avoidable),
+        "avoidable": table.heading(_AVOIDABLE),
         "stand-alone": table.heading(
             Label("Standalone costs ($m)", r"stand-? ?alone costs \(\$m\)")
         ),

@@ -132,9 +132,7 @@ def _read(defaults: Defaults, proposal: Sheet, stakeholder: Sheet, schedule: She
         yield from account.results()
 
     by_class, on_trial = classes.Classes(report, revenues), classes.Trials(report, trials)
-    yield from by_class.revenues()
-    yield from by_class.side_constraints(side)
-    yield from classes.cost_bounds(report, bounds)
+    yield from by_class.rows(side, bounds)
     yield from on_trial.rows(duos)
     prices = Schedules(report, schedule)
     yield from prices.metering()

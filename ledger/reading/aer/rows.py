@@ -5,23 +5,17 @@ from decimal import Context, Decimal
 from typing import NamedTuple
 
 from ledger.errors import RowWarning
-from ledger.events.base import Event
+from ledger.events.regulator import CITED_AS
 from ledger.reading.aer.sheet import Cell
 from ledger.reading.batch import Row
 from ledger.reading.drafts import Novelty
 from ledger.years import Year
 
 Rows = Iterator[Row | RowWarning]
-_CITED_AS = "AER stakeholder report for"
 WORKING = Context(prec=40)
 _RESULT_PLACES = {"$m": 6, "%": 6}  # the dollar, and one part in a hundred million
 # A cell is exact, so an input takes zeros to the cent: a bare 0 would mean "within $500,000".
 _FEWEST_PLACES, _MOST_PLACES = 8, 12
-
-
-def report_cited(event: Event) -> str:
-    """The report that an event's source names, without its cell. Empty for any other source."""
-    return event.source.rpartition(", ")[0] * event.source.startswith(_CITED_AS)
 
 
 def _text(value: Decimal, unit: str, fewest: int, most: int) -> str:
@@ -50,7 +44,7 @@ class Report(NamedTuple):
         return {"status": "forecast" if year == self.year else "estimate"}
 
     def event(self, cell: Cell, event_type: str, year: Year, **columns: str) -> Row:
-        source = f"{_CITED_AS} {self.title}, {cell.sheet.name}!{cell.address}"
+        source = f"{CITED_AS} {self.title}, {cell.sheet.name}!{cell.address}"
         cells = {"type": event_type, "network": self.network, "year": str(year), "source": source}
         return Row(
             cell.sheet.origin,

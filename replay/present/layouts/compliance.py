@@ -1,9 +1,12 @@
 """The compliance report: each check with its clause, result and margin, failures first."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from typing import get_args
 
+from ledger.events.base import Event
+from ledger.years import brief
 from projections.check import Check, Result
+from projections.notice import Notice
 from projections.wording import some
 from replay.present.gaps import in_plain_words
 from replay.present.tables import Cell, Labelled, Row, Table, not_recorded
@@ -55,8 +58,9 @@ def report(checks: Iterable[Check]) -> Iterator[Table]:
 
     def row(check: Check) -> Row:
         detail = check.detail * (check.result != "fail")
-        if check.missing:
-            detail += f" It lacks: {some([in_plain_words(each) for each in check.missing], 2)}."
+        # Its detail has already named the questions.
+        if lacks := check.missing[len(check.open_questions) :]:
+            detail += f" It lacks: {some([in_plain_words(each) for each in lacks], 2)}."
         cited = [f"C{clauses[check.clause]}"] if check.clause else []
         cited += [f"R{readings[check.reading]}"] if check.reading else []
         told = Labelled(check.label, check.name, detail.strip())
@@ -71,3 +75,19 @@ def report(checks: Iterable[Check]) -> Iterator[Table]:
     ):
         if texts:
             yield Table(title, ["", ""], [Row([f"{letter}{n}", text]) for text, n in texts.items()])
+
+
+def confirmed(notices: Sequence[tuple[Notice, Event]]) -> Iterator[Table]:
+    """Who said that each question or note is right as it stands, and why."""
+    rows = [
+        Row(
+            [
+                Labelled(notice.text, notice.id, ""),
+                given.note or "",
+                f"{given.recorded_by or 'what-if'}\n{brief(given.known_at)}, #{given.position}",
+            ]
+        )
+        for notice, given in notices
+    ]
+    if rows:
+        yield Table("Confirmed", ["Question or note", "Reason", "By"], rows)

@@ -3,11 +3,13 @@
 from collections.abc import Iterator
 
 from ledger.years import Year, brief
+from projections.as_priced import first_known
 from projections.core import side, tar
-from projections.core.priced import is_constrained, tariff_classes
-from projections.core.pricing import priced_at, when_priced
+from projections.core.priced import tariff_classes
+from projections.core.pricing import proposed_at
 from projections.facts import Facts
-from projections.figure import Figure, as_known
+from projections.figure import as_known
+from projections.proposal import headroom
 from replay.present.layouts.revenue import tar_parts
 from replay.present.tables import Row, Table
 
@@ -15,7 +17,9 @@ _MOST_EVENTS = 20
 
 
 def _tar(facts: Facts, year: Year) -> Iterator[Table]:
-    moment, then = priced_at(facts, year), when_priced(facts, year)
+    if (found := first_known(facts, year, tar.tar)) is None:
+        return
+    moment, then = found.moment, found.among(facts)
     pairs = zip(tar_parts(then, year), tar_parts(facts, year), strict=True)
     rows = [
         Row([label, priced := as_known(before, moment, now), now, now - priced])
@@ -35,21 +39,23 @@ def _tar(facts: Facts, year: Year) -> Iterator[Table]:
 
 
 def side_tables(facts: Facts, year: Year) -> Iterator[Table]:
-    moment, then = priced_at(facts, year), when_priced(facts, year)
-    rows, has_moved = [], False
-    for each in tariff_classes(then, year) if is_constrained(then, year) else ():
-        before: list[Figure] = [side.change(then, year, each), side.permissible(then, year)]
-        after = [side.change(facts, year, each), side.permissible(facts, year)]
-        verdict = side.side_constraint(facts, year, each)
-        if verdict.is_overtaken or all(figure.value is not None for figure in before):
-            has_moved |= verdict.is_overtaken
-            has_moved |= [one.value for one in before] != [one.value for one in after]
-            cells = [as_known(old, moment, new) for old, new in zip(before, after, strict=True)]
-            rows.append(Row([each, *cells, verdict]))
-    if has_moved:
-        title = f"Side constraints as priced on {brief(moment)}"
-        note = "The results are these. The table above has the figures as now known."
-        yield Table(title, ["Class", "Change", "Limit", "Result"], rows, note=note)
+    if not side.has_moved_since_pricing(facts, year):
+        return
+    rows = [
+        Row(
+            [
+                each,
+                side.change_as_priced(facts, year, each),
+                side.permissible_as_priced(facts, year),
+                headroom.headroom(facts, year, each),
+                side.side_constraint(facts, year, each),
+            ]
+        )
+        for each in tariff_classes(facts, year)
+    ]
+    title = f"Side constraints as priced on {brief(proposed_at(facts, year))} ($'000)"
+    note = "The limit and last year's prices are as priced. Each result is the one given then."
+    yield Table(title, ["Class", "Change", "Limit", "Headroom", "Result"], rows, note=note)
 
 
 def tar_tables(facts: Facts, year: Year) -> list[Table]:

@@ -6,8 +6,7 @@ from ledger.events.revenue import PassThroughDecided, StpisEarned, TarApproved
 from ledger.units import FRACTION
 from ledger.years import Year, brief
 from projections.core import allowance, pass_throughs, stpis
-from projections.core.pricing import priced_at
-from projections.core.tar import is_held_as_priced
+from projections.core.tar import tar_priced_at
 from projections.facts import Facts
 from projections.figure import recorded
 from projections.own.in_force import formula_for
@@ -20,7 +19,7 @@ def _route(facts: Facts, decision: PassThroughDecided) -> str:
         return "not recovered"
     if facts.standing(TarApproved, year) and allowance.tar_less_true_up(facts, year).value is None:
         return "only so far as the approved TAR holds it"
-    is_late = decision.known_at > priced_at(facts, year) and is_held_as_priced(facts, year)
+    is_late = decision.known_at > tar_priced_at(facts, year)
     return "after pricing: any change goes to the balance" if is_late else "in that year's prices"
 
 

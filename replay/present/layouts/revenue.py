@@ -11,7 +11,6 @@ from ledger.units import FRACTION
 from ledger.years import Year
 from projections import formula
 from projections.account import ACCOUNTS, DUOS, NETWORK_CHARGES
-from projections.check import Check
 from projections.core import accounts, allowance, prices, side, tar
 from projections.core import trials as trial_rules
 from projections.core.comparisons import comparisons, difference
@@ -35,7 +34,7 @@ from projections.own.in_force import formula_for, formulas, is_own
 from projections.own.working import restated
 from projections.proposal import headroom
 from projections.stage import BEST, FORECAST
-from replay.present.tables import Cell, Number, Row, Table
+from replay.present.tables import Number, Row, Table
 
 
 def _named(amounts: Mapping[str, Figure]) -> Iterator[Row]:
@@ -134,11 +133,6 @@ def build_up(facts: Facts, year: Year) -> Table:
     return Table("Total allowable revenue ($'000)", ["", str(year)], rows, note=note)
 
 
-def _result(verdict: Check) -> Cell:
-    """A verdict as priced would not follow from today's figures beside it."""
-    return "see below" if verdict.is_overtaken else verdict
-
-
 def side_constraint(facts: Facts, year: Year) -> Table:
     title, classes = "Side constraints ($'000)", tariff_classes(facts, year)
     if not is_constrained(facts, year):
@@ -156,7 +150,7 @@ def side_constraint(facts: Facts, year: Year) -> Table:
                 side.change(facts, year, each),
                 side.permissible(facts, year),
                 headroom.headroom(facts, year, each),
-                _result(side.side_constraint(facts, year, each)),
+                side.side_constraint(facts, year, each),
             ]
         )
         for each in classes
@@ -175,6 +169,11 @@ def side_constraint(facts: Facts, year: Year) -> Table:
         "Headroom",
         "Result",
     ]
+    if side.has_moved_since_pricing(facts, year):
+        # Headroom and results are as priced, so they go with that footing's table.
+        kept = columns.index("Headroom")
+        title, columns = "Side constraints as now known ($'000)", columns[:kept]
+        rows = [each._replace(cells=each.cells[:kept]) for each in rows]
     return Table(title, columns, rows, note=waived)
 
 

@@ -36,7 +36,7 @@ def _of_tar(facts: Facts, years: Sequence[Year]) -> Iterator[Row]:
         yield _across(years, "TAR as priced", lambda year: tar.tar_as_priced(facts, year))
     yield _across(years, "Side limit", lambda year: side.permissible(facts, year))
     limits = [side.permissible_as_priced(facts, each) for each in years]
-    if any(each.as_at for each in limits):
+    if any(each.operands[0].as_at for each in limits):
         yield Row(["Side limit as priced", *limits])
 
 

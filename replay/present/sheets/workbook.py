@@ -5,11 +5,12 @@ from collections.abc import Mapping, Sequence
 from ledger.years import Year
 from projections import contents
 from projections.check import Check, margins
-from projections.warnings import warnings
+from projections.notices.year import notices_on, questions_behind
 from replay.present import reports
 from replay.present.layouts import years
 from replay.present.sheets.writer import Writer
 from replay.present.tables import figures_in
+from replay.shapes import Header
 from replay.timeline.snapshot import Snapshot
 
 _GUIDE = (
@@ -17,6 +18,13 @@ _GUIDE = (
     "which formula applies, stay as they were when this was made."
 )
 _ITALICS = "Figures in italics rest on a forecast or an estimate."
+
+
+def _told(header: Header) -> list[str]:
+    return [
+        f"QUESTION: {n['text']}" if n["kind"] == "question" else n["text"]
+        for n in header["notices"]
+    ]
 
 
 def workbook(snapshot: Snapshot, year: Year) -> bytes:
@@ -34,7 +42,7 @@ def workbook(snapshot: Snapshot, year: Year) -> bytes:
     writer.tables(
         "Summary",
         sheets.pop("Summary"),
-        [_GUIDE, _ITALICS, *snapshot.header_for(year, *warnings(facts, year))["warnings"]],
+        [*_told(snapshot.header_for(year, *notices_on(facts, year))), _GUIDE, _ITALICS],
     )
     writer.checks(checks)
     for name, tables in sheets.items():
@@ -49,7 +57,8 @@ def years_workbook(snapshot: Snapshot, checks: Mapping[Year, Sequence[Check]]) -
     tables, first, last = years.tables(snapshot.facts, checks), min(checks), max(checks)
     writer = Writer(snapshot, f"{first} to {last}", list(figures_in(tables)))
     notes = _GUIDE, _ITALICS, "The verdicts do not change with the inputs."
-    writer.tables("Years", tables, [*notes, *snapshot.header_for(last)["warnings"]])
+    asked = questions_behind(figures_in(tables), *checks.values())
+    writer.tables("Years", tables, [*_told(snapshot.header_for(last, *asked)), *notes])
     writer.figures()
     writer.inputs()
     return writer.book.finish()

@@ -1,0 +1,92 @@
+"""Trying a new formula on every year that it covers, before it is recorded."""
+
+import re
+from collections.abc import Iterator
+from difflib import get_close_matches
+from typing import cast
+
+from ledger.cells.words import folded
+from ledger.errors import Fault
+from ledger.events import EVENT_TYPES
+from ledger.events.formulas import FormulaStated
+from ledger.notation.tokens import Flaw, Reference
+from ledger.reading.drafts import Draft
+from ledger.years import Year
+from projections.catalogue import CHECKS, FIGURES
+from projections.core import side
+from projections.facts import Facts
+from projections.figure import walk
+from projections.own.in_force import EVERY, is_own, years_of
+from projections.own.working import Outcome, for_figure
+from projections.proposal.price_caps import services
+from replay.planning.plan import Plan
+
+_NEAR = 0.85
+_EVERY_CAP = f"price_cap[{EVERY}]"
+
+
+def new_formulas(plan: Plan) -> list[tuple[Draft, FormulaStated]]:
+    return [(draft, cast(FormulaStated, draft.event)) for draft in plan.of_type(FormulaStated)]
+
+
+def _wrong_figure(stated: FormulaStated) -> str | None:
+    name, kind = stated.figure, stated.parsed.kind
+    open_names = FIGURES.names(only_open=True)
+    offer = f"A formula may restate {', '.join(open_names)}, or define a name of your own."
+    if kind == "none" and name != side.LIMIT:
+        return f"only {side.LIMIT} can be none. For nothing, write 0."
+    if name.endswith(f"[{EVERY}]") and name != _EVERY_CAP:
+        return f"only {_EVERY_CAP} stands for many. Give the name."
+    if not is_own(stated):
+        return f"{name} is a figure. Give the check a name of its own." if kind == "check" else None
+    if name.startswith("price_cap") and not FIGURES.entry(name) and "[" not in name:
+        return f"name the service, as price_cap[NAME], or write {_EVERY_CAP} for every one."
+    if FIGURES.entry(name) or name.partition("[")[0] in EVENT_TYPES:
+        return f"{name} is closed to formulae. {offer}"
+    if CHECKS.entry(name.removeprefix("margin.")):
+        return f"{name} is a built-in check. {offer}"
+    stem, bracket, _ = name.partition("[")
+    # Determinations have a factor for most letters, so f_factor is no slip for s_factor.
+    like = get_close_matches(stem + "[NAME]" * bool(bracket), open_names, 1, _NEAR)
+    if kind == "figure" and like and not re.fullmatch("._factor", name):
+        return f"there is no such figure. Did you mean {like[0]}? If not, use a more distinct name."
+    if bracket and FIGURES.entry(stem):
+        return f"{stem} is one figure for the whole network, so it takes no bracket. {offer}"
+    return None
+
+
+def tried(facts: Facts, year: Year, stated: FormulaStated) -> Iterator[Outcome]:
+    names = [stated.figure]
+    if stated.figure == _EVERY_CAP:
+        names = [f"price_cap[{each}]" for each in services(facts, year) or ["NAME"]]
+    for name in names:
+        outcome = for_figure(facts, year, stated, name)
+        for reference, term in outcome.read:
+            if (year, folded(name)) in (
+                (each.heading.year, folded(each.name)) for each in walk([term]) if each.heading
+            ):
+                raise Flaw(reference.place, _circle(reference, name, year))
+        yield outcome
+
+
+def _circle(reference: Reference, name: str, year: Year) -> str:
+    mend = f" For last year's, write {reference.whole_name}(t-1)." * (reference.year == 0)
+    return f"through this, {name} for {year} would rest on itself, which is a cycle.{mend}"
+
+
+def flaw_in(facts: Facts, stated: FormulaStated, years: list[Year]) -> str | None:
+    try:
+        for year in years:
+            list(tried(facts, year, stated))
+    except Flaw as flaw:
+        return str(flaw)
+    return None
+
+
+def faults(plan: Plan) -> Iterator[Fault]:
+    new = new_formulas(plan)
+    misnamed = [draft.fault("figure", why) for draft, each in new if (why := _wrong_figure(each))]
+    yield from misnamed
+    for draft, stated in [] if misnamed else new:
+        if flaw := flaw_in(plan.after.facts, stated, years_of(plan.after.facts, stated)):
+            yield draft.fault("formula", flaw)
