@@ -1,44 +1,77 @@
-"""Everything in the catalogue: importing a rule's module enters it, in the order that reports list.
+"""Everything in the catalogue, in the order that reports list it.
 
-This is also where the optional calculations reach the core rules, which never import them.
+This is also where the optional calculations reach the other figures, which never import them.
 """
 
-# isort: off
-import projections.core.tar
-import projections.core.checks
-import projections.core.openings
-import projections.core.pass_throughs
-import projections.core.side
-import projections.core.stated_revenue
-import projections.core.trials
-import projections.own.entries
-import projections.proposal.checks
-import projections.proposal.dates
-import projections.proposal.headroom
-import projections.proposal.quotes
-import projections.calculations.contributions
-import projections.calculations.marginal_cost
-import projections.assignment.demand_cap
-import projections.assignment.procedure  # noqa: F401
-
-# isort: on
 from ledger.errors import NotFound, nearest, quoted
 from ledger.events.calculations import GeneratorInputSet, SolarSchemeInputSet
 from ledger.events.costs import CostPoolSet
 from ledger.events.revenue import PaymentReported
 from ledger.events.tariffs import CostBoundEstimated
 from ledger.years import Year
-from projections.calculations.payments import dppc_payments, scheme_payments
-from projections.catalogue import CHECKS, FIGURES, Report
-from projections.check import Check
-from projections.costs.results import bounds
-from projections.facts import Calculation, Facts, remembered
-from projections.figure import Figure
+from projections.checks import (
+    approved_tar,
+    audits,
+    comparisons,
+    dates,
+    openings,
+    own,
+    pass_throughs,
+    revenue,
+    service_prices,
+    side_constraint,
+    stated_revenue,
+    tariffs,
+    trials,
+)
+from projections.engine.catalogue import CHECKS, FIGURES, Report
+from projections.engine.check import Check
+from projections.engine.facts import Calculation, Facts, remembered
+from projections.engine.figure import Figure
+from projections.extras.assignment import demand_cap, procedure
+from projections.extras.calculations import contributions, marginal_cost, payments
+from projections.extras.costs import allocation, results
+from projections.inputs import inflation, named_amounts, stpis, tariff_revenue, values, wacc
+from projections.proposal import headroom
+from projections.workings import (
+    accounts,
+    allowance,
+    bills,
+    flows,
+    metering,
+    price_caps,
+    quotes,
+    revenue_cap,
+    schedule,
+    side_limit,
+)
 
+__all__ = ["CALCULATIONS", "CHECKS", "FIGURES", "checks", "figures", "find", "require"]
+
+_IN_ORDER = (
+    *(values, inflation, named_amounts, stpis, allowance, metering, tariff_revenue, wacc, flows),
+    *(
+        accounts,
+        revenue_cap,
+        revenue,
+        audits,
+        price_caps,
+        service_prices,
+        comparisons,
+        approved_tar,
+    ),
+    *(openings, pass_throughs, side_limit, side_constraint, stated_revenue, trials, own, schedule),
+    *(bills, tariffs, dates, headroom, quotes, contributions, marginal_cost, demand_cap, procedure),
+    *(payments, allocation, results),
+)
+FIGURES.put_in_order(_IN_ORDER)
+CHECKS.put_in_order(_IN_ORDER)
 CALCULATIONS = (
-    Calculation(GeneratorInputSet, PaymentReported, dppc_payments),
-    Calculation(SolarSchemeInputSet, PaymentReported, scheme_payments),
-    Calculation(CostPoolSet, CostBoundEstimated, lambda facts, year, _: bounds(facts, year)),
+    Calculation(GeneratorInputSet, PaymentReported, payments.dppc_payments),
+    Calculation(SolarSchemeInputSet, PaymentReported, payments.scheme_payments),
+    Calculation(
+        CostPoolSet, CostBoundEstimated, lambda facts, year, _: results.bounds(facts, year)
+    ),
 )
 
 

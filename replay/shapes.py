@@ -8,12 +8,12 @@ from typing import Literal, NotRequired
 
 from typing_extensions import TypedDict
 
-from projections import notice as notices
-from projections.check import Result
-from projections.figure import DATE, as_day
-from projections.notice import Kind
-from projections.operations import EXACT
-from projections.published import Agreement
+from projections.engine import notice as notices
+from projections.engine.check import Result
+from projections.engine.figure import DATE, as_day
+from projections.engine.notice import Kind
+from projections.engine.operations import EXACT
+from projections.engine.published import Agreement
 
 EventJson = dict[str, str | int | bool]
 

@@ -11,12 +11,13 @@ from ledger import limits
 from ledger.events.revenue import DeterminationMade
 from ledger.reading.columns import columns
 from ledger.years import Year
-from projections import contents, ner
-from projections.catalogue import OWN
-from projections.core.own_cap import CAPPED
-from projections.core.rulebooks import DEFAULTS, RULEBOOKS
-from projections.notice import TOPICS
+from projections import contents
+from projections.engine.catalogue import OWN
+from projections.engine.notice import TOPICS
 from projections.notices.register import FINDERS
+from projections.rules import ner
+from projections.rules.rulebooks import RULEBOOKS
+from projections.workings.metering import CAPPED
 from replay.present import reference
 from replay.present.glossary import TERMS
 from replay.timeline.corrections import CORRECTIONS
@@ -76,11 +77,9 @@ def rulebooks():
     yield "", *map(code, RULEBOOKS)
     yield "STPIS is shown in", *(each.stpis_in for each in RULEBOOKS.values())
     for name, column in columns(DeterminationMade).items():
-        if name in DEFAULTS or any(name in each.parameters for each in RULEBOOKS.values()):
+        settings = [getattr(each.parameters, name, None) for each in RULEBOOKS.values()]
+        if None not in settings:
             form = {"per_cent": "{}%", "dollars": "${:,}"}.get(column.read.__name__, "{}")
-            settings = (
-                each.parameters.get(name, DEFAULTS.get(name)) for each in RULEBOOKS.values()
-            )
             yield code(name), *map(form.format, settings)
 
 

@@ -8,7 +8,7 @@ import typer
 from typer import Argument, Option
 
 from api.cli.terminal import emit, paragraph, say
-from projections.wording import some
+from projections.engine.wording import some
 from replay import Ledger, examples
 from replay.present import display
 

@@ -7,8 +7,8 @@ from itertools import accumulate, pairwise
 from typing import NamedTuple
 
 from ledger.years import Year
-from projections.account import Account
-from projections.figure import DATE, Figure, constant
+from projections.engine.figure import DATE, Figure, constant
+from projections.rules.account import Account
 from replay.present import display
 from replay.shapes import FigureJson, HistoryJson
 

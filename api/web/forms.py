@@ -24,7 +24,7 @@ from ledger.reading.batch import Batch
 from ledger.reading.columns import IMPORTABLE, columns
 from ledger.reading.text import record_row
 from ledger.years import start_of
-from projections.facts import Facts, fate
+from projections.engine.facts import Facts, fate
 from replay import Ledger
 from replay.planning.plan import claim_of
 

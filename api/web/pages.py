@@ -14,7 +14,7 @@ from api.web.visit import NETWORK, YEAR, Here
 from ledger.errors import NotFound
 from ledger.events import EVENT_TYPES
 from ledger.years import brief
-from projections.facts import fate
+from projections.engine.facts import fate
 from replay.present.reports import REPORTS
 from replay.questions import declared
 

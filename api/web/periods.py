@@ -9,7 +9,7 @@ from api.web import charts
 from api.web.visit import NETWORK, YEAR, Here
 from ledger.cells import numbers
 from ledger.errors import Forbidden, Refused
-from projections.account import DUOS
+from projections.rules.account import DUOS
 from replay import Answer
 from replay.answer import for_excel
 from replay.questions.solve import events_file

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from urllib.parse import quote, urlencode
 
 from ledger.events.base import Event
-from projections.figure import Figure
+from projections.engine.figure import Figure
 from replay.present import gaps
 from replay.present.tables import Cell, Cited, Mention
 

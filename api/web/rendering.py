@@ -15,8 +15,8 @@ from api.http import sessions
 from api.http.guards import prefix_of
 from api.http.problems import Problem
 from ledger.events import titles
-from projections.check import Check
-from projections.figure import Figure
+from projections.engine.check import Check
+from projections.engine.figure import Figure
 from replay.present import display, notices, tables
 from replay.version import VERSION
 

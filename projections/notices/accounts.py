@@ -6,18 +6,18 @@ from decimal import Decimal
 from ledger.events.revenue import OpeningBalanceSet, RevenueReported, TrueUpApproved
 from ledger.events.tariffs import QuantityReported
 from ledger.years import Year
-from projections.account import ACCOUNTS, Account
-from projections.core import accounts, flows
-from projections.core.determination import determination
-from projections.core.inputs import given, is_rolling
-from projections.core.nil_opening import feeding_year, is_of_consequence
-from projections.core.priced import priced_revenue
-from projections.facts import Facts, is_firmer
-from projections.figure import magnitude, recorded
+from projections.determination import determination, is_rolling
+from projections.engine.facts import Facts, is_firmer
+from projections.engine.figure import magnitude, recorded
+from projections.engine.ranges import half_digit
+from projections.engine.stage import BEST, FORECAST
+from projections.engine.wording import listed
+from projections.inputs.tariff_revenue import priced_revenue
+from projections.inputs.values import given
 from projections.notices.register import Found, note
-from projections.ranges import half_digit
-from projections.stage import BEST, FORECAST
-from projections.wording import listed
+from projections.rules.account import ACCOUNTS, Account
+from projections.workings import accounts, flows
+from projections.workings.nil_opening import feeding_year, is_of_consequence
 
 _CENT = Decimal("0.01")
 _CLOSE_ENOUGH = Decimal("0.001")

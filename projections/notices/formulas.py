@@ -7,15 +7,16 @@ from itertools import chain
 from ledger.events.formulas import FormulaStated
 from ledger.units import FRACTION, measure
 from ledger.years import Year
-from projections import operations, usual
-from projections.catalogue import FIGURES
-from projections.core.inputs import is_unlike_last_year
-from projections.facts import Facts
-from projections.figure import Figure
+from projections.engine import operations
+from projections.engine.catalogue import FIGURES
+from projections.engine.facts import Facts
+from projections.engine.figure import Figure
+from projections.formulas.dimensions import NUMBER, UNTOLD
+from projections.formulas.in_force import formula_for, formulas
+from projections.formulas.working import restated
+from projections.inputs.values import is_unlike_last_year
+from projections.notices import usual
 from projections.notices.register import Found, note
-from projections.own.dimensions import NUMBER, UNTOLD
-from projections.own.in_force import formula_for, formulas
-from projections.own.working import restated
 
 _LIMITS = operations.LEAST, operations.GREATEST
 _ALIKE = operations.ADD, operations.SUBTRACT, *_LIMITS

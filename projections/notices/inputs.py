@@ -21,21 +21,23 @@ from ledger.events.revenue import (
 )
 from ledger.events.titles import title
 from ledger.years import Year
-from projections import usual
-from projections.account import ACCOUNTS
-from projections.core import flows, pass_throughs, stpis, tar
-from projections.core.comparisons import comparisons
-from projections.core.determination import determination
-from projections.core.inputs import given
-from projections.core.named_amounts import ADJUSTMENTS, INCENTIVES
-from projections.core.pricing import has_a_proposal
-from projections.facts import Facts
-from projections.figure import recorded
+from projections.checks import pass_throughs
+from projections.checks.comparisons import comparisons
+from projections.determination import determination
+from projections.engine.facts import Facts
+from projections.engine.figure import recorded
+from projections.engine.stage import BEST
+from projections.engine.wording import amount, listed, mentioned, named
+from projections.formulas.in_force import formula_for
+from projections.inputs import stpis
+from projections.inputs.named_amounts import ADJUSTMENTS, INCENTIVES
+from projections.inputs.proposed import has_a_proposal
+from projections.inputs.values import given
+from projections.notices import usual
 from projections.notices.register import Found, note
-from projections.own.in_force import formula_for
-from projections.stage import BEST
-from projections.unused import every_unused
-from projections.wording import amount, listed, mentioned, named
+from projections.notices.unused import every_unused
+from projections.rules.account import ACCOUNTS
+from projections.workings import flows, revenue_cap
 
 _RATES: tuple[type[Valued], ...] = (
     WaccSet,
@@ -126,7 +128,7 @@ def items_gone(facts: Facts, year: Year) -> Iterator[Found]:
 @note("approved-tar-stands", "TAR is the approved TAR, since its parts cannot give it.")
 def approved_tar_stands(facts: Facts, year: Year) -> Iterator[Found]:
     approved = facts.standing(TarApproved, year).get(())
-    if approved and not tar.as_printed(facts, year).is_known:
+    if approved and not revenue_cap.from_its_parts(facts, year).is_known:
         yield Found(
             f"TAR is the approved_tar at #{approved.position}, since its parts cannot give it. A "
             "later pass-through or correction does not move it until they can.",

@@ -31,19 +31,19 @@ from ledger.events.tariffs import ClassRevenueForecast, PriceSet, QuantityReport
 from ledger.events.titles import title
 from ledger.units import measure, singular
 from ledger.years import Year
-from projections.account import ACCOUNTS
-from projections.core import flows
-from projections.core.allowance import adjustments, incentives
-from projections.core.overlap import ADDS_OR_REPLACES
-from projections.core.pass_throughs import every_pass_through
-from projections.core.stpis import APPLIES_AFTER
-from projections.facts import Facts
-from projections.figure import recorded, total
-from projections.notice import Notice
+from projections.checks.pass_throughs import every_pass_through
+from projections.engine.facts import Facts
+from projections.engine.figure import recorded, total
+from projections.engine.notice import Notice
+from projections.engine.stage import BEST
+from projections.engine.wording import mentioned, named
+from projections.formulas.in_force import formula_for, formulas
+from projections.inputs.adding_up import ADDS_OR_REPLACES
+from projections.inputs.stpis import APPLIES_AFTER
 from projections.notices.register import FINDERS, Finder, Found, note
-from projections.own.in_force import formula_for, formulas
-from projections.stage import BEST
-from projections.wording import mentioned, named
+from projections.rules.account import ACCOUNTS
+from projections.workings import flows
+from projections.workings.allowance import adjustments, incentives
 
 ADDED_UP: tuple[type[Valued], ...] = (
     *(IncentiveDecided, AdjustmentDecided, PassThroughDecided, RevenueReported),

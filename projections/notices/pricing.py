@@ -5,18 +5,21 @@ from datetime import datetime
 from itertools import combinations
 
 from ledger.events.audit import FigurePublished
+from ledger.events.regulator import WHOLE_AMOUNTS
 from ledger.events.revenue import TarApproved
 from ledger.events.tariffs import MilestoneReached
 from ledger.years import Year, brief, end_of
 from projections import contents
-from projections.account import ACCOUNTS
-from projections.as_priced import priced_at
-from projections.core import accounts, side, tar
-from projections.core.pricing import proposed_at, proposed_too_late
-from projections.facts import Facts
-from projections.figure import events_behind
+from projections.determination import determination
+from projections.engine.as_priced import priced_at
+from projections.engine.facts import Facts
+from projections.engine.figure import events_behind
+from projections.engine.wording import mentioned, some
+from projections.inputs.named_amounts import INCENTIVES
+from projections.inputs.proposed import proposed_at, proposed_too_late
 from projections.notices.register import Found, note
-from projections.wording import mentioned, some
+from projections.rules.account import ACCOUNTS, DUOS
+from projections.workings import accounts, allowance, revenue_cap, side_limit
 
 _MILESTONES = "lodged", "approved", "published"
 
@@ -24,7 +27,7 @@ _MILESTONES = "lodged", "approved", "published"
 @note("first-known-later", "A result was unknown on the pricing day, and is as it was first known.")
 def first_known_later(facts: Facts, year: Year) -> Iterator[Found]:
     day = priced_at(facts, year)
-    later: dict[datetime, list[str]] = {tar.tar_priced_at(facts, year): ["TAR"]}
+    later: dict[datetime, list[str]] = {revenue_cap.tar_priced_at(facts, year): ["TAR"]}
     for check in contents.checks(facts, year):
         later.setdefault(check.judged_at or day, []).append(check.name)
     for moment in sorted(each for each in later if each > day):
@@ -37,10 +40,10 @@ def first_known_later(facts: Facts, year: Year) -> Iterator[Found]:
 
 @note("tar-moved", "TAR as now known is not TAR as priced.")
 def tar_moved(facts: Facts, year: Year) -> Iterator[Found]:
-    if tar.tar(facts, year).value != tar.tar_as_priced(facts, year).value:
+    if revenue_cap.tar(facts, year).value != revenue_cap.tar_as_priced(facts, year).value:
         day = brief(priced_at(facts, year))
         text = f"TAR has moved since {year} was priced on {day}. Its checks keep to TAR as priced."
-        yield Found(text, tar.news_since_pricing(facts, year), ("tar",))
+        yield Found(text, revenue_cap.news_since_pricing(facts, year), ("tar",))
 
 
 @note("verdict-overtaken", "A check that did not fail when the year was priced would fail today.")
@@ -78,8 +81,11 @@ def no_approval_day(facts: Facts, year: Year) -> Iterator[Found]:
     if stated is None or ("approved",) in facts.standing(MilestoneReached, year):
         return
     moment, day = end_of(stated.known_at.date()), priced_at(facts, year)
-    priced = tar.tar_as_priced(facts, year).value
-    if moment < day and tar.tar(facts.as_known_at(moment), year).value not in (None, priced):
+    priced = revenue_cap.tar_as_priced(facts, year).value
+    if moment < day and revenue_cap.tar(facts.as_known_at(moment), year).value not in (
+        None,
+        priced,
+    ):
         yield Found(
             f"With no approved milestone, {year} is taken as priced on {brief(day)}. So its checks "
             f"count what moved TAR after #{stated.position} stated it. If it was approved sooner, "
@@ -91,7 +97,11 @@ def no_approval_day(facts: Facts, year: Year) -> Iterator[Found]:
 @note("priced-on-a-retracted-event", "What was priced rests on an event that was retracted later.")
 def since_retracted(facts: Facts, year: Year) -> Iterator[Found]:
     true_ups = [accounts.true_up(facts, year, account) for account in ACCOUNTS]
-    held = [each for each in (*true_ups, tar.tar_as_priced(facts, year)) if each.operands[0].as_at]
+    held = [
+        each
+        for each in (*true_ups, revenue_cap.tar_as_priced(facts, year))
+        if each.operands[0].as_at
+    ]
     retractions = facts.retractions() if held else {}
     if retractions and (gone := [e for e in events_behind(held) if e.position in retractions]):
         yield Found(
@@ -101,9 +111,33 @@ def since_retracted(facts: Facts, year: Year) -> Iterator[Found]:
         )
 
 
+def _nils_assumed_for_last_year(facts: Facts, year: Year) -> Iterator[str]:
+    """The parts that this year has and last year lacks, which then count in full."""
+    letters = side_limit.changing_terms(facts, year)
+    parts = [
+        ("I", allowance.incentives),
+        ("B", allowance.adjustments),
+        ("C", allowance.pass_throughs),
+    ]
+    decided = determination(facts, year)
+    is_within_i = WHOLE_AMOUNTS["incentive"] in INCENTIVES.names(facts, year - 1)
+    if decided and decided.rulebook.stpis_in == "I" and not is_within_i:
+        parts.append(("I", allowance.stpis))
+    for letter, part in parts:
+        if (
+            letter in letters
+            and part(facts, year).value
+            and revenue_cap.part_as_priced(facts, year - 1, part).is_assumed
+        ):
+            yield part(facts, year).name
+    settles = "B" in letters and accounts.true_up(facts, year, DUOS).value
+    if settles and accounts.opening(facts, year - 1, DUOS).is_assumed:
+        yield "true_up"
+
+
 @note("nil-for-last-year", "The side limit takes a part of last year's I, B or C as nil.")
 def nil_for_last_year(facts: Facts, year: Year) -> Iterator[Found]:
-    if assumed := list(side.nils_assumed_for_last_year(facts, year)):
+    if assumed := list(_nils_assumed_for_last_year(facts, year)):
         parts = " and ".join(assumed).replace("_", "-")
         yield Found(
             f"The permissible change takes {year - 1}'s {parts} as nil, because none was recorded "
@@ -119,12 +153,12 @@ def nil_for_last_year(facts: Facts, year: Year) -> Iterator[Found]:
 )
 def last_year_dated_late(facts: Facts, year: Year) -> Iterator[Found]:
     last = year - 1
-    terms = [side.TERMS[each] for each in side.changing_terms(facts, year)]
-    if not terms or not tar.has_tar(facts, last):
+    terms = [side_limit.TERMS[each] for each in side_limit.changing_terms(facts, year)]
+    if not terms or not revenue_cap.has_tar(facts, last):
         return
-    moment = tar.tar_priced_at(facts, last)
+    moment = revenue_cap.tar_priced_at(facts, last)
     pairs = (
-        (tar.part_as_priced(facts, last, each), each(facts.as_known_at(moment), last))
+        (revenue_cap.part_as_priced(facts, last, each), each(facts.as_known_at(moment), last))
         for each in terms
     )
     since = events_behind([taken for taken, then in pairs if taken.value != then.value], moment)

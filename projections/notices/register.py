@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 from ledger.events.base import Event
 from ledger.years import Year
-from projections.facts import Facts, remembered
-from projections.notice import Notice, topic
+from projections.engine.facts import Facts, remembered
+from projections.engine.notice import Notice, topic
 
 
 class Found(NamedTuple):

@@ -4,20 +4,21 @@ from collections.abc import Iterator
 
 from ledger.events.audit import FigurePublished
 from ledger.years import Year, end_of
-from projections.core import side
-from projections.core.determination import Determination, covering, determination
-from projections.core.rulebooks import FIRST_UNSEEN_PERIOD
-from projections.facts import Facts
+from projections.determination import Determination, covering, determination
+from projections.engine.facts import Facts
+from projections.engine.published import agreement
+from projections.formulas.in_force import formula_for
 from projections.notices.register import Found, note
-from projections.own.in_force import formula_for
-from projections.published import agreement
+from projections.rules.rulebooks import FIRST_UNSEEN_PERIOD
+from projections.workings import side_limit
 
 
 def _is_borne_out(facts: Facts, decided: Determination) -> bool:
     """By a published limit of the period that the rules give, as at the day it was published."""
     found = {
         agreement(
-            printed, side.permissible(facts.as_known_at(end_of(printed.known_at.date())), year)
+            printed,
+            side_limit.permissible(facts.as_known_at(end_of(printed.known_at.date())), year),
         )
         for year in facts.years(FigurePublished)
         if decided.first_year < year <= decided.event.until
@@ -33,7 +34,7 @@ def unconfirmed(facts: Facts, year: Year) -> Iterator[Found]:
     if decided is None or decided.is_confirmed:
         return
     limited = max(year, decided.first_year + 1)
-    if formula_for(facts, limited, side.LIMIT) or _is_borne_out(facts, decided):
+    if formula_for(facts, limited, side_limit.LIMIT) or _is_borne_out(facts, decided):
         return
     name = decided.event.rulebook
     why = (

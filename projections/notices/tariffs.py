@@ -11,13 +11,13 @@ from ledger.events.tariffs import (
     TrialRevenueReported,
 )
 from ledger.years import Year
-from projections.account import ACCOUNTS, DUOS
-from projections.core.priced import class_lines, tariff_classes
-from projections.core.prices import lines, predecessors, price_list, replaced_tariffs
-from projections.core.side import has_limit
-from projections.facts import Facts
+from projections.engine.facts import Facts
+from projections.engine.wording import some
+from projections.inputs.prices import lines, predecessors, price_list, replaced_tariffs
+from projections.inputs.tariff_revenue import class_lines, tariff_classes
 from projections.notices.register import Found, note
-from projections.wording import some
+from projections.rules.account import ACCOUNTS, DUOS
+from projections.workings.side_limit import has_limit
 
 _MEND = "record a prior_charge for the whole tariff."
 

@@ -4,11 +4,11 @@ from collections.abc import Iterable
 
 from ledger.years import Year
 from projections import contents
-from projections.asking import with_confirmation
-from projections.check import Check
-from projections.facts import Facts, remembered
-from projections.figure import Figure
-from projections.notice import Notice, once_each
+from projections.engine.asking import with_confirmation
+from projections.engine.check import Check
+from projections.engine.facts import Facts, remembered
+from projections.engine.figure import Figure
+from projections.engine.notice import Notice, once_each
 from projections.notices import (  # noqa: F401 - each enters its notes in the register
     accounts,
     formulas,

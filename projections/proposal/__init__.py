@@ -1,1 +1,1 @@
-"""The rest of a pricing proposal: headroom, the schedule, bills, services and further checks."""
+"""Helping a proposal to comply: headroom, scaling, and solving for prices."""

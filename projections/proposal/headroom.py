@@ -2,29 +2,25 @@
 
 from ledger.units import FRACTION, printed_places
 from ledger.years import Year
-from projections.account import DUOS
-from projections.catalogue import Cited, Listing, figure, public
-from projections.core import side
-from projections.core.checks import allowed_to_the_proposal
-from projections.core.flows import forgone, other_revenue
-from projections.core.priced import (
-    proposed_revenue,
-    tariff_classes,
-    trial_revenue,
-)
-from projections.core.prices import Which, price_list, trials
-from projections.core.tar import news_since_pricing
-from projections.facts import Facts
-from projections.figure import Figure, greatest, least, rounded_down, total
-from projections.proposal import schedule
-from projections.proposal.checks import avoidable_cost, stand_alone_cost
-from projections.stage import FORECAST
+from projections.checks import side_constraint
+from projections.checks.revenue import allowed_to_the_proposal
+from projections.checks.tariffs import avoidable_cost, stand_alone_cost
+from projections.engine.catalogue import Cited, Listing, figure, public
+from projections.engine.facts import Facts
+from projections.engine.figure import Figure, greatest, least, rounded_down, total
+from projections.engine.stage import FORECAST
+from projections.inputs.prices import Which, price_list, trials
+from projections.inputs.tariff_revenue import proposed_revenue, tariff_classes, trial_revenue
+from projections.rules.account import DUOS
+from projections.workings import schedule, side_limit
+from projections.workings.flows import forgone, other_revenue
+from projections.workings.revenue_cap import news_since_pricing
 
 SCALING_PLACES = 6
 PRICE_PLACES = 6  # of a dollar, which is four of a cent
 _OF_CLASSES: Listing = {
     "each": tariff_classes,
-    "when": side.has_limit,
+    "when": side_limit.has_limit,
     "listed_in": ("show", "headroom"),
     "seen_by": "reports",
 }
@@ -32,12 +28,14 @@ _OF_ALL: Listing = {"when": tariff_classes, "listed_in": ("show", "headroom"), "
 
 
 def ceiling(facts: Facts, year: Year, tariff_class: str) -> Figure:
-    prior = side.prior_as_priced(facts, year, tariff_class)
-    return prior * (1 + side.permissible_as_priced(facts, year))
+    prior = side_limit.prior_as_priced(facts, year, tariff_class)
+    return prior * (1 + side_limit.permissible_as_priced(facts, year))
 
 
 def has_moved_since_pricing(facts: Facts, year: Year) -> bool:
-    return side.has_moved_since_pricing(facts, year) or bool(news_since_pricing(facts, year))
+    return side_constraint.has_moved_since_pricing(facts, year) or bool(
+        news_since_pricing(facts, year)
+    )
 
 
 @figure("side.headroom[{tariff_class}]", "{tariff_class} headroom", like=_OF_CLASSES)
@@ -66,13 +64,13 @@ def _to_recover(facts: Facts, year: Year) -> Figure:
 
 @figure("scaling.to_tar", "Scaling that recovers TAR", "factor", like=_OF_ALL)
 def scaling_to_tar(facts: Facts, year: Year) -> Figure:
-    return _to_recover(facts, year) / side.all_at_proposed_prices(facts, year)
+    return _to_recover(facts, year) / side_limit.all_at_proposed_prices(facts, year)
 
 
 @figure("scaling.limit", "Most that the side constraints allow", "factor", like=_OF_ALL)
 def scaling_limit(facts: Facts, year: Year) -> Figure | None:
     classes = tariff_classes(facts, year)
-    if not classes or not side.has_limit(facts, year):
+    if not classes or not side_limit.has_limit(facts, year):
         return None
     return 1 + least(*(headroom_share(facts, year, each) for each in classes))
 
@@ -99,7 +97,7 @@ def shortfall(facts: Facts, year: Year) -> Figure:
     """The part of TAR that no uniform scaling can recover without a breach."""
     wanted, limits = scaling_to_tar(facts, year), _limits(facts, year)
     beyond = greatest(wanted - (least(*limits) if limits else wanted), 0)
-    return beyond * side.all_at_proposed_prices(facts, year)
+    return beyond * side_limit.all_at_proposed_prices(facts, year)
 
 
 def left_under_cost(facts: Facts, year: Year) -> list[str]:

@@ -9,29 +9,29 @@ from typing import NamedTuple
 from ledger.events.tariffs import ClassRevenueForecast, PriceSet, QuantityReported
 from ledger.units import printed_places
 from ledger.years import Year
-from projections import ner
-from projections.account import DUOS, Account
-from projections.as_priced import first_known
-from projections.core import side
-from projections.core.accounts import entitlement
-from projections.core.checks import room_under_cap
-from projections.core.flows import forgone, in_use
-from projections.core.priced import proposed_revenue, tariff_classes, trial_revenue
-from projections.core.prices import (
+from projections.checks.revenue import room_under_cap
+from projections.checks.tariffs import avoidable_cost, stand_alone_cost
+from projections.checks.trials import ALL_LIMIT, EACH_LIMIT
+from projections.engine.as_priced import first_known
+from projections.engine.facts import Facts
+from projections.engine.figure import Figure, total
+from projections.engine.operations import EXACT
+from projections.engine.stage import BEST, FORECAST
+from projections.inputs.prices import (
     is_export,
     price_list,
     replaced_tariffs,
     revenue_per_unit,
     trials,
 )
-from projections.core.trials import ALL_LIMIT, EACH_LIMIT
-from projections.facts import Facts
-from projections.figure import Figure, total
-from projections.operations import EXACT
-from projections.proposal.checks import avoidable_cost, stand_alone_cost
+from projections.inputs.tariff_revenue import proposed_revenue, tariff_classes, trial_revenue
 from projections.proposal.headroom import PRICE_PLACES, ceiling
 from projections.proposal.levelling import Bound, Group, Lever, level
-from projections.stage import BEST, FORECAST
+from projections.rules import ner
+from projections.rules.account import DUOS, Account
+from projections.workings import side_limit
+from projections.workings.accounts import entitlement
+from projections.workings.flows import forgone, in_use
 
 
 class Wishes(NamedTuple):
@@ -91,7 +91,7 @@ def judged_on(facts: Facts, year: Year, account: Account) -> Facts:
 def limits(facts: Facts, year: Year, account: Account) -> Figure:
     """All that the prices are held to, as one figure that names what it lacks or asks."""
     needed = [room_under_cap(facts, year, account)]
-    if account is DUOS and side.has_limit(facts, year):
+    if account is DUOS and side_limit.has_limit(facts, year):
         needed += (ceiling(facts, year, each) for each in tariff_classes(facts, year))
     return total(needed)
 
@@ -111,7 +111,7 @@ def _bound(figure: Figure, name: str) -> list[Bound]:
 def _of_class(facts: Facts, year: Year, name: str, fixed: Fraction, levers: list[Lever]) -> Group:
     bounds = f"cost_bounds[{name}]"
     ceilings = _bound(stand_alone_cost(facts, year, name), bounds)
-    if side.has_limit(facts, year):
+    if side_limit.has_limit(facts, year):
         ceilings += _bound(ceiling(facts, year, name), f"side_constraint[{name}]")
     floors = _bound(avoidable_cost(facts, year, name), bounds)
     return Group(fixed, levers, max(floors, default=None), min(ceilings, default=None))

@@ -22,7 +22,7 @@ from ledger.progress import Progress, counted
 from ledger.store.application import Store
 from ledger.store.chain import BrokenChain, topic, verified
 from projections import contents
-from projections.core.tar import tar
+from projections.workings.revenue_cap import tar
 from replay.evidence import checkpoint
 from replay.evidence.verify import OWN, Verification
 from replay.present.sheets.workbook import workbook

@@ -7,7 +7,7 @@ from ledger.errors import Refused
 from ledger.events.audit import YearSealed
 from ledger.years import Year
 from projections import contents
-from projections.wording import some
+from projections.engine.wording import some
 from replay.timeline.comparison import results, values
 from replay.timeline.snapshot import Snapshot
 from replay.version import VERSION

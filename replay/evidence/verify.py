@@ -11,9 +11,9 @@ from ledger.progress import Progress, counted
 from ledger.store.application import Store
 from ledger.store.chain import BrokenChain, Head, verified
 from ledger.store.index import Entries
-from projections.notice import Notice as Remark
-from projections.notice import topic
-from projections.wording import some
+from projections.engine.notice import Notice as Remark
+from projections.engine.notice import topic
+from projections.engine.wording import some
 from replay.answer import FAILED, FINE, Answer
 from replay.evidence.checkpoint import Checkpoint
 from replay.present import display

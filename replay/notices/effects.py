@@ -6,55 +6,33 @@ from ledger.events.audit import EventRetracted
 from ledger.events.base import Event
 from ledger.events.formulas import FormulaStated, InputSet
 from ledger.events.revenue import (
-    AdjustmentDecided,
-    AnnualRevenueSet,
-    CpiChangeSet,
     CpiIndexPublished,
     DeterminationMade,
-    IncentiveDecided,
-    OpeningBalanceSet,
     PassThroughDecided,
     RealWaccSet,
     RevenueReported,
     StpisDecided,
     StpisEarned,
-    TarApproved,
-    TrueUpApproved,
-    WaccSet,
     XFactorSet,
 )
-from ledger.events.services import ServiceCapSet, ServiceXFactorSet
-from projections.catalogue import CHECKS
-from projections.check import Check
-from projections.core.determination import varied_by
-from projections.core.pass_throughs import every_pass_through
-from projections.unused import beaten_by_a_formula, why_unused
-from projections.wording import mentioned
+from ledger.events.services import ServiceXFactorSet
+from projections.checks.pass_throughs import every_pass_through
+from projections.contents import CHECKS, FIGURES
+from projections.determination import varied_by
+from projections.engine.check import Check
+from projections.engine.wording import mentioned
+from projections.notices.unused import beaten_by_a_formula, why_unused
 from replay.notices.register import Remark, import_note
 from replay.planning.plan import Plan
 from replay.present import display
 
 # What a formula beats or reads, short of prices and quantities.
 _BEARING: tuple[type[Event], ...] = (
-    *(AnnualRevenueSet, CpiChangeSet, CpiIndexPublished, XFactorSet, WaccSet, RealWaccSet),
-    *(StpisDecided, StpisEarned, TrueUpApproved, OpeningBalanceSet, RevenueReported),
-    *(TarApproved, PassThroughDecided, ServiceCapSet, ServiceXFactorSet),
-    *(FormulaStated, InputSet, IncentiveDecided, AdjustmentDecided),
+    *(kind for entry in FIGURES.entries for kind in entry.weighs),
+    *(kind for entry in CHECKS.entries for kind in entry.weighs),
+    *(CpiIndexPublished, XFactorSet, RealWaccSet, StpisDecided, StpisEarned, RevenueReported),
+    *(ServiceXFactorSet, FormulaStated, InputSet),
 )
-# The checks that set a recorded value beside its formula, and the events that can bring each in.
-_COMPARED: dict[str, tuple[type[Event], ...]] = {
-    "recorded[": (
-        AnnualRevenueSet,
-        CpiChangeSet,
-        WaccSet,
-        IncentiveDecided,
-        AdjustmentDecided,
-        ServiceCapSet,
-    ),
-    "opening_balance[": (OpeningBalanceSet,),
-    "approved_tar": (TarApproved,),
-    "pass_through[": (PassThroughDecided,),
-}
 # Looking behind each row of a large file would load years of prices.
 _MOST_LOOKED_BEHIND = 200
 _NOT_OVERRIDES = {*Event.model_fields, "year", "last_year", "unit", "state"}
@@ -93,10 +71,9 @@ def _failure(check: Check | None) -> Check | None:
 def contradicted(plan: Plan) -> Iterator[Remark]:
     before, after = plan.before.facts, plan.after.facts
     for entry in CHECKS.entries if plan.of_type(*_BEARING) else ():
-        kinds = _COMPARED.get(entry.name.partition("{")[0], ())
         told = set()
-        for year in sorted({year for kind in kinds for year in after.years(kind)}):
-            for check in entry.listed(after, year):
+        for year in sorted({year for kind in entry.weighs for year in after.years(kind)}):
+            for check in entry.every(after, year, only_listed=True):
                 if (failure := _failure(check)) and failure.detail not in told:
                     told.add(failure.detail)
                     if not _failure(CHECKS.find(before, year, check.name)):

@@ -8,11 +8,11 @@ from ledger.events.formulas import FormulaStated, InputSet
 from ledger.events.revenue import DeterminationMade
 from ledger.notation.tokens import Reference
 from ledger.years import Year, brief
-from projections.as_priced import priced_at
-from projections.catalogue import FIGURES
-from projections.facts import Facts
-from projections.own.in_force import every_formula, is_own, years_in_force
-from projections.wording import mentioned, some
+from projections.engine.as_priced import priced_at
+from projections.engine.catalogue import FIGURES
+from projections.engine.facts import Facts
+from projections.engine.wording import mentioned, some
+from projections.formulas.in_force import every_formula, is_own, years_in_force
 from replay.notices.register import Remark, import_note
 from replay.planning.formulas import flaw_in, new_formulas, tried
 from replay.planning.plan import Plan

@@ -9,11 +9,11 @@ from ledger.events.formulas import FormulaStated
 from ledger.events.revenue import StpisEarned
 from ledger.reading.batch import Batch
 from ledger.years import Year
-from projections.core.stpis import APPLIES_AFTER
-from projections.notice import Notice, topic
+from projections.engine.notice import Notice, topic
+from projections.formulas.in_force import years_of
+from projections.inputs.stpis import APPLIES_AFTER
 from projections.notices import overlaps
 from projections.notices.register import FINDERS as ON_A_YEAR
-from projections.own.in_force import years_of
 from replay.notices import effects, formulas, rows  # noqa: F401 - each enters its notes
 from replay.notices.register import FINDERS
 from replay.planning.formulas import new_formulas

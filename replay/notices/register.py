@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterable, Iterator
 from typing import NamedTuple
 
 from ledger.reading.drafts import Draft
-from projections.notice import Notice, topic
+from projections.engine.notice import Notice, topic
 from replay.planning.plan import Plan
 
 

@@ -16,9 +16,9 @@ from ledger.reading.drafts import Draft, Novelty
 from ledger.reading.seen import some_of
 from ledger.units import agree, charged_on, measure, things
 from ledger.years import JULY_YEARS, Year
-from projections.account import METERING
-from projections.facts import fate, precedence
+from projections.engine.facts import fate, precedence
 from projections.notices.overlaps import ADDED_UP
+from projections.rules.account import METERING
 from replay.notices.register import Remark, import_note
 from replay.planning.plan import Plan
 from replay.present import display

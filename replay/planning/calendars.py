@@ -9,7 +9,7 @@ from ledger.events.audit import EventRetracted
 from ledger.events.base import YEAR_COLUMNS, Event
 from ledger.events.revenue import DeterminationMade
 from ledger.years import JULY_YEARS, Calendar, Year
-from projections.wording import mentioned
+from projections.engine.wording import mentioned
 from replay.planning.plan import Plan
 
 

@@ -8,7 +8,7 @@ from ledger.events.audit import EventRetracted, NoticeConfirmed
 from ledger.events.base import NO_YEAR, Valued
 from ledger.events.revenue import DeterminationMade
 from ledger.years import brief
-from projections.core.determination import lies_within
+from projections.determination import lies_within
 from projections.notices import overlaps
 from replay.planning import calendars, formulas
 from replay.planning.plan import Plan

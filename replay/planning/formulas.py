@@ -12,13 +12,13 @@ from ledger.events.formulas import FormulaStated
 from ledger.notation.tokens import Flaw, Reference
 from ledger.reading.drafts import Draft
 from ledger.years import Year
-from projections.catalogue import CHECKS, FIGURES
-from projections.core import side
-from projections.facts import Facts
-from projections.figure import walk
-from projections.own.in_force import EVERY, is_own, years_of
-from projections.own.working import Outcome, for_figure
-from projections.proposal.price_caps import services
+from projections.engine.catalogue import CHECKS, FIGURES
+from projections.engine.facts import Facts
+from projections.engine.figure import walk
+from projections.formulas.in_force import EVERY, is_own, years_of
+from projections.formulas.working import Outcome, for_figure
+from projections.workings import side_limit
+from projections.workings.price_caps import services
 from replay.planning.plan import Plan
 
 _NEAR = 0.85
@@ -33,8 +33,8 @@ def _wrong_figure(stated: FormulaStated) -> str | None:
     name, kind = stated.figure, stated.parsed.kind
     open_names = FIGURES.names(only_open=True)
     offer = f"A formula may restate {', '.join(open_names)}, or define a name of your own."
-    if kind == "none" and name != side.LIMIT:
-        return f"only {side.LIMIT} can be none. For nothing, write 0."
+    if kind == "none" and name != side_limit.LIMIT:
+        return f"only {side_limit.LIMIT} can be none. For nothing, write 0."
     if name.endswith(f"[{EVERY}]") and name != _EVERY_CAP:
         return f"only {_EVERY_CAP} stands for many. Give the name."
     if not is_own(stated):

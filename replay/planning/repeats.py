@@ -9,8 +9,8 @@ from ledger.events.revenue import PassThroughDecided
 from ledger.reading.batch import Batch
 from ledger.reading.drafts import Draft, Novelty
 from ledger.units import printed_places
-from projections.figure import recorded
-from projections.operations import to_places
+from projections.engine.figure import recorded
+from projections.engine.operations import to_places
 from replay.timeline.snapshot import Snapshot
 
 _CITATION = "source", "note", "confidential"

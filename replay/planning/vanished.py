@@ -10,7 +10,7 @@ from ledger.events.base import Event
 from ledger.events.regulator import report_cited
 from ledger.reading.batch import Batch
 from ledger.reading.drafts import Draft, Novelty
-from projections.facts import precedence
+from projections.engine.facts import precedence
 from replay.planning.plan import Plan
 from replay.present.tables import Cited, Row, Table
 

@@ -7,9 +7,9 @@ from typing import Literal, NamedTuple
 from ledger.events.base import Event
 from ledger.events.titles import ACCOUNT_TITLES, capitalised, title
 from ledger.units import FRACTION
-from projections.figure import DATE, Figure, as_day
-from projections.operations import EXACT, to_places
-from projections.own.dimensions import NUMBER
+from projections.engine.figure import DATE, Figure, as_day
+from projections.engine.operations import EXACT, to_places
+from projections.formulas.dimensions import NUMBER
 
 # How a table shows dollars: in thousands, whole, to the cent, or as a price with all its digits.
 Money = Literal["$000", "$", "cents", "price"]

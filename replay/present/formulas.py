@@ -6,8 +6,8 @@ from datetime import datetime
 from ledger.events.revenue import DeterminationMade
 from ledger.events.titles import title
 from ledger.years import Year, brief
-from projections import formula
-from projections.figure import Figure, Recorded
+from projections.engine import writing
+from projections.engine.figure import Figure, Recorded
 from replay.shapes import exact
 
 # When each figure was so known, for those that are not as known now.
@@ -44,7 +44,7 @@ def in_general(figure: Figure, year: Year) -> str:
         return f"t{away:+}" if away else ""
 
     refer = _referring(when)
-    return refer(figure) or formula.write(figure, refer)
+    return refer(figure) or writing.write(figure, refer)
 
 
 def in_words(figure: Figure, moments: Moments) -> str:
@@ -60,7 +60,7 @@ def in_words(figure: Figure, moments: Moments) -> str:
     source = source_of(figure)
     if source.recorded:
         return "as recorded"
-    text = "nil assumed" if source.assumed else formula.write(figure, _referring(when))
+    text = "nil assumed" if source.assumed else writing.write(figure, _referring(when))
     return "not recorded" if text == "?" else text
 
 
@@ -76,12 +76,12 @@ def in_labels(figure: Figure) -> str:
             return title(event.type) + f" ({event.named_subject})" * bool(event.named_subject)
         return term.recorded.column.replace("_", " ") if term.recorded else by_name(term)
 
-    return formula.write(figure, refer)
+    return writing.write(figure, refer)
 
 
-def _referring(when: Callable[[Figure, str | None], str]) -> formula.Refer:
+def _referring(when: Callable[[Figure, str | None], str]) -> writing.Refer:
     def refer(term: Figure) -> str | None:
-        if not formula.is_term(term):
+        if not writing.is_term(term):
             return None
         if term.heading or term.recorded:
             name, its_year = name_and_year(term)

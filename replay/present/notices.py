@@ -3,7 +3,7 @@
 import re
 from collections.abc import Iterable
 
-from projections.wording import some
+from projections.engine.wording import some
 from replay.shapes import NoticeJson
 
 _ROW = re.compile(r"^.*?, (row [0-9]+)(?:, column [^:]+)?: ")

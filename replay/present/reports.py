@@ -4,10 +4,10 @@ from collections.abc import Callable, Iterable
 from typing import NamedTuple
 
 from ledger.years import Year
-from projections.catalogue import Role
-from projections.core.flows import reported_accounts
-from projections.facts import Facts
-from projections.proposal.price_caps import services
+from projections.engine.catalogue import Role
+from projections.engine.facts import Facts
+from projections.workings.flows import reported_accounts
+from projections.workings.price_caps import services
 from replay.present.layouts import (
     accounts,
     calculations,
@@ -100,7 +100,7 @@ def summary(facts: Facts, year: Year) -> list[Table]:
         revenue.build_up(facts, year),
         *revenue.own_figures(facts, year),
         *priced.tar_tables(facts, year),
-        revenue.side_constraint(facts, year),
+        revenue.side_constraints(facts, year),
         *priced.side_tables(facts, year),
         *revenue.trials(facts, year),
         *(accounts.account_table(facts, year, each) for each in reported_accounts(facts, year)),

@@ -4,8 +4,8 @@ from collections.abc import Iterable, Iterator, Sequence
 from typing import Literal, NamedTuple
 
 from ledger.events.base import Event
-from projections.check import Check
-from projections.figure import Figure
+from projections.engine.check import Check
+from projections.engine.figure import Figure
 from replay.present import display, gaps
 from replay.present.display import Money
 

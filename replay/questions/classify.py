@@ -13,8 +13,8 @@ from ledger.errors import Refused
 from ledger.progress import Progress, counted
 from ledger.reading.customers import COLUMNS, customer_rows
 from ledger.years import Year
-from projections.assignment.eligibility import Customer, Policy, Verdict
-from projections.notice import topic
+from projections.engine.notice import topic
+from projections.extras.assignment.eligibility import Customer, Policy, Verdict
 from replay.answer import FAILED, FINE, UNDECIDED, Answer
 from replay.present.tables import Row, Table
 from replay.shapes import ClassifyJson, Misfit

@@ -2,8 +2,8 @@
 
 from ledger.errors import Refused
 from ledger.years import Year
-from projections.costs.allocation import groups
-from projections.wording import some
+from projections.engine.wording import some
+from projections.extras.costs.allocation import groups
 from replay.answer import csv_text
 from replay.present.layouts.costs import prices
 from replay.timeline.snapshot import Snapshot

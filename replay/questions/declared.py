@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from projections.catalogue import Role
+from projections.engine.catalogue import Role
 
 
 class Question(NamedTuple):

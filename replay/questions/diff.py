@@ -8,8 +8,8 @@ from ledger.errors import NotFound, nearest, quoted
 from ledger.events.base import Event
 from ledger.years import Year, brief
 from projections import contents
-from projections.notice import topic
-from projections.operations import EXACT
+from projections.engine.notice import topic
+from projections.engine.operations import EXACT
 from replay.answer import Answer
 from replay.present import display
 from replay.present.layouts.changes import change_rows, is_headline, label_of

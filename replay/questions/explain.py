@@ -4,8 +4,8 @@ from collections.abc import Iterator, Mapping
 
 from ledger.years import Year
 from projections import contents
-from projections.asking import with_confirmation
-from projections.figure import Figure, earlier_moments, walk
+from projections.engine.asking import with_confirmation
+from projections.engine.figure import Figure, earlier_moments, walk
 from projections.notices.inputs import not_used
 from replay.answer import CUT_COLUMNS, Answer
 from replay.present.formulas import in_words, name_and_year, source_of

@@ -7,8 +7,8 @@ from ledger.events.base import Event
 from ledger.store.chain import Head
 from ledger.years import Year, brief
 from projections import contents
-from projections.figure import Figure, unknown
-from projections.operations import EXACT
+from projections.engine.figure import Figure, unknown
+from projections.engine.operations import EXACT
 from replay.answer import Answer
 from replay.present import display
 from replay.present.tables import Cited, Number, Row, Table

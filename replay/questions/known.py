@@ -5,8 +5,8 @@ from datetime import date
 
 from ledger.errors import NotFound
 from ledger.years import Year
-from projections.as_priced import priced_at
-from projections.figure import Figure
+from projections.engine.as_priced import priced_at
+from projections.engine.figure import Figure
 from projections.notices.year import questions_behind
 from replay.answer import Answer
 from replay.present import display

@@ -9,8 +9,8 @@ from typing import NamedTuple
 from ledger.events import EVENT_TYPES
 from ledger.events.base import PROVENANCE_COLUMNS, Event, Spanning
 from ledger.years import Year, brief
-from projections.facts import Facts, fate
-from projections.unused import why_unused
+from projections.engine.facts import Facts, fate
+from projections.notices.unused import why_unused
 from replay.answer import Answer
 from replay.present.tables import Cited, Row, Table
 from replay.shapes import EventJson, FeedJson, LogJson

@@ -7,12 +7,12 @@ from typing import NamedTuple
 
 from ledger.years import Year
 from projections import contents
-from projections.account import ACCOUNTS, Account
-from projections.core.accounts import closing
-from projections.core.flows import begun_by, is_reported, is_revenue_assumed
-from projections.core.tar import tar
-from projections.figure import Figure
-from projections.stage import BEST
+from projections.engine.figure import Figure
+from projections.engine.stage import BEST
+from projections.rules.account import ACCOUNTS, Account
+from projections.workings.accounts import closing
+from projections.workings.flows import begun_by, is_reported, is_revenue_assumed
+from projections.workings.revenue_cap import tar
 from replay.present.layouts.revenue import tar_parts
 from replay.present.reports import REPORTS
 from replay.timeline.snapshot import Snapshot

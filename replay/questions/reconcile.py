@@ -13,11 +13,11 @@ from ledger.events.audit import FigurePublished
 from ledger.units import WITH_GST, measure
 from ledger.years import brief, end_of
 from projections import contents
-from projections.figure import Figure, recorded, unknown, walk
-from projections.operations import EXACT, to_places
-from projections.published import agreement
-from projections.ranges import rounding_range
-from projections.wording import some
+from projections.engine.figure import Figure, recorded, unknown, walk
+from projections.engine.operations import EXACT, to_places
+from projections.engine.published import agreement
+from projections.engine.ranges import rounding_range
+from projections.engine.wording import some
 from replay.answer import FAILED, FINE, Answer
 from replay.present.tables import Mention, Number, Row, Table
 from replay.shapes import Header, Reconciled, ReconcileJson, exact

@@ -7,17 +7,25 @@ from typing import NamedTuple
 from ledger.cells.words import folded
 from ledger.events.formulas import FormulaStated
 from ledger.years import Year
-from projections.account import ACCOUNTS
-from projections.catalogue import FIGURES, own_clause
-from projections.core import accounts, allowance, flows, inflation, own_cap, side, tar, wacc
-from projections.core.determination import Topic, clause_on, determination
-from projections.core.stpis import amounts, falling_due, s_factor
-from projections.facts import Facts
-from projections.figure import Figure, total
+from projections.determination import Topic, clause_on, determination
+from projections.engine.catalogue import FIGURES, own_clause
+from projections.engine.facts import Facts
+from projections.engine.figure import Figure, total
+from projections.engine.stage import BEST
+from projections.formulas.in_force import EVERY, formulas
+from projections.inputs import inflation, wacc
+from projections.inputs.stpis import amounts, falling_due, s_factor
 from projections.notices.rulebook import unconfirmed
-from projections.own.in_force import EVERY, formulas
-from projections.proposal import price_caps
-from projections.stage import BEST
+from projections.rules.account import ACCOUNTS
+from projections.workings import (
+    accounts,
+    allowance,
+    flows,
+    metering,
+    price_caps,
+    revenue_cap,
+    side_limit,
+)
 from replay.answer import Answer
 from replay.present.formulas import in_general
 from replay.present.tables import Table
@@ -53,29 +61,32 @@ def _stpis(facts: Facts, year: Year) -> Figure | str:
 
 
 def _revenue(facts: Facts, year: Year) -> Iterator[_Line]:
-    yield _Line(tar.tar(facts, year), tar.as_printed(facts, year))
+    yield _Line(revenue_cap.tar(facts, year), revenue_cap.from_its_parts(facts, year))
     yield _Line(allowance.annual_revenue(facts, year), allowance.from_last_year(facts, year))
     by_index = _AS_RECORDED if year.kind == "half" else inflation.rulebook_formula(facts, year)
     yield _Line(inflation.cpi_change(facts, year), by_index)
     yield _Line(allowance.stpis(facts, year), _stpis(facts, year))
     yield _Line(s_factor(facts, year))
-    yield from (_Line(part(facts, year)) for part in (tar.factor_ar, tar.factor_i, tar.factor_b))
+    yield from (
+        _Line(part(facts, year))
+        for part in (revenue_cap.factor_ar, revenue_cap.factor_i, revenue_cap.factor_b)
+    )
     yield _Line(wacc.wacc(facts, year), wacc.with_inflation(facts, year), clause=wacc.CLAUSE)
 
 
 def _side_constraint(facts: Facts, year: Year) -> Iterator[_Line]:
-    yield _Line(side.permissible(facts, year), topic="side")
-    if side.has_limit(facts, year):
-        yield _Line(side.overall_change(facts, year), topic="side")
-    for letter in side.changing_terms(facts, year):
-        yield _Line(side.increment(facts, year, letter), topic="side")
+    yield _Line(side_limit.permissible(facts, year), topic="side")
+    if side_limit.has_limit(facts, year):
+        yield _Line(side_limit.overall_change(facts, year), topic="side")
+    for letter in side_limit.changing_terms(facts, year):
+        yield _Line(side_limit.increment(facts, year, letter), topic="side")
 
 
 def _accounts(facts: Facts, year: Year) -> Iterator[_Line]:
     for account in (each for each in ACCOUNTS if flows.in_use(facts, year, each)):
-        if account in own_cap.CAPPED:
-            rule = own_cap.from_last_year(facts, year, account)
-            yield _Line(own_cap.annual_revenue(facts, year, account), rule, account)
+        if account in metering.CAPPED:
+            rule = metering.from_last_year(facts, year, account)
+            yield _Line(metering.annual_revenue(facts, year, account), rule, account)
         earlier = accounts.brought_forward(facts, year, account)
         yield _Line(accounts.opening(facts, year, account), earlier or _NOTHING_EARLIER, account)
         due = accounts.due_true_up(facts, year, account)
@@ -131,7 +142,7 @@ def _rules(facts: Facts, year: Year) -> Iterator[RuleJson]:
         heading, entry = line.named.heading, FIGURES.entry(line.named.name)
         if not (heading and entry and decided):
             continue
-        is_limit = heading.name == side.LIMIT
+        is_limit = heading.name == side_limit.LIMIT
         stated = own.pop(folded(heading.name), None)
         if stated and not (is_limit and year == decided.first_year):
             yield _own(stated, heading.label)

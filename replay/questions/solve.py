@@ -13,15 +13,16 @@ from ledger.reading.batch import Batch, Defaults
 from ledger.reading.files import File, read_file
 from ledger.years import Year
 from projections import contents
-from projections.account import ACCOUNTS, DUOS, Account
-from projections.check import Check
-from projections.core.determination import determination
-from projections.core.flows import is_revenue_assumed, revenue
-from projections.figure import Figure, events_behind
-from projections.notice import Notice, topic
+from projections.determination import determination
+from projections.engine.check import Check
+from projections.engine.figure import Figure, events_behind
+from projections.engine.notice import Notice, topic
+from projections.engine.stage import FORECAST
+from projections.engine.wording import some
 from projections.proposal import solving
-from projections.stage import FORECAST
-from projections.wording import some
+from projections.rules.account import ACCOUNTS, DUOS, Account
+from projections.workings.accounts import revenue
+from projections.workings.flows import is_revenue_assumed
 from replay.answer import FAILED, FINE, UNDECIDED, Answer, csv_text
 from replay.present import display
 from replay.present.layouts import compliance

@@ -6,15 +6,15 @@ from ledger.events.audit import YearSealed
 from ledger.events.base import Event
 from ledger.years import Year, brief
 from projections import contents
-from projections.as_priced import priced_at
-from projections.check import Check
-from projections.core.tar import news_since_pricing, tar_priced_at
-from projections.facts import Facts
-from projections.figure import Figure
-from projections.notice import Notice, topic
+from projections.checks.tariffs import is_loaded
+from projections.engine.as_priced import priced_at
+from projections.engine.check import Check
+from projections.engine.facts import Facts
+from projections.engine.figure import Figure
+from projections.engine.notice import Notice, topic
+from projections.engine.wording import mentioned
 from projections.notices.year import questions_behind
-from projections.proposal.checks import is_loaded
-from projections.wording import mentioned
+from projections.workings.revenue_cap import news_since_pricing, tar_priced_at
 from replay.answer import FAILED, FINE, UNDECIDED, Answer
 from replay.present import reports
 from replay.present.layouts import compliance

@@ -6,15 +6,15 @@ from typing import NamedTuple
 from ledger.errors import Forbidden, NotFound, Refused, nearest, quoted
 from ledger.years import Year
 from projections import contents
-from projections.account import ACCOUNTS
-from projections.catalogue import FIGURES
-from projections.check import Check
-from projections.core.determination import determination
-from projections.core.flows import begun_by, is_revenue_assumed
-from projections.facts import Facts
-from projections.figure import Figure
-from projections.notice import topic
+from projections.determination import determination
+from projections.engine.catalogue import FIGURES
+from projections.engine.check import Check
+from projections.engine.facts import Facts
+from projections.engine.figure import Figure
+from projections.engine.notice import topic
 from projections.notices.year import notices_on, questions_behind
+from projections.rules.account import ACCOUNTS
+from projections.workings.flows import begun_by, is_revenue_assumed
 from replay.answer import Answer
 from replay.present.layouts import years as layout
 from replay.present.tables import Row, Table

@@ -13,7 +13,7 @@ from ledger.reading.drafts import Draft
 from ledger.reading.seen import some_of
 from ledger.store.application import Store
 from ledger.store.receipts import Retry
-from projections.notice import topic
+from projections.engine.notice import topic
 from replay.answer import Answer
 from replay.notices.importing import on_a_plan, on_reading
 from replay.planning import consistency, plan, vanished

@@ -13,10 +13,10 @@ from ledger.events.formulas import FormulaStated, InputSet
 from ledger.reading.batch import Batch
 from ledger.reading.drafts import Draft
 from ledger.years import Year, brief
-from projections.core.pricing import is_proposed, proposed_at
-from projections.facts import Facts
-from projections.notice import Notice
-from projections.own.in_force import every_formula
+from projections.engine.facts import Facts
+from projections.engine.notice import Notice
+from projections.formulas.in_force import every_formula
+from projections.inputs.proposed import is_proposed, proposed_at
 from replay.notices.importing import on_a_plan, on_reading
 from replay.recording.importer import checked_plan
 from replay.timeline.snapshot import WHAT_IF, Snapshot, WhatIf

@@ -6,9 +6,9 @@ from collections.abc import Iterable, Mapping
 from ledger.events.audit import YearSealed
 from ledger.years import Year
 from projections import contents
-from projections.catalogue import CHECKS, FIGURES
-from projections.check import Check
-from projections.figure import Figure
+from projections.engine.catalogue import CHECKS, FIGURES
+from projections.engine.check import Check
+from projections.engine.figure import Figure
 from replay.shapes import ResultChange, SealJson, ValueChange, exact
 from replay.timeline.corrections import Sealed
 from replay.timeline.reworking import Excuse, Kind, Reworking

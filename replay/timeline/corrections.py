@@ -13,8 +13,8 @@ from typing import NamedTuple
 from ledger.events.base import Event, Shelf
 from ledger.events.tariffs import MilestoneReached
 from ledger.years import Year
-from projections.check import Check, Doubt
-from projections.figure import Figure
+from projections.engine.check import Check, Doubt
+from projections.engine.figure import Figure
 from replay.timeline.snapshot import Snapshot
 
 HALF_A_CENT = Decimal("0.005")

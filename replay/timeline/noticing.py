@@ -5,10 +5,10 @@ from collections.abc import Iterator
 from ledger.events.audit import YearSealed
 from ledger.years import Year
 from projections import contents
-from projections.asking import with_confirmation
-from projections.facts import fate
-from projections.figure import events_behind
-from projections.notice import Notice, topic
+from projections.engine.asking import with_confirmation
+from projections.engine.facts import fate
+from projections.engine.figure import events_behind
+from projections.engine.notice import Notice, topic
 from projections.notices.year import notices_on
 from replay.timeline.comparison import differences_from, seal_of
 from replay.timeline.snapshot import Snapshot

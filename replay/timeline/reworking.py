@@ -8,12 +8,12 @@ from typing import Literal, NamedTuple
 
 from ledger.events.base import Event, Shelf
 from ledger.years import Year
-from projections.catalogue import CHECKS, FIGURES
-from projections.check import Check
 from projections.contents import CALCULATIONS
-from projections.facts import Facts
-from projections.figure import Figure
-from projections.memory import Memory
+from projections.engine.catalogue import CHECKS, FIGURES
+from projections.engine.check import Check
+from projections.engine.facts import Facts
+from projections.engine.figure import Figure
+from projections.engine.memory import Memory
 from replay.shapes import exact
 from replay.timeline.corrections import CORRECTIONS, Correction, Sealed, Undo, is_the_same_amount
 

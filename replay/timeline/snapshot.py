@@ -18,14 +18,14 @@ from ledger.events.revenue import DeterminationMade
 from ledger.store.application import Store
 from ledger.store.chain import Head
 from ledger.years import JULY_YEARS, Calendar, Year, brief, end_of
-from projections.asking import with_confirmation
-from projections.calendars import calendar_of
 from projections.contents import CALCULATIONS
-from projections.core.flows import OUTLOOK_READING
-from projections.facts import Facts, winners
-from projections.memory import Memory
-from projections.notice import Notice, once_each, topic
+from projections.engine.asking import with_confirmation
+from projections.engine.calendars import calendar_of
+from projections.engine.facts import Facts, winners
+from projections.engine.memory import Memory
+from projections.engine.notice import Notice, once_each, topic
 from projections.notices.rulebook import unconfirmed
+from projections.workings.flows import OUTLOOK_READING
 from replay.shapes import Header, notice_json
 
 in_known_order = attrgetter("known_at", "position")

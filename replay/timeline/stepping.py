@@ -10,7 +10,7 @@ from ledger.events.base import Event, Shelf
 from ledger.events.tariffs import PriceSet, QuantityReported
 from ledger.years import Year
 from projections.contents import CALCULATIONS
-from projections.facts import Facts
+from projections.engine.facts import Facts
 from replay.timeline.snapshot import Snapshot, in_known_order
 
 # More prices and quantities than this, known at one moment, are applied as one step.

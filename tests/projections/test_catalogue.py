@@ -7,10 +7,10 @@ from ledger.events.base import Account
 from ledger.events.revenue import WaccSet
 from ledger.years import Year
 from projections import contents
-from projections.account import ACCOUNTS
-from projections.catalogue import CHECKS, FIGURES, Entry, Register
-from projections.check import margins
-from projections.figure import constant, earlier_moments, walk
+from projections.engine.catalogue import CHECKS, FIGURES, Entry, Register
+from projections.engine.check import margins
+from projections.engine.figure import constant, earlier_moments, walk
+from projections.rules.account import ACCOUNTS
 from replay import View
 from replay.present import reports
 from replay.present.tables import figures_in

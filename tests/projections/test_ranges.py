@@ -6,7 +6,7 @@ from hypothesis import strategies as st
 
 from ledger.years import Year
 from projections import contents
-from projections.ranges import rounding_range
+from projections.engine.ranges import rounding_range
 from tests.support import EXAMPLES, ev, knowing, near, two_years
 
 EXACT = ("cpi_index", "price", "service_cap", "service_price", "usage")

@@ -5,7 +5,7 @@ from decimal import Decimal
 
 import pytest
 
-from projections import business_days
+from projections.rules import business_days
 from tests.support import (
     checks,
     class_revenue,

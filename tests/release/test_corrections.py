@@ -9,7 +9,7 @@ import pytest
 
 from ledger.years import Year
 from projections import contents
-from projections.catalogue import CHECKS, FIGURES
+from projections.engine.catalogue import CHECKS, FIGURES
 from replay import Ledger
 from replay.evidence.seal import seal_for
 from replay.present.layouts import revenue
@@ -126,7 +126,7 @@ def test_any_other_difference_still_fails(ledger, rulebook, more, version, figur
 def test_a_seal_does_not_depend_on_any_table(ledger, monkeypatch):
     ledger.record([*two_years(), *class_revenue(2016, "$1000", "$1000")])
     ledger.seal("2016-17")
-    monkeypatch.setattr(revenue, "side_constraint", lambda facts, year: Table("", [], []))
+    monkeypatch.setattr(revenue, "side_constraints", lambda facts, year: Table("", [], []))
     with Ledger() as again:
         assert "side.prior[A]" in contents.figures(again.snapshot().facts, Year(2016))
     assert regledger("verify").status == 0

@@ -10,8 +10,8 @@ import pytest
 from ledger.reading.columns import IMPORTABLE
 from ledger.years import Year
 from projections import contents
-from projections.check import margins
-from projections.figure import earlier_moments, walk
+from projections.engine.check import margins
+from projections.engine.figure import earlier_moments, walk
 from replay.present import reference, reports
 from replay.present.sheets.book import Book
 from replay.present.sheets.template import template

@@ -3,13 +3,13 @@
 from collections.abc import Callable, Iterator, Sequence
 
 from ledger.years import Year
-from projections.account import Account
-from projections.core import accounts, allowance, comparisons, flows, own_cap, tar
-from projections.core.determination import method
-from projections.core.rulebooks import ROLLING, TWO_YEAR
-from projections.core.wacc import wacc
-from projections.facts import Facts
-from projections.stage import BEST, TARGET, Stage
+from projections.checks import comparisons
+from projections.determination import is_rolling, lag
+from projections.engine.facts import Facts
+from projections.engine.stage import BEST, TARGET, Stage
+from projections.inputs.wacc import wacc
+from projections.rules.account import Account
+from projections.workings import accounts, allowance, flows, metering, revenue_cap
 from replay.present.tables import Cell, Row, Table
 
 _FORGONE = "(B) Revenue deliberately forgone"
@@ -42,7 +42,7 @@ class _Columns:
         return self.row(label, lambda year: rule(self.facts, year))._replace(style="item")
 
     def revenue(self, year: Year) -> Cell:
-        rule = accounts.allowed if self.stage(year) is TARGET else flows.revenue
+        rule = accounts.allowed if self.stage(year) is TARGET else accounts.revenue
         return rule(self.facts, year, self.account, BEST)
 
     def revenue_rows(self) -> Iterator[Row]:
@@ -60,7 +60,7 @@ class _Columns:
         return flows.forgone(self.facts, year, self.account, BEST)
 
     def heading(self, year: Year) -> str:
-        basis = flows.revenue(self.facts, year, self.account, BEST).basis
+        basis = accounts.revenue(self.facts, year, self.account, BEST).basis
         return f"{year}\n{'target' if self.stage(year) is TARGET else basis or 'unknown'}"
 
     def payments(self) -> Iterator[Row]:
@@ -80,11 +80,11 @@ class _Columns:
             yield from self.payments()
             return
         if self.account.entitled_to == "its own cap":
-            yield self.of("Annual revenue", own_cap.annual_revenue)._replace(style="item")
-            yield self.of("Pass-throughs", own_cap.pass_throughs)._replace(style="item")
+            yield self.of("Annual revenue", metering.annual_revenue)._replace(style="item")
+            yield self.of("Pass-throughs", metering.pass_throughs)._replace(style="item")
             return
-        yield self.part("Annual revenue (AR)", tar.factor_ar)
-        yield self.part("Incentive schemes (I)", tar.factor_i)
+        yield self.part("Annual revenue (AR)", revenue_cap.factor_ar)
+        yield self.part("Incentive schemes (I)", revenue_cap.factor_i)
         yield self.part("Adjustments (B), less the true-up", allowance.adjustments)
         yield self.part("Pass-throughs (C)", allowance.pass_throughs)
 
@@ -120,7 +120,7 @@ def _total(row: Row) -> Row:
 
 def _two_year(facts: Facts, year: Year, account: Account) -> Table:
     """Attachment 14, Tables 14.1 to 14.3."""
-    columns = _Columns(facts, account, [y for y in (year - 2, year) if method(facts, y) != ROLLING])
+    columns = _Columns(facts, account, [y for y in (year - 2, year) if lag(facts, y) != 1])
 
     def pair(label: str, earlier: Callable[[Year], Cell], pricing: Cell) -> Row:
         return columns.row(label, lambda each: pricing if each == year else earlier(each))
@@ -163,7 +163,7 @@ def _two_year(facts: Facts, year: Year, account: Account) -> Table:
 
 def _rolling(facts: Facts, year: Year, account: Account) -> Table:
     """Attachment 13, Tables 13.1 to 13.3."""
-    years = [each for each in (year - 2, year - 1, year) if method(facts, each) != TWO_YEAR]
+    years = [each for each in (year - 2, year - 1, year) if is_rolling(facts, each)]
     columns = _Columns(facts, account, years)
     cap = "TAR" if account.entitled_to == "tar" else "the cap"
     less = "payments" if account.entitled_to == "payments" else f"{cap}, without the true-up"
@@ -188,4 +188,4 @@ def account_table(facts: Facts, year: Year, account: Account) -> Table:
     if not flows.in_use(facts, year, account):
         title = f"{account.label} unders and overs account"
         return Table(title, [], [], note=f"Nothing is recorded for it up to {year}.")
-    return (_two_year if method(facts, year) == TWO_YEAR else _rolling)(facts, year, account)
+    return (_rolling if is_rolling(facts, year) else _two_year)(facts, year, account)

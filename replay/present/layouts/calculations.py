@@ -3,10 +3,10 @@
 from collections.abc import Callable, Iterator
 
 from ledger.years import Year
-from projections.calculations import contributions, marginal_cost, payments
-from projections.facts import Facts
-from projections.figure import Figure
-from projections.stage import BEST, Stage
+from projections.engine.facts import Facts
+from projections.engine.figure import Figure
+from projections.engine.stage import BEST, Stage
+from projections.extras.calculations import contributions, marginal_cost, payments
 from replay.present.tables import Row, Table
 
 Rule = Callable[[Facts, Year, str], Figure]

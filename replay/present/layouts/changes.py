@@ -3,8 +3,8 @@
 from collections.abc import Iterator, Mapping
 
 from ledger.years import Year
-from projections.catalogue import CHECKS, FIGURES
-from projections.facts import Facts
+from projections.engine.catalogue import CHECKS, FIGURES
+from projections.engine.facts import Facts
 from replay.present import display
 from replay.present.tables import Labelled, Mention, Number, Row
 from replay.shapes import ResultChange, ValueChange

@@ -5,9 +5,9 @@ from typing import get_args
 
 from ledger.events.base import Event
 from ledger.years import brief
-from projections.check import Check, Result
-from projections.notice import Notice
-from projections.wording import some
+from projections.engine.check import Check, Result
+from projections.engine.notice import Notice
+from projections.engine.wording import some
 from replay.present.gaps import in_plain_words
 from replay.present.tables import Cell, Labelled, Row, Table, not_recorded
 

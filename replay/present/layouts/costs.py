@@ -4,10 +4,10 @@ from collections.abc import Iterator
 
 from ledger.events.costs import CHARGES
 from ledger.years import Year
-from projections.account import Account
-from projections.costs import allocation, results
-from projections.facts import Facts
-from projections.figure import Figure
+from projections.engine.facts import Facts
+from projections.engine.figure import Figure
+from projections.extras.costs import allocation, results
+from projections.rules.account import Account
 from replay.present import display
 from replay.present.layouts.proposal import cost_bounds
 from replay.present.tables import Row, Table

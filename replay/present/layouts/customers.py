@@ -4,10 +4,10 @@ from collections.abc import Iterator
 
 from ledger.events.assignment import DemandMetered, TariffAssigned
 from ledger.years import Year
-from projections.assignment.demand_cap import chargeable_demand, last_day, starts
-from projections.assignment.records import in_year
-from projections.facts import Facts
-from projections.figure import recorded
+from projections.engine.facts import Facts
+from projections.engine.figure import recorded
+from projections.extras.assignment.demand_cap import chargeable_demand, last_day, starts
+from projections.extras.assignment.records import in_year
 from replay.present.tables import Row, Table
 
 

@@ -5,10 +5,10 @@ from typing import NamedTuple
 
 from ledger.events.titles import capitalised, title
 from ledger.years import brief
-from projections import formula
-from projections.facts import Facts
-from projections.figure import Figure, events_behind
-from projections.unused import Unused, beaten_by_a_formula
+from projections.engine import writing
+from projections.engine.facts import Facts
+from projections.engine.figure import Figure, events_behind
+from projections.notices.unused import Unused, beaten_by_a_formula
 from replay.present import display
 from replay.present.formulas import Moments, in_labels, in_words, name_and_year, source_of
 from replay.present.gaps import in_plain_words
@@ -21,7 +21,7 @@ def inputs_of(figure: Figure) -> list[Figure]:
     """Each named figure, event, assumption and gap in its own formula, once."""
     if source_of(figure) is not figure:
         return []
-    told = (t for t in formula.terms(figure) if t.heading or t.recorded or t.assumed or t.missing)
+    told = (t for t in writing.terms(figure) if t.heading or t.recorded or t.assumed or t.missing)
     return list({term if term.heading else name_and_year(term): term for term in told}.values())
 
 

@@ -3,13 +3,14 @@
 from collections.abc import Callable, Iterator, Sequence
 
 from ledger.years import Year
-from projections.account import ACCOUNTS, DPPC, DUOS, JURISDICTIONAL, Account
-from projections.core import side
-from projections.core.priced import tariff_classes
-from projections.core.prices import trials
-from projections.facts import Facts
-from projections.figure import Figure, recorded
-from projections.proposal import bills, checks, headroom, price_caps, quotes, schedule
+from projections.checks import tariffs
+from projections.engine.facts import Facts
+from projections.engine.figure import Figure, recorded
+from projections.inputs.prices import trials
+from projections.inputs.tariff_revenue import tariff_classes
+from projections.proposal import headroom
+from projections.rules.account import ACCOUNTS, DPPC, DUOS, JURISDICTIONAL, Account
+from projections.workings import bills, price_caps, quotes, schedule, side_limit
 from replay.present import display
 from replay.present.tables import Cell, Row, Table
 
@@ -24,14 +25,14 @@ def class_headroom(facts: Facts, year: Year) -> Iterator[Table]:
     classes = tariff_classes(facts, year)
     if not classes:
         return
-    if side.has_limit(facts, year):
+    if side_limit.has_limit(facts, year):
         rooms = headroom.headroom, headroom.headroom_share
-        limit = side.permissible_as_priced(facts, year)
+        limit = side_limit.permissible_as_priced(facts, year)
         rows = [
             Row(
                 [
                     each,
-                    side.change_as_priced(facts, year, each),
+                    side_limit.change_as_priced(facts, year, each),
                     limit,
                     *(r(facts, year, each) for r in rooms),
                 ]
@@ -86,14 +87,14 @@ def cost_bounds(facts: Facts, year: Year) -> Iterator[Table]:
         Row(
             [
                 each,
-                checks.avoidable_cost(facts, year, each),
-                checks.expected_revenue(facts, year, each),
-                checks.stand_alone_cost(facts, year, each),
-                checks.cost_bounds(facts, year, each),
+                tariffs.avoidable_cost(facts, year, each),
+                tariffs.expected_revenue(facts, year, each),
+                tariffs.stand_alone_cost(facts, year, each),
+                tariffs.cost_bounds(facts, year, each),
             ]
         )
-        for each in checks.bounded_classes(facts, year)
-        if checks.has_bounds(facts, year, each)
+        for each in tariffs.bounded_classes(facts, year)
+        if tariffs.has_bounds(facts, year, each)
     ]
     if rows:
         columns = ["Class", "Avoidable cost", "Revenue", "Stand-alone cost", "Result"]

@@ -5,11 +5,13 @@ from collections.abc import Iterator
 from ledger.events.revenue import PassThroughDecided, StpisEarned, TarApproved
 from ledger.units import FRACTION
 from ledger.years import Year, brief
-from projections.core import allowance, pass_throughs, stpis
-from projections.core.tar import tar_priced_at
-from projections.facts import Facts
-from projections.figure import recorded
-from projections.own.in_force import formula_for
+from projections.checks import pass_throughs
+from projections.engine.facts import Facts
+from projections.engine.figure import recorded
+from projections.formulas.in_force import formula_for
+from projections.inputs import stpis
+from projections.workings import allowance
+from projections.workings.revenue_cap import tar_priced_at
 from replay.present.tables import Cell, Number, Row, Table
 
 

@@ -9,31 +9,32 @@ from ledger.events.revenue import (
 )
 from ledger.units import FRACTION
 from ledger.years import Year
-from projections import formula
-from projections.account import ACCOUNTS, DUOS, NETWORK_CHARGES
-from projections.core import accounts, allowance, prices, side, tar
-from projections.core import trials as trial_rules
-from projections.core.comparisons import comparisons, difference
-from projections.core.determination import determination
-from projections.core.flows import is_reported
-from projections.core.inflation import cpi_change
-from projections.core.inputs import is_escalated, x_factor
-from projections.core.named_amounts import ADJUSTMENTS, INCENTIVES
-from projections.core.priced import (
+from projections.checks import own, side_constraint
+from projections.checks import trials as trial_rules
+from projections.checks.comparisons import comparisons, difference
+from projections.determination import determination
+from projections.engine import writing
+from projections.engine.facts import Facts
+from projections.engine.figure import BASES, Figure, recorded, unknown
+from projections.engine.stage import BEST, FORECAST
+from projections.formulas.in_force import formula_for, formulas, is_own
+from projections.formulas.working import restated
+from projections.inputs import prices
+from projections.inputs.inflation import cpi_change
+from projections.inputs.named_amounts import ADJUSTMENTS, INCENTIVES
+from projections.inputs.stpis import s_factor
+from projections.inputs.tariff_revenue import (
     is_constrained,
     prior_revenue,
     proposed_revenue,
     tariff_classes,
     trial_revenue,
 )
-from projections.core.stpis import s_factor
-from projections.facts import Facts
-from projections.figure import BASES, Figure, recorded, unknown
-from projections.own import entries
-from projections.own.in_force import formula_for, formulas, is_own
-from projections.own.working import restated
+from projections.inputs.values import is_escalated, x_factor
 from projections.proposal import headroom
-from projections.stage import BEST, FORECAST
+from projections.rules.account import ACCOUNTS, DUOS, NETWORK_CHARGES
+from projections.workings import accounts, allowance, revenue_cap, side_limit
+from projections.workings.flows import is_reported
 from replay.present.tables import Number, Row, Table
 
 
@@ -62,14 +63,14 @@ def tar_parts(facts: Facts, year: Year) -> list[tuple[str, Figure]]:
 
 def _read_by(facts: Facts, year: Year, own: FormulaStated) -> Iterator[Row]:
     """The rates and amounts behind the network's own annual revenue."""
-    for term in dict.fromkeys(formula.terms(restated(facts, year, own.figure) or unknown())):
+    for term in dict.fromkeys(writing.terms(restated(facts, year, own.figure) or unknown())):
         if term.heading and term.unit in ("$", FRACTION):
             when = f", {term.heading.year}" * (term.heading.year != year)
             yield Row([term.heading.label + when, term], "part")
 
 
 def own_figures(facts: Facts, year: Year) -> Iterator[Table]:
-    worked = (entries.own_figure(facts, year, name) for name in entries.own_figures(facts, year))
+    worked = (own.own_figure(facts, year, name) for name in own.own_figures(facts, year))
     if rows := [Row([each.heading.label, each]) for each in worked if each.heading]:
         yield Table("The network's own figures", ["", str(year)], rows, "full")
 
@@ -96,26 +97,26 @@ def build_up(facts: Facts, year: Year) -> Table:
         rows.append(
             Row(["STPIS: approved less worked out", difference(facts, year, "stpis")], "part")
         )
-    rows.append(Row(["Annual revenue (AR)", tar.factor_ar(facts, year)]))
+    rows.append(Row(["Annual revenue (AR)", revenue_cap.factor_ar(facts, year)]))
     if in_ar := allowance.stpis_in(facts, year) == "AR":
         rows += [Row(["Before STPIS", allowance.annual_revenue(facts, year)], "item"), *stpis]
     rows += [
-        Row(["Incentive schemes (I)", tar.factor_i(facts, year)]),
+        Row(["Incentive schemes (I)", revenue_cap.factor_i(facts, year)]),
         *([] if in_ar else stpis),
         *_named(INCENTIVES.items(facts, year)),
-        Row(["Annual adjustments (B)", tar.factor_b(facts, year)]),
+        Row(["Annual adjustments (B)", revenue_cap.factor_b(facts, year)]),
         Row(["DUoS under/over recovery (true-up)", accounts.true_up(facts, year, DUOS)], "item"),
         *_named(ADJUSTMENTS.items(facts, year)),
         Row(["Pass-throughs (C)", allowance.pass_throughs(facts, year)]),
         *_items(allowance.pass_through_decisions(facts, year, None)),
-        Row(["Total allowable revenue (TAR)", tar.tar(facts, year)], "total"),
+        Row(["Total allowable revenue (TAR)", revenue_cap.tar(facts, year)], "total"),
         *(Row(["As the regulator approved it", recorded(each)], "item") for each in approvals),
         *(
             Row([each.label, accounts.allowed(facts, year, each, BEST)])
             for each in NETWORK_CHARGES
             if each is not DUOS
         ),
-        Row(["Total revenue requirement", tar.total_revenue(facts, year)], "total"),
+        Row(["Total revenue requirement", revenue_cap.total_revenue(facts, year)], "total"),
         *(
             Row([f"{each.label}, under its own cap", accounts.allowed(facts, year, each, BEST)])
             for each in ACCOUNTS
@@ -127,17 +128,17 @@ def build_up(facts: Facts, year: Year) -> Table:
         period = f"{decided.first_year} to {decided.original.last_year}"
         if decided.event is not decided.original:
             period += f", as varied from {decided.event.year}"
-        note = f"Rulebook {decided.event.rulebook}, {period}, with {decided.method} accounts."
+        note = f"Rulebook {decided.event.rulebook}, {period}, with {decided.method.name} accounts."
     if own_rules := [each.figure for each in formulas(facts, year).values() if not is_own(each)]:
         note += f" The network has its own formula for {', '.join(own_rules)}."
     return Table("Total allowable revenue ($'000)", ["", str(year)], rows, note=note)
 
 
-def side_constraint(facts: Facts, year: Year) -> Table:
+def side_constraints(facts: Facts, year: Year) -> Table:
     title, classes = "Side constraints ($'000)", tariff_classes(facts, year)
     if not is_constrained(facts, year):
         return Table(title, [], [], note="They do not apply in the first year of a period.")
-    waived = side.why_no_limit(facts, year) or ""
+    waived = side_limit.why_no_limit(facts, year) or ""
     if not classes:
         note = waived or "Unknown: no DUoS prices or class_revenue are recorded."
         return Table(title, [], [], note=note)
@@ -147,19 +148,19 @@ def side_constraint(facts: Facts, year: Year) -> Table:
                 each,
                 prior_revenue(facts, year, each),
                 proposed_revenue(facts, year, each),
-                side.change(facts, year, each),
-                side.permissible(facts, year),
+                side_limit.change(facts, year, each),
+                side_limit.permissible(facts, year),
                 headroom.headroom(facts, year, each),
-                side.side_constraint(facts, year, each),
+                side_constraint.side_constraint(facts, year, each),
             ]
         )
         for each in classes
     ]
     prior, proposed = (
-        side.all_at_prior_prices(facts, year),
-        side.all_at_proposed_prices(facts, year),
+        side_limit.all_at_prior_prices(facts, year),
+        side_limit.all_at_proposed_prices(facts, year),
     )
-    rows.append(Row(["All", prior, proposed, side.overall_change(facts, year)], "total"))
+    rows.append(Row(["All", prior, proposed, side_limit.overall_change(facts, year)], "total"))
     columns = [
         "Class",
         "Last year's\nprices",
@@ -169,7 +170,7 @@ def side_constraint(facts: Facts, year: Year) -> Table:
         "Headroom",
         "Result",
     ]
-    if side.has_moved_since_pricing(facts, year):
+    if side_constraint.has_moved_since_pricing(facts, year):
         # Headroom and results are as priced, so they go with that footing's table.
         kept = columns.index("Headroom")
         title, columns = "Side constraints as now known ($'000)", columns[:kept]

@@ -3,12 +3,12 @@
 from collections.abc import Callable, Iterator, Mapping, Sequence
 
 from ledger.years import Year
-from projections.account import ACCOUNTS, Account
-from projections.check import Check
-from projections.core import accounts, flows, side, tar
-from projections.facts import Facts
-from projections.figure import Figure
-from projections.stage import BEST
+from projections.engine.check import Check
+from projections.engine.facts import Facts
+from projections.engine.figure import Figure
+from projections.engine.stage import BEST
+from projections.rules.account import ACCOUNTS, Account
+from projections.workings import accounts, flows, revenue_cap, side_limit
 from replay.present.layouts.compliance import worst_first
 from replay.present.layouts.revenue import tar_parts
 from replay.present.tables import Cell, Number, Row, Table
@@ -29,13 +29,15 @@ def _across(years: Sequence[Year], label: str, of: Callable[[Year], Cell]) -> Ro
 def _of_tar(facts: Facts, years: Sequence[Year]) -> Iterator[Row]:
     for parts in zip(*(tar_parts(facts, each) for each in years), strict=True):
         yield Row([parts[0][0], *(figure for _, figure in parts)])
-    yield Row(["TAR", *(tar.tar(facts, each) for each in years)], "total")
-    basis = (Number(tar.tar(facts, each).basis or "") for each in years)
+    yield Row(["TAR", *(revenue_cap.tar(facts, each) for each in years)], "total")
+    basis = (Number(revenue_cap.tar(facts, each).basis or "") for each in years)
     yield Row(["Basis", *basis], "part")
-    if any(tar.tar_as_priced(facts, y).value != tar.tar(facts, y).value for y in years):
-        yield _across(years, "TAR as priced", lambda year: tar.tar_as_priced(facts, year))
-    yield _across(years, "Side limit", lambda year: side.permissible(facts, year))
-    limits = [side.permissible_as_priced(facts, each) for each in years]
+    if any(
+        revenue_cap.tar_as_priced(facts, y).value != revenue_cap.tar(facts, y).value for y in years
+    ):
+        yield _across(years, "TAR as priced", lambda year: revenue_cap.tar_as_priced(facts, year))
+    yield _across(years, "Side limit", lambda year: side_limit.permissible(facts, year))
+    limits = [side_limit.permissible_as_priced(facts, each) for each in years]
     if any(each.operands[0].as_at for each in limits):
         yield Row(["Side limit as priced", *limits])
 
@@ -52,7 +54,7 @@ def _of_account(facts: Facts, years: Sequence[Year], account: Account) -> Iterat
     yield row("Opening balance", accounts.opening)
     yield row("True-up", accounts.true_up)
     yield row("Allowed revenue", accounts.allowed, BEST)
-    yield row("Revenue", flows.revenue, BEST)
+    yield row("Revenue", accounts.revenue, BEST)
     yield row("Closing balance", accounts.closing, BEST)
 
 

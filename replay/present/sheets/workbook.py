@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 
 from ledger.years import Year
 from projections import contents
-from projections.check import Check, margins
+from projections.engine.check import Check, margins
 from projections.notices.year import notices_on, questions_behind
 from replay.present import reports
 from replay.present.layouts import years

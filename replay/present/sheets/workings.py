@@ -4,8 +4,8 @@ from collections import Counter
 from collections.abc import Sequence
 
 from ledger.units import FRACTION
-from projections import formula
-from projections.figure import Figure, walk, work
+from projections.engine import writing
+from projections.engine.figure import Figure, walk, work
 
 FIRST_ROW = 5  # as Excel counts
 INPUT_COLUMN, FIGURE_COLUMN = "I", "C"
@@ -46,7 +46,7 @@ class Workings:
         """Unnamed results that need a cell: those used more than once, and subtotals."""
         known = [each for each in every if each.value is not None]
         uses = Counter(operand for each in known for operand in each.operands)
-        steps = [each for each in known if not formula.is_term(each) and uses[each] > 1]
+        steps = [each for each in known if not writing.is_term(each) and uses[each] > 1]
         for each in known:
             terms = each.operands
             while (joined := each.operation) and joined.joiner and len(terms) > _MOST_TERMS:
@@ -66,8 +66,8 @@ class Workings:
     def formula(self, figure: Figure) -> str:
         """For the figure's own cell, on the Figures sheet."""
         own = self._subtotalled.get(figure, figure)
-        return "=" + formula.write(own, lambda term: self.reference(term, ""), excel=True)
+        return "=" + writing.write(own, lambda term: self.reference(term, ""), excel=True)
 
     def expression(self, figure: Figure) -> str:
         """For a cell on another sheet."""
-        return self.reference(figure) or f"({formula.write(figure, self.reference, excel=True)})"
+        return self.reference(figure) or f"({writing.write(figure, self.reference, excel=True)})"

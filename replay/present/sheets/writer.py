@@ -7,10 +7,10 @@ from typing import Any
 
 from ledger.units import FRACTION, measure
 from ledger.years import brief
-from projections.check import Check
-from projections.figure import DATE, Figure, earlier_moments
-from projections.operations import EXACT
-from projections.wording import some
+from projections.engine.check import Check
+from projections.engine.figure import DATE, Figure, earlier_moments
+from projections.engine.operations import EXACT
+from projections.engine.wording import some
 from replay.present import display
 from replay.present.formulas import in_words
 from replay.present.layouts import compliance

@@ -1,1 +1,0 @@
-"""The revenue cap: TAR, the three accounts and the side constraint."""

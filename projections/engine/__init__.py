@@ -1,0 +1,1 @@
+"""What every rule uses: figures, time, precedence and absence. It holds no regulation."""

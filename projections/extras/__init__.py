@@ -1,0 +1,1 @@
+"""The optional work: cost of supply, side calculations and tariff assignment."""

@@ -1,0 +1,1 @@
+"""What the rules are fed: CPI, WACC, STPIS, incentives, prices and quantities."""
