@@ -96,7 +96,7 @@ def charged_on(price_unit: str) -> str:
     """The quantity that a price multiplies: kVA-days for c/kVA/day."""
     parts = sorted(measure(price_unit).base.split("/")[1:], key=PERIODS.__contains__)
     is_counted = parts[-1] not in ELECTRICAL and not parts[-1].startswith("$")
-    return "-".join(parts) + "s" * is_counted
+    return "-".join(parts) + ("s" if is_counted else "")
 
 
 def price_per(quantity_unit: str) -> str:

@@ -98,7 +98,7 @@ class Year(int):
     def __str__(self) -> str:
         if self.kind == "july":
             return f"{int(self)}-{(int(self) + 1) % 100:02}"
-        return f"{int(self) + 1}" + HALF * (self.kind == "half")
+        return f"{int(self) + 1}" + (HALF if self.kind == "half" else "")
 
     def __format__(self, spec: str) -> str:
         return format(str(self), spec)

@@ -71,7 +71,7 @@ def csv_cell(column: str, value: object) -> object:
         return "yes" if value else "no"
     if not isinstance(value, str) or (column in _NUMBER_COLUMNS and _NUMBER.fullmatch(value)):
         return value
-    return "'" * value.startswith(("=", "+", "-", "@", "\t", "\r")) + value
+    return ("'" if value.startswith(("=", "+", "-", "@", "\t", "\r")) else "") + value
 
 
 def csv_text(columns: Sequence[str], records: Iterable[Mapping[str, object]]) -> str:

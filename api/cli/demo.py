@@ -36,7 +36,7 @@ def _contrast(ledger: Ledger) -> str:
     lines = ["What did we know when? Energex's TAR for 2016-17:"]
     for day in ("2016-04-28", "2016-04-29"):
         tar = ledger.view("Energex", as_at=day).show("2016-17").json()["figures"]["tar"]
-        lacks = f", for want of {some(tar['missing'])}" * bool(tar["missing"])
+        lacks = f", for want of {some(tar['missing'])}" if tar["missing"] else ""
         lines.append(f"  as at {day}: {display.full(tar['value'], '$')}{lacks}")
     lines.append("A made-up network's DUoS opening balance for 2023-24, around a restatement:")
     for day in ("2023-05-26", "2023-09-15"):

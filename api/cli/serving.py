@@ -94,9 +94,9 @@ def serve(
         if is_open:
             say("Open this link in your browser. It signs you in:")
             say(f"\n    {address}enter?key={owner_key}\n")
-        unmade = ", which is not made yet," * is_new
+        unmade = ", which is not made yet," if is_new else ""
         say(f"Serving {ledger.store.database.name}{unmade} at {address}")
-        say("Without the link it is read-only. " * is_open + "Stop it with Ctrl+C.")
+        say(("Without the link it is read-only. " if is_open else "") + "Stop it with Ctrl+C.")
         os.environ |= {"REGLEDGER_DB": where, settings.VARIABLE: started.model_dump_json()}
         # uvicorn sends itself this again as it ends, which would leave the what-ifs on disk.
         signal.signal(signal.SIGTERM, lambda *_: sys.exit())
@@ -146,7 +146,7 @@ def list_tokens(ledger: Ledger, form: Format = "table") -> None:
         for t in issued
     ]
     columns = ["Name", "Role", "Made", "Last day", "Revoked"]
-    table = Table("", columns, rows, note="There are none." * (not rows))
+    table = Table("", columns, rows, note="There are none." if not rows else "")
     listed = [token._asdict() for token in issued]
     emit(
         Answer({"tokens": listed}, "Tokens", "", lambda: [table], Token._fields, lambda: listed),

@@ -111,7 +111,7 @@ def _rows(console: "Console", table: Table) -> str:
         texts = [
             _text(cell, table, marked=mark) for cell, mark in zip(row.cells, marked, strict=False)
         ]
-        texts[0] = "  " * (row.style in ("item", "part")) + texts[0]
+        texts[0] = ("  " if row.style in ("item", "part") else "") + texts[0]
         grid.add_row(*map(Text, texts), style="bold" if row.style in ("total", "heading") else "")
         if spaced and row is not table.rows[-1]:
             grid.add_row()

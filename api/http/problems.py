@@ -81,7 +81,9 @@ def _allowed(request: Request) -> str:
 
     if route_of(request.scope).startswith("/static/"):
         return "GET, HEAD"
-    return ", ".join(["GET", "HEAD"] * takes("GET") + ["POST"] * takes("POST"))
+    return ", ".join(
+        [each for each in ("GET", "HEAD", "POST") if takes("POST" if each == "POST" else "GET")]
+    )
 
 
 def handle(app: FastAPI, as_page: Callable[[Request, Problem], Response]) -> None:

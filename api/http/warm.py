@@ -63,7 +63,7 @@ class WarmAnswers:
         start, body = messages[0], b"".join(each.get("body", b"") for each in messages[1:])
         etag = b'"%s"' % sha256(body).hexdigest()[:32].encode()
         tags = [(b"etag", etag), _VARY]
-        headers = [*start["headers"], *tags * (start["status"] == 200)]
+        headers = [*start["headers"], *(tags if start["status"] == 200 else [])]
         return _Reply(stamp, start["status"], headers, body, etag)
 
     def _keep(self, key: object, reply: _Reply) -> None:

@@ -169,7 +169,9 @@ def steps(history: HistoryJson) -> Plot | None:
             across.append(Tick(point.x, step["known_at"][:10]))
     money: display.Money = "$000" if _is_in_thousands(history) else "price"
     up = [Tick(y(tick), display.short(constant(tick, unit), money)) for tick in ticks]
-    return Plot(across, up, {"duos": path}, {"duos": points}, {}, "$'000" * (money == "$000"))
+    return Plot(
+        across, up, {"duos": path}, {"duos": points}, {}, "$'000" if money == "$000" else ""
+    )
 
 
 def _is_in_thousands(history: HistoryJson) -> bool:

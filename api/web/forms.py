@@ -80,7 +80,8 @@ class _Form:
             store = self._ledger.store
             last = store.head(self._network).position
             for kind, name in sorted(store.index.spellings(self._network, last)):
-                found[kind] += [name] * (len(found[kind]) < _SUGGESTED)
+                if len(found[kind]) < _SUGGESTED:
+                    found[kind].append(name)
         return found
 
     def shown(self, typed: Mapping[str, str], refusal: Refused | None = None) -> Response:

@@ -36,7 +36,7 @@ def go(
 ) -> Response:
     """Where the picker's form leads. Another network starts at its front page."""
     is_same = was == network
-    place = Place(network, year, as_at, what_if=what_if * is_same, root=root_of(request))
+    place = Place(network, year, as_at, what_if=what_if if is_same else "", root=root_of(request))
     has_a_year = year and is_same
     return RedirectResponse(
         place.year_url(f"/{tab}".rstrip("/")) if has_a_year else place.url(), 303

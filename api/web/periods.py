@@ -31,7 +31,7 @@ def years(request: Request, here: Here, first: First = "", last: Last = "") -> R
         "years.html",
         answer,
         "years",
-        span={"from": first, "to": last, "outlook": "yes" * here.place.outlook},
+        span={"from": first, "to": last, "outlook": "yes" if here.place.outlook else ""},
         tar=tar and tar._replace(key={}),
         balances=charts.by_year(trends.closing_balances),
     )
@@ -70,7 +70,7 @@ def _solved(here: Here, places: str, hold: str) -> Answer[SolveJson]:
 
 @router.get(YEAR + "/solve")
 def solve(request: Request, here: Here, places: str = "", hold: str = "") -> Response:
-    asked = {"places": places, "hold": hold, "outlook": "yes" * here.place.outlook}
+    asked = {"places": places, "hold": hold, "outlook": "yes" if here.place.outlook else ""}
     try:
         answer, refusal = _solved(here, places, hold), ""
     except Forbidden:

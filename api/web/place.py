@@ -26,9 +26,8 @@ class Place:
         """In this network. It keeps the as-at, position and what-if unless told otherwise."""
         given = {"as_at": self.as_at, "position": self.position, "what_if": self.what_if} | changes
         query = urlencode({name: value for name, value in given.items() if value not in (None, "")})
-        return (
-            f"{self.root}/networks/{quote(self.network, safe='')}{quote(path)}"
-            + f"?{query}" * bool(query)
+        return f"{self.root}/networks/{quote(self.network, safe='')}{quote(path)}" + (
+            f"?{query}" if query else ""
         )
 
     def year_url(self, path: str = "", **changes: object) -> str:
@@ -56,7 +55,7 @@ class Place:
             return self.url(
                 f"/years/{cell.year}/figures/{cell.name}",
                 as_at=cell.as_at or self.as_at,
-                outlook="yes" * self.outlook,
+                outlook="yes" if self.outlook else "",
             )
         return (
             self.url(f"/events/{cell.position}") if isinstance(cell, Event) and cell.hash else None

@@ -110,7 +110,7 @@ def _things(text: str) -> list[str] | None:
 
 def _abbreviated(found: re.Match[str]) -> str:
     kind = "w" if found["kind"] == "watt" else "va"
-    return found["scale"][0] + kind + "h" * bool(found["hour"])
+    return found["scale"][0] + kind + ("h" if found["hour"] else "")
 
 
 def _tidy(cell: str) -> str:
@@ -142,7 +142,7 @@ def price(cell: str) -> str:
         per += (each for each in things if each in PERIODS)
     _require_one_period(cell, per)
     has_gst = word.startswith("inc") or word == "with"
-    return "/".join([_MONEY[_squeezed(money)], *per]) + WITH_GST * has_gst
+    return "/".join([_MONEY[_squeezed(money)], *per]) + (WITH_GST if has_gst else "")
 
 
 def _require_one_period(cell: str, things: list[str]) -> None:
@@ -165,7 +165,7 @@ def quantity(cell: str) -> str:
     _require_one_period(cell, things)
     *first, last = sorted(things, key=PERIODS.__contains__)
     is_counted = last not in (*ELECTRICAL, "count") and not last.startswith("$")
-    plural = re.sub(r"(?<=[^aeiou])y$", "ie", last) + "s" * (not last.endswith("s"))
+    plural = re.sub(r"(?<=[^aeiou])y$", "ie", last) + ("s" if not last.endswith("s") else "")
     return "-".join([*first, plural if is_counted else last])
 
 

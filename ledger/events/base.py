@@ -71,7 +71,7 @@ class Provenance(BaseModel):
         return {name: cell for name, cell in zip(PROVENANCE_COLUMNS, cells, strict=True) if cell}
 
     def __str__(self) -> str:
-        return self.file + f", {self.sheet}!{self.cell}" * bool(self.sheet)
+        return self.file + (f", {self.sheet}!{self.cell}" if self.sheet else "")
 
 
 class Event(BaseModel):

@@ -126,7 +126,7 @@ def _dated(named: Reference, when: str) -> Reference:
     year, has_a_date, day = (part.strip() for part in when.lower().partition("as at"))
     if has_a_date:
         named = named._replace(as_at=dates.as_at(day))
-    if relative := _RELATIVE.fullmatch(year or "t" * bool(has_a_date)):
+    if relative := _RELATIVE.fullmatch(year or ("t" if has_a_date else "")):
         years = int(relative["years"] or 0)
         if years > limits.FORMULA_YEARS_AWAY:
             raise ValueError(f"a formula reaches {limits.FORMULA_YEARS_AWAY} years away at most.")

@@ -121,7 +121,8 @@ def text_rows(
                 mend = "If a number or text holds a comma, put it in quotes."
                 yield Fault(origin, number, str(stray + 1), f"this cell has no heading. {mend}")
                 continue
-            short += [number] * (len(cells) <= needed)
+            if len(cells) <= needed:
+                short.append(number)
             if delimiter == ",":
                 yield from _split_numbers(origin, number, filled, table)
             yield from _events(origin, number, filled, table)

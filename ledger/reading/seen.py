@@ -18,7 +18,7 @@ _SCALED = "taken as shown, in thousands or millions, and not as held: {}."
 
 
 def some_of(places: Sequence[object]) -> str:
-    more = f" and {len(places) - _LISTED:,} more" * (len(places) > _LISTED)
+    more = f" and {len(places) - _LISTED:,} more" if len(places) > _LISTED else ""
     return ", ".join(map(str, places[:_LISTED])) + more
 
 
@@ -77,7 +77,7 @@ def _in_its_unit(cell: str, written: str) -> str:
         not marks.printed_scale and (divisor == 1 or scale >= divisor)
     ):
         return f"{shown:f}" if divisor > 1 else cell
-    suffix = f" {marks.printed_words}".rstrip() * bool(marks.printed_scale)
+    suffix = f" {marks.printed_words}".rstrip() if marks.printed_scale else ""
     raise ValueError(
         f"it holds {held:,f}, and its format shows {shown.normalize():,f}{suffix}. Give the unit "
         "of what is shown, such as $'000 or $m, or give the cell a plain format."

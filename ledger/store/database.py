@@ -251,4 +251,6 @@ def insert_rows(
     mark = "?" if connection.dialect.name == "sqlite" else "%s"
     statement = f"INSERT INTO {table.name} VALUES ({', '.join([mark] * len(table.c))})"  # noqa: S608
     if rows:
-        connection.exec_driver_sql(statement + " ON CONFLICT DO NOTHING" * skip_present, list(rows))
+        connection.exec_driver_sql(
+            statement + (" ON CONFLICT DO NOTHING" if skip_present else ""), list(rows)
+        )

@@ -178,7 +178,7 @@ def within_its_total(facts: Facts, year: Year, name: str) -> Check:
     verdict = rule.by_margin(left + rounding, "$", mend, exact=True)
     if verdict.result != "pass":
         return verdict
-    unscheduled = f"{found} The rest is not yet in any year. " * (
-        ((left - rounding).value or 0) > 0
+    unscheduled = (
+        f"{found} The rest is not yet in any year. " if ((left - rounding).value or 0) > 0 else ""
     )
     return verdict._replace(detail=unscheduled + materiality(facts, year, name))

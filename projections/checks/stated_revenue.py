@@ -61,7 +61,8 @@ def _unjudged(facts: Facts, year: Year, account: Account) -> list[tuple[PriceSet
             price = now or versions[-1]
             if stated.get(price.tariff_class, stated.get(None)) is revenue:
                 before = _behind(revenue, versions) if subject in then else None
-                changed += [(price, revenue)] * (_charge(before) != _charge(now))
+                if _charge(before) != _charge(now):
+                    changed += [(price, revenue)]
     return changed
 
 

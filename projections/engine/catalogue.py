@@ -197,7 +197,7 @@ class Register(Generic[Result]):
     def names(self, *, only_open: bool = False) -> list[str]:
         """The built-in ones, with NAME for whatever goes in a bracket."""
         return [
-            stem + "NAME]" * stem.endswith("[")
+            stem + ("NAME]" if stem.endswith("[") else "")
             for entry in self.entries
             for stem, _ in entry.stems()
             if stem and (entry.is_open or not only_open)

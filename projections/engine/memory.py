@@ -68,7 +68,8 @@ class Memory:
         """For what a rule reads besides events, such as today's date."""
         new = new or State((), ())
         state = self._states.setdefault(value, new)
-        self._size += (1 + len(new.events)) * (state is new)
+        if state is new:
+            self._size += 1 + len(new.events)
         return state
 
     def recall(self, key: Hashable, state_of: StateOf) -> Worked | None:

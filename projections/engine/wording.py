@@ -28,7 +28,7 @@ def amount(figure: Figure, unit: str) -> str:
         else f"{number.copy_abs():,f}"
     )
     written = {"$": "${}", "$000": "${} thousand", "$m": "${}m", "%": "{}%"}[unit].format(digits)
-    return "−" * (number < 0) + written
+    return ("−" if number < 0 else "") + written
 
 
 def mentioned(events: Iterable[Event]) -> str:

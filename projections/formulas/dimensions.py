@@ -27,7 +27,7 @@ class Dimension(NamedTuple):
         def listed(sign: int) -> list[str]:
             ordered = sorted(self.powers.items(), key=lambda each: (each[0] in PERIODS, each[0]))
             signed = ((thing, power * sign) for thing, power in ordered)
-            return [thing + f"^{n}" * (n != 1) for thing, n in signed if n > 0]
+            return [thing + (f"^{n}" if n != 1 else "") for thing, n in signed if n > 0]
 
         if not self.powers:
             return NUMBER if self.is_bare else COUNT if self.counts == 1 else FRACTION
@@ -70,7 +70,7 @@ def dimension_of(unit: str) -> Dimension | None:
     if unit in _PURE:
         return RATE
     above, *below = unit.split("/")
-    powers = Counter(things(above)) + Counter(["$"] * above.startswith("$"))
+    powers = Counter(things(above)) + Counter(["$"] if above.startswith("$") else [])
     for part in below:
         powers.subtract(["$"] if part == "$" else things(part))
     kept = {thing: n for thing, n in powers.items() if n and thing not in _IMPLIED}

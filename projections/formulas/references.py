@@ -90,7 +90,7 @@ class Reader:
             if found and found.applies:
                 return found
             absent = lacking(FormulaStated, year, name) if is_ours else f"{name} for {year}"
-            return _absent(absent + ", which does not apply" * bool(found))
+            return _absent(absent + (", which does not apply" if found else ""))
         if reference.name == CpiIndexPublished.type and reference.column is None:
             return self._index(facts, reference)
         if name in _SETTINGS:
@@ -110,7 +110,7 @@ class Reader:
             return f"Did you mean {as_input}?"
         names = [*own_figures(self._facts).values(), *FIGURES.names(), *sorted(inputs)]
         names += ["input[NAME]", "cpi_index[QUARTER]"]
-        wanted = reference.name + "[NAME]" * (reference.which is not None)
+        wanted = reference.name + ("[NAME]" if reference.which is not None else "")
         offer = nearest(wanted, names)
         return offer if offer.endswith("?") else "`regledger rules YEAR` shows the usual names."
 
@@ -136,7 +136,7 @@ class Reader:
             for each in self._formula.references:
                 if each.name == CpiIndexPublished.type:
                     quarter, base = self._quarter(each)
-                    yield from [quarter] * (not base)
+                    yield from [quarter] if not base else []
 
         return sorted(set(with_no_base()))
 
@@ -166,7 +166,7 @@ def _number(
     if column and (column not in _SECOND_AMOUNTS or column not in kind.model_fields):
         raise Flaw(reference.place, f"a formula cannot read {kind.type}'s {column}.")
     if bool(kind.about) != bool(reference.which):
-        about = f"[{', '.join(kind.about).upper()}]" * bool(kind.about)
+        about = f"[{', '.join(kind.about).upper()}]" if kind.about else ""
         raise Flaw(reference.place, f"write it as {kind.type}{about}.")
     held, which = _by_subject(facts, year, kind), reference.which or ""
     # A figure's name parts its tariff and component with a slash.

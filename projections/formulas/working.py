@@ -126,8 +126,10 @@ def _shared(step: Apply, terms: Sequence[Term]) -> Dimension | None:
     for other in told[1:]:
         if not other.adds_to(told[0]):
             verb = "added to or taken from" if step.symbol in "+-" else "compared with"
-            mend = "Write an amount with its sign, as $1500." * (
-                other.is_scaled or told[0].is_scaled
+            mend = (
+                "Write an amount with its sign, as $1500."
+                if other.is_scaled or told[0].is_scaled
+                else ""
             )
             mend = mend or "Check the brackets, and each input's unit."
             raise Flaw(step.place, f"{other} cannot be {verb} {told[0]}. {mend}")

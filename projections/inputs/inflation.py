@@ -32,7 +32,10 @@ def cpi_change(facts: Facts, year: Year) -> Cited:
     change = choose(given(facts, CpiChangeSet, year), lambda: from_indices(facts, year))
     month = MONTHS.index(_quarter(facts, year)) + 1
     has_a_choice = len(bases_holding(facts, [year.quarter(month, -n) for n in (1, 2)])) > 1
-    readings = BASE_READING * has_a_choice, CALENDAR_READING * _is_june_assumed(facts, year)
+    readings = (
+        BASE_READING if has_a_choice else "",
+        CALENDAR_READING if _is_june_assumed(facts, year) else "",
+    )
     return cite(change, facts, year, "tar", *readings)
 
 

@@ -63,7 +63,10 @@ def _feeds(event: Valued) -> list[str]:
 
 def _displaced(facts: Facts, year: Year) -> Iterator[tuple[Event, str]]:
     for event in (each for kind in DISPLACEABLE for each in facts.standing(kind, year).values()):
-        fed_in, names = year + APPLIES_AFTER * isinstance(event, StpisEarned), _feeds(event)
+        fed_in, names = (
+            year + (APPLIES_AFTER if isinstance(event, StpisEarned) else 0),
+            _feeds(event),
+        )
         own = next(filter(None, (formula_for(facts, fed_in, name) for name in names)), None)
         if own and not is_read(facts, fed_in, event):
             if own.figure == "stpis" and stpis_in(facts, fed_in) == "I":

@@ -121,7 +121,7 @@ def _of_trial(facts: Facts, year: Year, name: str, fixed: Fraction, levers: list
     """A trial keeps its prices, unless they raise more than a trial may."""
     most = _exactly(EACH_LIMIT * entitlement(facts, year, DUOS, BEST))
     now = _exactly(trial_revenue(facts, year, FORECAST, name))
-    stay = Bound(min(now, most), f"trial[{name}]" * (now > most))
+    stay = Bound(min(now, most), f"trial[{name}]" if now > most else "")
     return Group(fixed, levers, stay, stay)
 
 

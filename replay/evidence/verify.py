@@ -138,7 +138,11 @@ class Verification:
         if names:
             versions = f" It was sealed by version {seal.version}; this is {VERSION}."
             problem = f"this seal does not recompute: {some(names)}."
-            self.fail(stream.network, seal.position, problem + versions * (seal.version != VERSION))
+            self.fail(
+                stream.network,
+                seal.position,
+                problem if seal.version == VERSION else problem + versions,
+            )
 
     def _unanchored(self) -> list[str]:
         """A pack's own checkpoint vouches for it only if the auditor knows the key that signed."""
@@ -199,7 +203,9 @@ class Verification:
     def refuse_if_failed(self, what: str) -> None:
         if self.problems:
             first = self.problems[0]
-            place = f"{first['network']}, position {first['position']}: " * bool(first["position"])
+            place = (
+                f"{first['network']}, position {first['position']}: " if first["position"] else ""
+            )
             raise Refused(
                 f"{what} does not verify ({place}{first['problem']}). Nothing was written."
             )

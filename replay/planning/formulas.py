@@ -47,7 +47,7 @@ def _wrong_figure(stated: FormulaStated) -> str | None:
         return f"{name} is a built-in check. {offer}"
     stem, bracket, _ = name.partition("[")
     # Determinations have a factor for most letters, so f_factor is no slip for s_factor.
-    like = get_close_matches(stem + "[NAME]" * bool(bracket), open_names, 1, _NEAR)
+    like = get_close_matches(stem + ("[NAME]" if bracket else ""), open_names, 1, _NEAR)
     if kind == "figure" and like and not re.fullmatch("._factor", name):
         return f"there is no such figure. Did you mean {like[0]}? If not, use a more distinct name."
     if bracket and FIGURES.entry(stem):
@@ -70,7 +70,7 @@ def tried(facts: Facts, year: Year, stated: FormulaStated) -> Iterator[Outcome]:
 
 
 def _circle(reference: Reference, name: str, year: Year) -> str:
-    mend = f" For last year's, write {reference.whole_name}(t-1)." * (reference.year == 0)
+    mend = f" For last year's, write {reference.whole_name}(t-1)." if reference.year == 0 else ""
     return f"through this, {name} for {year} would rest on itself, which is a cycle.{mend}"
 
 

@@ -191,8 +191,9 @@ def make(before: Snapshot, drafts: Sequence[Draft], batch: Batch, *, supposed: b
             column = "value" if "value" in event.cells else None
             batch.report(draft.fault(column, _clash(first, draft)))
             continue
-        if first and first.row != draft.row and first.origin == draft.origin:
-            plan.twins += [(draft, first)] * (len(plan.twins) < limits.FAULTS)
+        is_twin = first and first.row != draft.row and first.origin == draft.origin
+        if first and is_twin and len(plan.twins) < limits.FAULTS:
+            plan.twins.append((draft, first))
         if first and first.event.position:
             rivals = [*rivals, first.event]
         if event.read_from and event.read_from.map:
@@ -227,7 +228,7 @@ def make(before: Snapshot, drafts: Sequence[Draft], batch: Batch, *, supposed: b
 
 
 def _clash(first: Draft, second: Draft) -> str:
-    place = f"row {first.row}" + f" of {first.origin}" * (first.origin != second.origin)
+    place = f"row {first.row}" + (f" of {first.origin}" if first.origin != second.origin else "")
     return (
         f"it contradicts {place}, which is about the same thing at the same known_at. Remove one, "
         "give the later one its own known_at, or give them different names."

@@ -107,5 +107,5 @@ def retractions(plan: Plan) -> Iterator[Draft]:
 
 
 def table(plan: Plan, *, is_retracted: bool) -> Table:
-    title = "No longer in the workbook" + ", and so retracted" * is_retracted
+    title = "No longer in the workbook" + (", and so retracted" if is_retracted else "")
     return Table(title, ["Event"], [Row([Cited(each)]) for each in plan.vanished])

@@ -53,7 +53,7 @@ def style(unit: str, money: Money) -> Style:
 def _digits(value: Decimal, places: int, most_places: int) -> str:
     shown = to_places(value, most_places)
     whole, _, part = f"{shown.copy_abs():,f}".partition(".")
-    return "-" * (shown < 0) + f"{whole}.{part.rstrip('0').ljust(places, '0')}".rstrip(".")
+    return ("-" if shown < 0 else "") + f"{whole}.{part.rstrip('0').ljust(places, '0')}".rstrip(".")
 
 
 def short(figure: Figure, money: Money) -> str:
@@ -66,7 +66,7 @@ def short(figure: Figure, money: Money) -> str:
         return as_day(figure.value).isoformat()
     shown = style(figure.unit, money)
     digits = _digits(figure.value.scaleb(shown.power, EXACT), shown.places, shown.most_places)
-    return digits + "%" * (figure.unit == FRACTION)
+    return digits + ("%" if figure.unit == FRACTION else "")
 
 
 def legend(figures: Iterable[Figure]) -> str:
@@ -94,7 +94,7 @@ def full(value: Decimal | str | None, unit: str) -> str:
         most = 1 - number.adjusted()
     digits = _digits(number, shown.places, most)
     if shown.unit.startswith("$") or unit == "$":
-        return "-" * digits.startswith("-") + f"${digits.lstrip('-')}{shown.unit[1:]}"
+        return ("-" if digits.startswith("-") else "") + f"${digits.lstrip('-')}{shown.unit[1:]}"
     return f"{digits}{'' if shown.unit in ('', '%') else ' '}{shown.unit}"
 
 
@@ -110,7 +110,7 @@ def subject(event: Event) -> str:
 
 
 def _amount(value: Decimal, unit: str) -> str:
-    digits, sign = f"{abs(value):,f}", "-" * (value < 0)
+    digits, sign = f"{abs(value):,f}", "-" if value < 0 else ""
     money, per, rest = unit.partition("/")
     if money in _SUFFIXES:
         return f"{sign}${digits}{_SUFFIXES[money]}{per}{rest}"
@@ -127,7 +127,7 @@ def _what(event: Event) -> str:
         return "CPI index for {}, on base {}".format(*about)
     what = " ".join(filter(None, (ACCOUNT_TITLES.get(cells.get("account", "")), title(event.type))))
     when = " to ".join(filter(None, (cells.get("year"), cells.get("last_year"))))
-    return ", ".join([capitalised(what) + f" for {when}" * bool(when), *about])
+    return ", ".join([capitalised(what) + (f" for {when}" if when else ""), *about])
 
 
 def _statement(event: Event) -> str:

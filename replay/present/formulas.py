@@ -24,7 +24,7 @@ def _input_name(source: Recorded) -> str:
     event = source.event
     about = event.named_subject
     column = "" if source.column == "value" else f".{source.column}"
-    return event.type + f"[{about}]" * bool(about) + column
+    return event.type + (f"[{about}]" if about else "") + column
 
 
 def name_and_year(figure: Figure) -> tuple[str, str | None]:
@@ -70,10 +70,12 @@ def in_labels(figure: Figure) -> str:
 
     def refer(term: Figure) -> str | None:
         if term.heading:
-            return term.heading.label + f" of {term.heading.year}" * (term.heading.year != year)
+            return term.heading.label + (
+                f" of {term.heading.year}" if term.heading.year != year else ""
+            )
         if term.recorded and term.recorded.column == "value":
             event = term.recorded.event
-            return title(event.type) + f" ({event.named_subject})" * bool(event.named_subject)
+            return title(event.type) + (f" ({event.named_subject})" if event.named_subject else "")
         return term.recorded.column.replace("_", " ") if term.recorded else by_name(term)
 
     return writing.write(figure, refer)

@@ -42,6 +42,6 @@ def in_plain_words(missing: str) -> str:
         account = ACCOUNT_TITLES.get(first)
         which = ", ".join(rest if account else [first, *rest])
         what = " ".join(filter(None, (account, title(found["type"]))))
-        return f"{what} for {found['when']}" + f" ({which})" * bool(which)
+        return f"{what} for {found['when']}" + (f" ({which})" if which else "")
 
     return capitalised(_NAMED.sub(plain, missing))

@@ -92,9 +92,10 @@ def event_types() -> Iterator[EventType]:
         for column, (_, needed, choices, default, takes_others) in columns(model).items():
             if column not in _COMMON or (column == "note" and needed):
                 listed = ", ".join(
-                    as_typed(each) + " (default)" * (each == default) for each in choices
+                    as_typed(each) + (" (default)" if each == default else "") for each in choices
                 )
-                listed += ", …" * takes_others
+                if takes_others:
+                    listed += ", …"
                 described = f"{column} [{listed}]" if 0 < len(choices) < 10 else column
                 (required if needed else optional).append(described)
         yield EventType(name, model.__doc__ or "", required, optional)

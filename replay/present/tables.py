@@ -126,4 +126,4 @@ def not_recorded(title: str, missing: Iterable[str], most: int | None = 12) -> I
         more = (
             f"And {len(listed) - len(rows):,} more. An explanation names all that a figure lacks."
         )
-        yield Table(title, ["", ""], rows, note=more * (len(listed) > len(rows)))
+        yield Table(title, ["", ""], rows, note=more if len(listed) > len(rows) else "")

@@ -98,7 +98,8 @@ def classify(
                 "tariff_class": verdict.tariff_class,
                 "tariff": verdict.tariff,
             }
-            listed += [misfit] * (len(listed) < LISTED)
+            if len(listed) < LISTED:
+                listed.append(misfit)
             if keep:
                 keep(misfit)
     if not counts:

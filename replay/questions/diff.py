@@ -143,6 +143,6 @@ def diff(start: Snapshot, end: Snapshot, year: Year, figure: str | None) -> Answ
                 yield {**cause["event"], **moved, **cause, "figure": name}
 
     cuts = [f"{brief(each.as_at)} (position {each.head.position})" for each in (start, end)]
-    caption = "WHAT-IF, " * bool(end.what_if) + f"from {cuts[0]} to {cuts[1]}"
+    caption = ("WHAT-IF, " if end.what_if else "") + f"from {cuts[0]} to {cuts[1]}"
     title = f"{end.network} {year}: what moved, and why"
     return Answer(data, title, caption, lambda: list(tables()), _COLUMNS, records, data["notices"])

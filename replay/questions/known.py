@@ -29,10 +29,10 @@ def _stages(snapshot: Snapshot, name: str, year: Year) -> Iterator[tuple[date, F
     (before, _), *moves = moves_of(snapshot, name, year)
     by_day = {events[-1].known_at.date(): figure for figure, events in moves}
     priced = priced_at(snapshot.facts, year).date()
-    for day in sorted({*by_day, *[priced] * (priced <= snapshot.facts.today)}):
+    for day in sorted({*by_day, *([priced] if priced <= snapshot.facts.today else [])}):
         now = by_day.get(day, before)
         if now.value is None:
-            stage = "unknown" * (before.value is not None)
+            stage = "unknown" if before.value is not None else ""
         elif day == priced and not (now.is_assumed and day not in by_day):
             stage = "as priced"
         elif (now.value, now.basis) == (before.value, before.basis):
@@ -87,7 +87,10 @@ def known(snapshot: Snapshot, name: str, span: Span) -> Answer[KnownJson]:
         figure, stage = cells[day, year]
         value = display.short(figure, "$000" if is_large else "price")
         return Mention(
-            latest.name, str(year), day.isoformat(), value + f"\n{stage}" * (value != stage)
+            latest.name,
+            str(year),
+            day.isoformat(),
+            value + (f"\n{stage}" if value != stage else ""),
         )
 
     def table() -> list[Table]:

@@ -94,10 +94,10 @@ def _entry(facts: Facts, event: Event, *, backdated: bool) -> EventJson:
 def _row(event: Event, entry: EventJson) -> Row:
     state = entry["state"]
     marks = [
-        f"{state} by #{entry.get(f'{state}_by')}" * (state != "standing"),
-        f"not used, because {entry.get('not_used')}" * ("not_used" in entry),
-        "backdated" * bool(entry["backdated"]),
-        "confidential" * bool(event.confidential),
+        f"{state} by #{entry.get(f'{state}_by')}" if state != "standing" else "",
+        f"not used, because {entry.get('not_used')}" if "not_used" in entry else "",
+        "backdated" if entry["backdated"] else "",
+        "confidential" if event.confidential else "",
     ]
     recorded = (
         f"{event.recorded_at.date()}\n{event.recorded_by}" if event.recorded_at else "what-if"
@@ -121,7 +121,9 @@ def log(snapshot: Snapshot, wanted: Filter, last: int | None) -> Answer[LogJson]
 
     def table() -> list[Table]:
         rows = [_row(event, entry) for (event, _), entry in zip(kept, entries, strict=True)]
-        title = f"The last {len(rows):,} of " * (len(rows) < matched) + f"{matched:,} event(s)"
+        title = (
+            f"The last {len(rows):,} of " if len(rows) < matched else ""
+        ) + f"{matched:,} event(s)"
         return [Table(title, ["Event", "Known", "Recorded", "Marks"], rows)]
 
     title = f"{snapshot.network}: event log"

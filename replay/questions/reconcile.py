@@ -134,9 +134,7 @@ def _tables(pairs: list[Pair]) -> Iterator[Table]:
                         label=computed.heading.label if computed.heading else "",
                     ),
                     printed.year,
-                    Number(
-                        f"{printed.value:,f}{' ' * (printed.unit != '%')}{as_typed(printed.unit)}"
-                    ),
+                    Number(f"{printed.value:,f} {as_typed(printed.unit)}".replace(" %", "%")),
                     Number(_as_printed(result["computed"], printed)),
                     result["result"].replace("_", " ").replace("differs", "DIFFERS"),
                 ]

@@ -173,7 +173,7 @@ def _line(rule: RuleJson) -> str:
 def _tables(listed: list[RuleJson], year: Year) -> Iterator[Table]:
     for _, group in groupby(listed, lambda rule: (rule["clause"], rule["whose"], rule["reading"])):
         first, *_ = alike = list(group)
-        notes = [f"Our reading: {first['reading']}"] * bool(first["reading"])
+        notes = [f"Our reading: {first['reading']}"] if first["reading"] else []
         if is_open := [each["figure"] for each in alike if each["open"] and each["whose"] != "own"]:
             notes.append(f"Open: {', '.join(is_open)}.")
         if any(each["figure"].startswith("side.increment") for each in alike):

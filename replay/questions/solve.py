@@ -139,10 +139,11 @@ def _solved(
             if account is DUOS:
                 raise Refused(
                     why
-                    + " Or try --outlook."
-                    * (
-                        not snapshot.is_outlook
+                    + (
+                        " Or try --outlook."
+                        if not snapshot.is_outlook
                         and any(each.startswith("revenue for") for each in missing)
+                        else ""
                     )
                 )
             found.notes.append(NOT_SOLVED(why))
@@ -176,7 +177,7 @@ def _solved(
     is_assumed = snapshot.is_outlook and any(
         is_revenue_assumed(start.facts, y, a) for y in earlier for a in accounts
     )
-    note = _INDICATIVE * (is_later or is_assumed)
+    note = _INDICATIVE if is_later or is_assumed else ""
     found.rows = [_row(price, value, source, note) for price, value in found.prices]
     after = further(snapshot, _read_back(snapshot, found.rows))
     _judge(found, after, accounts, len(snapshot.what_if))
@@ -265,7 +266,7 @@ def _tables(found: _Year) -> Iterator[Table]:
         )
         for price, value in found.prices[:_LISTED]
     ]
-    more = f"And {len(found.prices) - _LISTED:,} more." * (len(found.prices) > _LISTED)
+    more = f"And {len(found.prices) - _LISTED:,} more." if len(found.prices) > _LISTED else ""
     yield Table(
         f"Prices for {found.year}",
         ["Account", "Tariff", "Component", "Unit", "From", "To"],

@@ -210,7 +210,7 @@ def whole_year(
     return _answer(
         snapshot,
         year,
-        ": compliance report" * of_checks,
+        ": compliance report" if of_checks else "",
         figures,
         checks,
         tables,

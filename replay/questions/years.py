@@ -102,7 +102,9 @@ def side_by_side(snapshot: Snapshot, span: Span, *, discreet: bool) -> Answer[Ye
             for name, figure in each["figures"].items():
                 yield {**figure, "year": year, "figure": name, "outlook": span.is_outlook}
 
-    title = f"{snapshot.network}: {years[0]} to {years[-1]}" + ", outlook" * span.is_outlook
+    title = f"{snapshot.network}: {years[0]} to {years[-1]}" + (
+        ", outlook" if span.is_outlook else ""
+    )
     return Answer(
         data,
         title,

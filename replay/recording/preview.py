@@ -71,7 +71,7 @@ def _events(plans: Sequence[Plan]) -> Iterator[Table]:
         if len(pairs) > LISTED:
             pairs.sort(key=lambda pair: pair[1] is None)
         rows = [Row([event, brief(event.known_at), old or ""]) for event, old in pairs[:LISTED]]
-        note = f"And {len(pairs) - LISTED:,} more." * (len(pairs) > LISTED)
+        note = f"And {len(pairs) - LISTED:,} more." if len(pairs) > LISTED else ""
         if rows:
             title = f"{plan.before.network}: would record"
             yield Table(title, ["Event", "Known", "Supersedes or retracts"], rows, note=note)
@@ -85,11 +85,12 @@ def _year_table(plan: Plan, year: YearMoves) -> Table:
         if year["sealed"] or change["from"] is not None or is_headline(name)
     }
     rest = len(year["figures"]) - len(figures)
-    title = f"{year['network']} {year['year']}" + ", A SEALED YEAR" * year["sealed"]
+    title = f"{year['network']} {year['year']}" + (", A SEALED YEAR" if year["sealed"] else "")
     # A network that is only now begun had no verdicts to move.
     facts, is_new = plan.after.facts, not plan.before.head.position
     checks = {n: c for n, c in year["checks"].items() if not is_new or c["to"] == "fail"}
     rows = list(change_rows(facts, facts.year(year["year"]), figures, checks))
-    note = f"{rest} more figure(s) would become known." * bool(rest)
-    note += " Only checks that would fail are listed." * is_new
+    note = f"{rest} more figure(s) would become known." if rest else ""
+    if is_new:
+        note += " Only checks that would fail are listed."
     return Table(f"{title}: would move", ["", "Now", "After"], rows, note=note.strip())

@@ -257,6 +257,6 @@ class Snapshot:
             )
 
     def caption(self) -> str:
-        what_if = "WHAT-IF, " * bool(self.what_if)
+        what_if = "WHAT-IF, " if self.what_if else ""
         cut = f"as at {brief(self.as_at)}, position {self.head.position}"
         return f"{what_if}{cut}, head {self.head.hash[:12]}"

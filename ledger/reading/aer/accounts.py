@@ -92,9 +92,12 @@ class Account:
         for year in report.years:
             lines = [*_RESULTS]
             # Our revenue leaves out what was forgone, which the printed total may not.
-            lines += ["revenue"] * (not self.cell("forgone", year).number)
-            lines += ["opening"] * (year > report.year - 2)
-            lines += ["entitlement", "true_up"] * (year == report.year)
+            if not self.cell("forgone", year).number:
+                lines.append("revenue")
+            if year > report.year - 2:
+                lines.append("opening")
+            if year == report.year:
+                lines += ["entitlement", "true_up"]
             yield from (
                 report.result(self.cell(line, year), f"{self.name}.{line}", year) for line in lines
             )

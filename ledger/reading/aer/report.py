@@ -120,7 +120,7 @@ def _read(defaults: Defaults, proposal: Sheet, stakeholder: Sheet, schedule: She
     duos, dppc, schemes, meters = (
         accounts.Account(report, balances, each) for each in accounts.TITLES
     )
-    kept = [duos, dppc, schemes, *[meters] * meters.is_in_use]
+    kept = [duos, dppc, schemes, *([meters] if meters.is_in_use else [])]
     yield from build_up.distribution(report, revenues, build_up.Trends(stakeholder), duos)
     for account in (dppc, schemes):
         yield from build_up.payments(report, revenues, account.name)

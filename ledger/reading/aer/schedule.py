@@ -52,7 +52,7 @@ class Schedules:
         stated = sheet.find(
             Label("ALL PRICES ARE EXCLUDING GST", "all prices are (ex|in)clu.* GST"), sheet.all_rows
         )
-        self._gst = " incl GST" * bool(stated.match(".* inclu.*"))
+        self._gst = " incl GST" if stated.match(".* inclu.*") else ""
 
     def _find(self, label: Label) -> Cell:
         return self._sheet.first(
@@ -119,7 +119,7 @@ class _Schedule:
         ]
         self._blocks = self._read_blocks(range(self._title.row, rows.stop))
         for name, label in _BLOCKS.items():
-            sheet.first([heading] * (name in self._blocks), label, where)
+            sheet.first([heading] if name in self._blocks else [], label, where)
 
     def _read_blocks(self, rows: range) -> dict[str, dict[_Tariff, int]]:
         blocks: dict[str, dict[_Tariff, int]] = {}
@@ -192,7 +192,7 @@ class _Schedule:
             trial = on_trial.get(folded(tariff.code)) or on_trial.get(folded(tariff.title))
             columns = {"tariff_class": tariff.tariff_class or "Trial", "tariff": trial or name}
             # A trial has one revenue, so any further tariff in it is kept apart by its components.
-            lead = f"{name} " * bool(trial and trial in trials_met)
+            lead = f"{name} " if trial and trial in trials_met else ""
             trials_met.add(trial)
             columns |= {"trial": "yes"} if trial else {}
             columns |= {"note": tariff.title} if tariff.title else {}

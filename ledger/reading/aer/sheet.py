@@ -124,7 +124,7 @@ class Sheet:
     def first(self, found: Iterable[Cell], label: Label, where: str) -> Cell:
         for cell in found:
             return cell
-        cause = f"the label {label.words!r} is missing{f' {where}' * bool(where)}"
+        cause = f"the label {label.words!r} is missing {where}".rstrip()
         raise Unrecognised(Fault(self.origin, None, None, f"{cause}. {_MEND}"))
 
     def sections(self, *labels: Label) -> list["Section"]:

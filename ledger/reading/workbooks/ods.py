@@ -61,7 +61,7 @@ class _Styles:
 
     def _of(self, name: str | None, kind: str | None) -> Style:
         first, *others = self._sections(self._named.get(self.setting(name, "data-style-name")))
-        pattern = ";".join([first + "%" * (kind == "percentage"), *others])
+        pattern = ";".join([first + ("%" if kind == "percentage" else ""), *others])
         return Style(pattern, self.is_struck(name, otherwise=False))
 
     def _sections(self, number_style: Element | None) -> list[str]:
@@ -89,7 +89,7 @@ def _spread(elements: Iterator[Element], repeats: str) -> Iterator[tuple[range, 
 def _runs(element: Element, styles: _Styles, outer: Run) -> Iterator[Run]:
     name = element.get("style-name")
     ours = Run(
-        element.text or " " * (element.tag in ("s", "tab", "line-break")),
+        element.text or (" " if element.tag in ("s", "tab", "line-break") else ""),
         styles.is_struck(name, otherwise=outer.is_struck),
         outer.is_raised or styles.is_raised(name),
     )
@@ -97,7 +97,7 @@ def _runs(element: Element, styles: _Styles, outer: Run) -> Iterator[Run]:
     for each in element:
         yield from _runs(each, styles, ours)
         yield ours._replace(text=each.tail or "")
-    yield ours._replace(text="\n" * (element.tag == "p"))
+    yield ours._replace(text="\n" if element.tag == "p" else "")
 
 
 def _held(cell: Element, style_name: str | None, styles: _Styles) -> Held | None:

@@ -90,7 +90,7 @@ def _format(number_format: str, *, is_negative: bool) -> _Format:
         prints_dollars="$" in first or "[$$" in number_format,
     )
     decimals = len(zeros[1]) if zeros and not scale else 0
-    return _Format("%" * ("%" in pattern), len(whole[0]) if whole else 0, decimals, marks)
+    return _Format("%" if "%" in pattern else "", len(whole[0]) if whole else 0, decimals, marks)
 
 
 def _number(value: int | float, number_format: str) -> tuple[str, Marks]:
@@ -109,8 +109,8 @@ def _in_runs(runs: list[Run]) -> tuple[str, Marks]:
     # The th of 11th is raised too, and is part of its word.
     is_a_mark = _FOOTNOTE_MARK.fullmatch(raised) and raised not in ("st", "nd", "rd", "th")
     text = rest if is_a_mark and rest.strip() else "".join(run.text for run in runs)
-    broken = "a part of it is struck through. Keep only what stands." * (len(struck) > 1)
-    return text, Marks(broken, raised * (text == rest), is_struck=struck == {True})
+    broken = "a part of it is struck through. Keep only what stands." if len(struck) > 1 else ""
+    return text, Marks(broken, (raised if text == rest else ""), is_struck=struck == {True})
 
 
 def _text(held: Held) -> tuple[str, Marks]:

@@ -88,7 +88,7 @@ class _Looks:
         for kind, record in _records(self._archive, part):
             if kind == _ROW:
                 row = unpack_from("<I", record)[0] + 1
-                found.hidden_rows.update([row] * bool(record[11] & 0x10))
+                found.hidden_rows.update([row] if record[11] & 0x10 else [])
             elif kind in _CELLS:
                 column, style = unpack_from("<2I", record)
                 value: object = Error(error_text_from_code[record[8]]) if kind in _ERRORS else None

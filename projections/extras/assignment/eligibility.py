@@ -66,7 +66,7 @@ def _matching(customer: Customer, rules: Sequence[Rule]) -> list[Rule]:
     met, doubt = [], None
     for rule in rules:
         try:
-            met += [rule] * _meets(customer, rule)
+            met += [rule] if _meets(customer, rule) else []
         except _Undecided as undecided:
             doubt = doubt or undecided
     if doubt and not met:
@@ -149,7 +149,7 @@ def _closure(customer: Customer, tariff: str, met: list[TariffRuleSet]) -> str:
     closed = max(filter(None, closures))
     if customer.since is None:
         raise _Undecided(f"since is empty, and {tariff} closed on {closed}")
-    return f"{tariff} closed to new customers on {closed}" * (customer.since >= closed)
+    return f"{tariff} closed to new customers on {closed}" if customer.since >= closed else ""
 
 
 def _secondary_fault(customer: Customer, offered: list[TariffRuleSet]) -> str:

@@ -100,7 +100,9 @@ def decided(facts: Facts, year: Year, objection: ObjectionReceived) -> Check:
 def _answered(
     facts: Facts, year: Year, objection: ObjectionReceived, kind: type[CustomerEvent], days: int
 ) -> Check:
-    rule = Requirement(label=f"The {kind.type} came within {days} business day{'s' * (days != 1)}")
+    rule = Requirement(
+        label=f"The {kind.type} came within {days} business day{'' if days == 1 else 's'}"
+    )
     due = business_days.shift(objection.date, days)
     replies = of_customer(facts, kind, objection.nmi, year + 1)
     if reply := next((each for each in replies if each.date >= objection.date), None):

@@ -95,7 +95,7 @@ class _Columns:
             self.of("True-up: approved less due", _true_up_difference),
         )
         rows += [each for each in differences if any(each.cells[1:])]
-        notes = " ".join(filter(None, (note, TARGET_NOTE * self.on_target)))
+        notes = " ".join(filter(None, (note, TARGET_NOTE if self.on_target else "")))
         return Table(title, ["", *map(self.heading, self.years)], rows, note=notes)
 
 
@@ -181,7 +181,7 @@ def _rolling(facts: Facts, year: Year, account: Account) -> Table:
         _total(columns.staged("Closing balance", accounts.closing)),
     ]
     changed = "Years under the two-year method enter through the first opening balance."
-    return columns.table(rows, changed * (len(years) < 3))
+    return columns.table(rows, changed if len(years) < 3 else "")
 
 
 def account_table(facts: Facts, year: Year, account: Account) -> Table:

@@ -57,7 +57,7 @@ def report(checks: Iterable[Check]) -> Iterator[Table]:
     readings = _numbered(each.reading for each in ordered)
 
     def row(check: Check) -> Row:
-        detail = check.detail * (check.result != "fail")
+        detail = check.detail if check.result != "fail" else ""
         # Its detail has already named the questions.
         if lacks := check.missing[len(check.open_questions) :]:
             detail += f" It lacks: {some([in_plain_words(each) for each in lacks], 2)}."

@@ -60,7 +60,7 @@ def _term_row(term: Figure, context: Context) -> Row:
     name, year = name_and_year(term)
     source = source_of(_renamings(term)[-1] if term.heading else term)
     value, as_at = Number(display.full(term.value, term.unit)), context.as_at(term)
-    remark: Cell = "nil assumed" if source.assumed else f"as at {as_at}" * bool(as_at)
+    remark: Cell = "nil assumed" if source.assumed else (f"as at {as_at}" if as_at else "")
     if source.recorded:
         remark = f"#{source.recorded.event.position}"
     if term.heading and year:
@@ -81,8 +81,8 @@ def _step(figure: Figure, context: Context, said: set[str]) -> Table:
     chain = _renamings(figure)
     inner, headings = chain[-1], [each.heading for each in chain if each.heading]
     source = source_of(inner)
-    code = in_words(inner, context.moments) + f": no {source.assumed}" * bool(source.assumed)
-    lines = [f"= {_cut(in_labels(inner))}"] * bool(inputs_of(inner))
+    code = in_words(inner, context.moments) + (f": no {source.assumed}" if source.assumed else "")
+    lines = [f"= {_cut(in_labels(inner))}"] if inputs_of(inner) else []
     lines.append(" = ".join([*(each.name for each in chain), _cut(code)]))
     notes = [f"Clause: {each}" for each in dict.fromkeys(h.clause for h in headings) if each]
     for reading in dict.fromkeys(each.reading for each in headings if each.reading):
@@ -91,9 +91,11 @@ def _step(figure: Figure, context: Context, said: set[str]) -> Table:
     for event, why, _ in (unused for each in chain for unused in context.beaten_by(each)):
         notes.append(f"Not used: {display.describe(event)}, because {why}")
     as_at = context.as_at(figure)
-    when = f"{headings[0].year}" + f", as at {as_at}" * bool(as_at)
+    when = f"{headings[0].year}" + (f", as at {as_at}" if as_at else "")
     value = display.full(figure.value, figure.unit) if figure.applies else "not applicable"
-    heading = f"{headings[0].label}, {when} = {value}" + f" ({figure.basis})" * bool(figure.basis)
+    heading = f"{headings[0].label}, {when} = {value}" + (
+        f" ({figure.basis})" if figure.basis else ""
+    )
     rows = [_term_row(term, context) for term in inputs_of(inner)]
     return Table(heading, ["", "", "", ""], rows, lead="\n".join(notes), formulae=lines)
 

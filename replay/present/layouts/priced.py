@@ -33,7 +33,7 @@ def _tar(facts: Facts, year: Year) -> Iterator[Table]:
     yield Table("TAR as priced, and as now known ($'000)", columns, rows, note=note)
     events = revenue_cap.news_since_pricing(facts, year)
     listed = [Row([each, brief(each.known_at)]) for each in events[:_MOST_EVENTS]]
-    more = f"And {len(events) - _MOST_EVENTS:,} more." * (len(events) > _MOST_EVENTS)
+    more = f"And {len(events) - _MOST_EVENTS:,} more." if len(events) > _MOST_EVENTS else ""
     yield Table(
         "What became known of TAR after it was priced", ["Event", "Known"], listed, note=more
     )

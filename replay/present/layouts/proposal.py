@@ -129,7 +129,9 @@ def _schedule_rows(facts: Facts, year: Year, accounts: Sequence[Account]) -> lis
         for tariff_class, tariffs in by_class.items()
         for tariff, lines in tariffs.items()
         for row in (
-            Row([f"{tariff_class} {tariff}" + " (trial)" * (tariff in on_trial)], "heading"),
+            Row(
+                [f"{tariff_class} {tariff}" + (" (trial)" if tariff in on_trial else "")], "heading"
+            ),
             *lines,
         )
     ]
@@ -139,7 +141,7 @@ def schedule_tables(facts: Facts, year: Year) -> Iterator[Table]:
     left_out = any(each.confidential for each in schedule.components(facts, year).values())
     if (rows := _schedule_rows(facts, year, _SCHEDULE_ACCOUNTS)) or left_out:
         columns = ["Tariff", "Unit", "DUoS", "Juris-\ndictional", "DPPC", "NUoS"]
-        note = "Confidential prices are left out." * left_out
+        note = "Confidential prices are left out." if left_out else ""
         yield Table("Tariff schedule, before GST", columns, rows, "price", note)
     for account in (each for each in ACCOUNTS if not each.is_network_charge):
         if rows := _schedule_rows(facts, year, [account]):
@@ -190,7 +192,7 @@ def service_tables(facts: Facts, year: Year) -> Iterator[Table]:
             Row(
                 [
                     item.component,
-                    item.kind + ", not allowed" * quotes.is_left_out(facts, year, item),
+                    item.kind + (", not allowed" if quotes.is_left_out(facts, year, item) else ""),
                     recorded(item) if item.kind == "labour" else "",
                     price_caps.price_cap(facts, year, item.component)
                     if item.kind == "labour"

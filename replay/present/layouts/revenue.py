@@ -65,7 +65,7 @@ def _read_by(facts: Facts, year: Year, own: FormulaStated) -> Iterator[Row]:
     """The rates and amounts behind the network's own annual revenue."""
     for term in dict.fromkeys(writing.terms(restated(facts, year, own.figure) or unknown())):
         if term.heading and term.unit in ("$", FRACTION):
-            when = f", {term.heading.year}" * (term.heading.year != year)
+            when = f", {term.heading.year}" if term.heading.year != year else ""
             yield Row([term.heading.label + when, term], "part")
 
 

@@ -72,7 +72,8 @@ def tables(facts: Facts, checks: Mapping[Year, Sequence[Check]]) -> list[Table]:
     in_use = [each for each in ACCOUNTS if any(flows.in_use(facts, y, each) for y in years)]
     assumed = [str(y) for y in years if any(flows.is_revenue_assumed(facts, y, a) for a in in_use)]
     note = "A balance above nil is owed to customers."
-    note += f" The outlook assumes revenue for {', '.join(assumed)}." * bool(assumed)
+    if assumed:
+        note += f" The outlook assumes revenue for {', '.join(assumed)}."
     laid_out = [
         Table("Total allowable revenue ($'000)", columns, list(_of_tar(facts, years))),
         Table(

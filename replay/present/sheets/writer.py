@@ -27,13 +27,15 @@ def _number_format(unit: str, money: display.Money) -> str:
     if unit == DATE:
         return _DAY
     _, places, most, _ = display.style(unit, money)
-    digits = "#,##0" + "." * bool(places) + "0" * places + "#" * (most - places) * bool(places)
-    return digits + "%" * (unit == FRACTION)
+    digits = (
+        "#,##0" + ("." if places else "") + "0" * places + ("#" * (most - places) if places else "")
+    )
+    return digits + ("%" if unit == FRACTION else "")
 
 
 def _as_printed(printed: Decimal, unit: str) -> str:
     places = -int(printed.as_tuple().exponent)
-    return _DAY if unit == DATE else "#,##0" + f".{'0' * places}####" * (places > 0)
+    return _DAY if unit == DATE else "#,##0" + (f".{'0' * places}####" if places > 0 else "")
 
 
 class Writer:
@@ -157,9 +159,9 @@ class Writer:
         for at, check in enumerate(compliance.worst_first(checks), FIRST_ROW - 1):
             notes = [
                 check.detail,
-                f"Not recorded: {some(check.missing)}" * bool(check.missing),
+                f"Not recorded: {some(check.missing)}" if check.missing else "",
             ]
-            notes.append(f"Our reading: {check.reading}" * bool(check.reading))
+            notes.append(f"Our reading: {check.reading}" if check.reading else "")
             unit = check.margin.unit.replace(FRACTION, "") if check.margin else ""
             unit = display.style(unit, "$").unit or unit
             cells: list[Cell] = [
@@ -203,9 +205,9 @@ class Writer:
                 sheet.write_string(at, 0, "(a step in another figure)", text)
                 continue
             name, year, label, clause, reading, *_ = figure.heading
-            gaps = f"Not recorded: {some(figure.missing)}" * bool(figure.missing)
+            gaps = f"Not recorded: {some(figure.missing)}" if figure.missing else ""
             notes = "\n".join(
-                filter(None, (clause, f"Our reading: {reading}" * bool(reading), gaps))
+                filter(None, (clause, f"Our reading: {reading}" if reading else "", gaps))
             )
             words = in_words(figure, self.moments)
             words = words if len(words) <= _LONGEST_TEXT else f"{words[:_LONGEST_TEXT]} …"
@@ -249,8 +251,12 @@ class Writer:
                 self.book.text(sheet, at, 2, [unit, "nil assumed"], text)
                 continue
             event = source.event
-            what = display.subject(event) + f" {source.column}" * (source.column != "value")
-            status = event.cells.get("status", "") + ", confidential" * bool(event.confidential)
+            what = display.subject(event) + (
+                f" {source.column}" if source.column != "value" else ""
+            )
+            status = event.cells.get("status", "") + (
+                ", confidential" if event.confidential else ""
+            )
             cited = [
                 f"{event.source}\n{display.whence(event)}".strip(),
                 event.note or "",
