@@ -70,7 +70,8 @@ class _AsPriced:
         if now and now.result != then.result:
             then = then._replace(overtaken_by=now)
         today = [*now.figures, *now.unpriced] if now and then.result == "fail" else []
-        if late := events_behind(today, priced.moment):
+        since = events_behind(today, priced.moment)
+        if late := [each for each in since if each not in priced.replies.events]:
             told = f"Not judged on what became known after {brief(priced.moment)}"
             then = then._replace(detail=f"{then.detail} {told}: {mentioned(late)}.")
         return then

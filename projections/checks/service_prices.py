@@ -4,7 +4,6 @@ from ledger.events.services import ServicePriceSet
 from ledger.units import printed_places
 from ledger.years import Year
 from projections.checks.judging import priced_check
-from projections.determination import clause_on
 from projections.engine.check import Check, Requirement
 from projections.engine.facts import Facts, lacking
 from projections.engine.figure import rounded, unknown
@@ -42,5 +41,6 @@ def within_cap(facts: Facts, year: Year, name: str) -> Check:
         cap = rounded(daily, max(printed_places(event.value, event.unit), 2))
     elif "$" not in (charged.unit, cap.unit) and charged.unit != cap.unit:
         cap = unknown(lacking(ServicePriceSet, year, name, f"in {cap.unit}"))
-    rule = Requirement(clause_on(facts, year, "price_cap"))
+    heading = price_cap(facts, year, name).heading
+    rule = Requirement(heading.clause if heading else "")
     return rule.by_margin(cap - charged, charged.unit, "Lower the price to the cap.")

@@ -36,8 +36,11 @@ def resting_on(facts: Facts, figure: Figure, question: Notice) -> Figure:
 
 def reply_to(question: Notice, later: Facts, then: Facts) -> Reply:
     """What `later` holds that answers a question which `then` left open."""
-    if confirmation := with_confirmation(later, question).confirmed_by:
-        return Reply(frozenset([confirmation]))
     if question.id in later.settled:
         return Reply(settled=frozenset([question.id]))
-    return question.reply_from(question, later, then) if question.reply_from else Reply()
+    reply = question.reply_from(question, later, then) if question.reply_from else Reply()
+    if (confirmation := with_confirmation(later, question).confirmed_by) is None:
+        return reply
+    # It confirms the question as it then stood, so what was recorded before it counts too.
+    before = (each for each in reply.events if each.position < confirmation.position)
+    return Reply(frozenset([*before, confirmation]))

@@ -45,8 +45,10 @@ def mentioned(events: Iterable[Event]) -> str:
 
 def named(event: Event) -> str:
     """As in 'Storm (#7)'. The name of a confidential item is left out."""
-    name = None if event.confidential else event.cells.get("name") or event.cells.get("figure")
-    return f"{name} (#{event.position})" if name else f"#{event.position}"
+    name = event.cells.get("name", event.cells.get("figure", ""))
+    if event.confidential or name == "":
+        return f"#{event.position}"
+    return f"{name} (#{event.position})" if name else f"#{event.position} (with no name)"
 
 
 def listed(names: Sequence[str]) -> str:

@@ -10,9 +10,8 @@ from datetime import datetime
 from typing import NamedTuple, cast
 
 from ledger.events.base import Event, Subject, Valued
-from ledger.events.revenue import RevenueReported
 from ledger.events.titles import ACCOUNT_TITLES, title
-from ledger.years import Year
+from ledger.years import Year, end_of
 from projections.engine.asking import resting_on
 from projections.engine.facts import Facts, firmness, remembered
 from projections.engine.figure import Figure, events_behind, recorded
@@ -75,14 +74,24 @@ def _question(year: Year, new: Event, left: Sequence[Figure]) -> Notice:
     what = " ".join(filter(None, (account, title(new.type))))
     text = (
         f"Does the {what} {named(new)} for {year} add to {listed(others)}, or replace any? For now "
-        "it adds. Retract each one that it replaces, and record the rest as "
-        f"{new.cells['status']}. If it only adds, confirm this."
+        "they all count. Where two are the same money, retract the one that should not count, or "
+        "record it as nil. If the rest add, confirm this, or record them all with one status."
     )
     asked = ADDS_OR_REPLACES(text, year, [new, *events], (new.type, new.named_subject))
     return replace(asked, reply_from=_reply)
 
 
 def _reply(question: Notice, later: Facts, then: Facts) -> Reply:
+    """What the ledger held when the question was first settled. What follows that is only news."""
+    shelf, reply = question.events[0].shelf, Reply()
+    moment: datetime | None = max(each.known_at for each in question.events)
+    while moment and not reply.settled:
+        reply = _reply_by(question, later.as_known_at(end_of(moment.date())), then)
+        moment = later.next_news([shelf], end_of(moment.date()))
+    return reply
+
+
+def _reply_by(question: Notice, later: Facts, then: Facts) -> Reply:
     """A later amount is only news. What counts is that an item has gone, or is shown to add."""
     kind, year = cast(type[Valued], type(question.events[0])), question.events[0].shelf[1]
     standing = later.standing(kind, year)
@@ -93,15 +102,19 @@ def _reply(question: Notice, later: Facts, then: Facts) -> Reply:
             gone.update(later.retractions()[each.position] for each in versions)
         elif not now.value:
             gone.add(now)
-    if gone:
-        return Reply(frozenset(gone))
-    new, *left = (_past(later, recorded(standing[each.subject])) for each in question.events)
-    is_settled = left and not any(map(new.may_replace, left))
-    return Reply(settled=frozenset([question.id])) if is_settled else Reply()
+    left = [standing.get(each.subject) for each in question.events]
+    new, *rest = (_past(later, recorded(each)) if each and each.value else None for each in left)
+    is_open = new and (not rest or any(each and new.may_replace(each) for each in rest))
+    return Reply(frozenset(gone), frozenset([] if is_open else [question.id]))
 
 
-def asking_if_they_add(facts: Facts, year: Year, amounts: Iterable[Figure]) -> list[Figure]:
-    """The items of one sum. Each that may replace others rests on the question whether it does."""
+def asking_if_they_add(
+    facts: Facts, year: Year, amounts: Iterable[Figure], *, beside: Figure | None = None
+) -> list[Figure]:
+    """The items of one sum, each resting on any question whether it adds to the others.
+
+    `beside` is one of them that is no new name, since it stands for an amount that is worked out.
+    """
     items = list(amounts)
     counted = [each for each in items if each.value]
     if len(counted) < 2:
@@ -114,8 +127,7 @@ def asking_if_they_add(facts: Facts, year: Year, amounts: Iterable[Figure]) -> l
     for past in (each for each in alike if each.first_firmness > weakest):
         left = [each for older in alike if past.may_replace(older) for each in alike[older]]
         for item in alike[past] if left else ():
-            new = item.recorded and item.recorded.event
-            # Revenue with no name is the account's charges, and so is no new name.
-            if new and (new.cells["name"] or new.type != RevenueReported.type):
-                asked[item] = resting_on(facts, item, _question(year, new, left))
+            if item.recorded and item is not beside:
+                question = _question(year, item.recorded.event, left)
+                asked |= {e: resting_on(facts, asked.get(e, e), question) for e in (item, left[0])}
     return [asked.get(each, each) for each in items]

@@ -60,6 +60,7 @@ _TOTAL = re.compile(r"(?i)\b(?:sub)?totals?\b|^sum\b")
 _ALL = re.compile(r"(?i)(all|net|combined|overall|aggregate)\b")
 _A_SHORT_LIST = 40
 _NEAR = 0.8
+_ALIKE = Decimal("0.9")
 
 
 class Overlap(NamedTuple):
@@ -129,11 +130,12 @@ def totals(facts: Facts, year: Year, kind: type[Valued]) -> Iterator[Overlap]:
 
 
 def _renamed(its: list[Valued]) -> Iterator[Overlap]:
-    firsts: dict[Decimal, Valued] = {}
-    for event in sorted(its, key=lambda each: each.position):
-        first = firsts.setdefault(abs(_amount(event)), event)
-        if (first.known_at, first.recorded_at) != (event.known_at, event.recorded_at):
-            yield Overlap(event, [first], "it has the same amount under another name")
+    """A revised figure is seldom far from the one that it revises."""
+    for pair in pairwise(sorted(its, key=lambda each: abs(_amount(each)))):
+        first, event = sorted(pair, key=lambda each: each.position)
+        is_near = abs(_amount(pair[0])) >= abs(_amount(pair[1])) * _ALIKE
+        if is_near and (first.known_at, first.recorded_at) != (event.known_at, event.recorded_at):
+            yield Overlap(event, [first], "it has about the same amount under another name")
 
 
 def _is_whole(event: Event) -> bool:

@@ -66,8 +66,10 @@ def _weightless_if_nil(row: Figure) -> Figure:
     return replace(row, basis=None) if row.value == 0 else row
 
 
-def _rows(facts: Facts, year: Year, amounts: Iterable[Figure]) -> list[Figure]:
-    return list(map(_weightless_if_nil, asking_if_they_add(facts, year, amounts)))
+def _rows(
+    facts: Facts, year: Year, amounts: Iterable[Figure], beside: Figure | None = None
+) -> list[Figure]:
+    return list(map(_weightless_if_nil, asking_if_they_add(facts, year, amounts, beside=beside)))
 
 
 def total_payment(
@@ -196,7 +198,12 @@ def other_revenue(facts: Facts, year: Year, account: Account, stage: Stage) -> l
     """What adds to the revenue from charges, or is taken from it."""
     named, lost = _other_items(facts, year, account, stage), unpaid(facts, year, account, stage)
     if named:
-        _, *named = _rows(facts, year, [charges(facts, year, account, stage), *named])
+        charged = charges(facts, year, account, stage)
+        # A recorded revenue that only firms up the one from prices is no new item.
+        is_priced = has_prices(facts, year, account) or (
+            account is DUOS and states_a_class(facts, year)
+        )
+        _, *named = _rows(facts, year, [charged, *named], charged if is_priced else None)
     return [*named, -lost] if lost else named
 
 

@@ -20,7 +20,7 @@ from tests.support import knowing, two_years
 @pytest.mark.parametrize("name", ["tar", "duos.closing", "side.change[{other}]"])
 def test_a_second_entry_under_one_name_is_an_error(name):
     with pytest.raises(TypeError, match="two entries named"):
-        FIGURES.add(Entry(name, "Another", constant))
+        FIGURES.add(Entry(name, "Another", constant, __name__))
 
 
 def test_a_second_event_type_under_one_name_is_an_error():

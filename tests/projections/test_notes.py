@@ -144,7 +144,7 @@ NOTES = [
     ),
     (
         "overlap",
-        [storm("$5"), storm("$5", **LATER) | {"name": "Gale"}],
+        [storm("$5"), storm("$5.2", **LATER) | {"name": "Gale"}],
         [storm("$5"), storm("$6", **LATER) | {"name": "Gale"}],
     ),
 ]

@@ -1,5 +1,7 @@
 """The two questions, what answers each, and confirmations. Every ledger here is made up."""
 
+from decimal import Decimal
+
 import pytest
 
 from replay import Refused, View
@@ -195,3 +197,21 @@ def test_solve_does_not_say_that_prices_comply_while_a_question_is_open(ledger):
     solved = ledger.view().solve("2021-22")
     assert (solved.status, solved.json()["years"]["2021-22"]["complies"]) == (3, False)
     assert codes(solved, "question") == ["nothing-brought-forward"]
+
+
+def test_a_retraction_and_a_confirmation_of_the_rest_are_one_answer():
+    events = [*RENAMED, payment(2020, "$10", status="forecast", name="Avoided")]
+    events += on(LATE, ev("retraction", retracts=str(FORECAST_AT), note="Renamed"))
+    events += on("2023-02-02", confirming(asked(events)[0]))
+    assert figure(events, "dppc.allowed", 2021) == Decimal("112.1")  # $10 short, x 1.21
+
+
+def test_once_items_are_shown_to_add_a_later_nil_is_only_news():
+    events = [*RENAMED, *on(LATE, payment(2020, "$70", status="estimate"))]
+    assert figure([*events, *on("2023-10-31", payment(2020, "$0"))], "dppc.allowed", 2021) == 221
+
+
+def test_a_revenue_with_no_name_is_asked_about_where_a_named_one_was_all_there_was():
+    named = revenue(2020, "$1000", status="forecast", name="DUoS revenue")
+    events = [*flat(), named, *on("2021-03-01", revenue(2020, "$1005", status="estimate"))]
+    assert codes(knowing(events).show("2021-22"), "question") == ["adds-or-replaces"]
