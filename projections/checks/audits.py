@@ -7,7 +7,7 @@ from ledger.events.titles import title
 from ledger.years import Year
 from projections.checks.judging import priced_check, proposal_check
 from projections.checks.revenue import OF_ACCOUNTS_IN_USE
-from projections.determination import clause_on, determination, is_rolling
+from projections.determination import clause_on, determination, is_rolling, under_a_determination
 from projections.engine.catalogue import public
 from projections.engine.check import Check, Requirement
 from projections.engine.facts import Facts, lacking
@@ -52,7 +52,7 @@ def _not_begun(facts: Facts, year: Year, account: Account, rule: Requirement) ->
     verdict = rule.does_not_apply(f"The account had not begun in {year - 2}.")
     if determination(facts, year - 2) is None:
         return verdict
-    opening = accounts.opening(facts, first, account)
+    opening = under_a_determination(facts, year, accounts.opening(facts, first, account))
     return (verdict if opening.is_known else rule.undecided(*opening.missing))._replace(
         grounds=(opening,)
     )

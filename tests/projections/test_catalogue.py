@@ -36,6 +36,7 @@ def test_an_entry_is_for_auditors_unless_it_says_otherwise(monkeypatch):
         "secret",
         "A secret",
         lambda facts, year: entry.naming(constant(7), year),
+        __name__,
         listed_in=("show",),
     )
     register = Register()
