@@ -13,7 +13,18 @@ from api.http import problems, questions, writes
 from api.http.guards import BODY_BYTES, Guards
 from api.http.warm import WarmAnswers
 from api.settings import Settings
-from api.web import evidence, forms, pages, periods, reference, signing_in, starting, uploads
+from api.web import (
+    evidence,
+    forms,
+    lodging,
+    pages,
+    periods,
+    reference,
+    signing_in,
+    starting,
+    uploads,
+    worksheet,
+)
 from api.web.rendering import problem_page
 from api.web.what_ifs import WhatIfs
 from ledger.limits import MEGABYTE
@@ -30,7 +41,18 @@ A request body may be {BODY_BYTES // MEGABYTE} MB, and a page of events {questio
 # `pages` comes last, since a report's name is whatever else follows a year.
 PAGES = [
     each.router
-    for each in (signing_in, reference, starting, uploads, forms, evidence, periods, pages)
+    for each in (
+        signing_in,
+        reference,
+        starting,
+        uploads,
+        forms,
+        worksheet,
+        lodging,
+        evidence,
+        periods,
+        pages,
+    )
 ]
 
 

@@ -16,8 +16,10 @@ from ledger.reading.text import record_row
 from ledger.reading.workbooks.book import Unreadable
 from ledger.store.application import Store
 from ledger.store.chain import Head
+from ledger.years import Year
 from replay import shapes
 from replay.answer import Answer
+from replay.evidence import lodging
 from replay.evidence.seal import seal_for
 from replay.present.tables import Row, Table
 from replay.questions.year import whole_year
@@ -247,6 +249,46 @@ class Ledger:
         return whole_year(
             sealed, year_of(year, snapshot.calendar), of_checks=False, discreet=False, seal=numbered
         )
+
+    def lodge(
+        self,
+        year: str,
+        network: str | None = None,
+        *,
+        date: When,
+        note: str | None = None,
+        source: str = "Pricing proposal, as lodged",
+        position: int | None = None,
+        recorded_by: str | None = None,
+    ) -> Answer[shapes.YearJson]:
+        """Record that the year was lodged on a day, and seal it as it was known then.
+
+        A failed check or an open question needs a `note`. `position` is where the ledger must be.
+        """
+        now = self.snapshot(network, position=position)
+        lodged = year_of(year, now.calendar)
+        lodging.lodge(
+            now,
+            lodged,
+            argument("The date", dates.day, date),
+            argument("The source", words.text, source),
+            argument("The note", words.text, note) if note and note.strip() else None,
+            _recorded_by(recorded_by),
+        )
+        return whole_year(self.snapshot(network), lodged, of_checks=True, discreet=False)
+
+    def view_to_fill(
+        self, network: str | None, year: str, as_at: When | None = None, position: int | None = None
+    ) -> View:
+        """Not public. A network that is not here yet is empty, so that it has a worksheet."""
+        if network is None and not self.store.database.exists():
+            raise Refused("There is no ledger here yet. To start one, name it with --network.")
+        name = argument("The network", words.network, network or self.resolve(None))
+        if (stream := self._stream_to_write(name)).head.position and position != 0:
+            return self.view(name, as_at=as_at, position=position)
+        calendar = Year.of(argument("The year", dates.year, year)).calendar
+        empty = Stream(self.store, stream.network, Head())
+        return View(Snapshot(empty, calendar=calendar), self.progress)
 
 
 def _opened(path: FilePath) -> File:

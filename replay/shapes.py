@@ -114,8 +114,32 @@ class PricedJson(TypedDict):
     first_known_at: str  # later than `at` where TAR was unknown then
 
 
+# The next steps that a page links to.
+FILL_IN, LODGE = "Fill in the worksheet", "Lodge the proposal"
+APPROVAL, PUBLISH = "Record the approval", "Publish the prices"
+
+
+class ProposalJson(TypedDict):
+    state: Literal["not_started", "draft", "lodged", "approved"]
+    next_step: str
+    due: str | None  # the last day for that step
+
+
+class LineJson(TypedDict):
+    label: str
+    record: dict[str, str]  # an event that lacks only value, known_at and source
+    last: str | None
+
+
+class WorksheetJson(Header):
+    year: str
+    needs_determination: bool
+    lines: list[LineJson]
+
+
 class YearJson(Header):
     year: str
+    proposal: ProposalJson
     figures: dict[str, FigureJson]
     checks: dict[str, CheckJson]
     sealed: SealJson | None
@@ -161,6 +185,7 @@ class SolvedAccountJson(TypedDict):
 
 
 class SolvedYearJson(TypedDict):
+    missing: list[str]  # what a check on prices lacks. `complies` is of the other checks
     complies: bool
     binding: list[str]  # the checks at whose limit the prices stop
     breaches: dict[str, str | None]  # those that still fail, with their margins

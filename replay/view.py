@@ -6,7 +6,7 @@ from datetime import date
 from typing import BinaryIO, TypeVar
 
 from ledger.cells import dates, words
-from ledger.errors import Refused, nearest, quoted
+from ledger.errors import NotFound, Refused, nearest, quoted
 from ledger.events import EVENT_TYPES
 from ledger.progress import Progress
 from ledger.store import tokens
@@ -14,6 +14,8 @@ from ledger.years import Calendar, Year
 from replay import shapes
 from replay.answer import Answer
 from replay.present.reports import REPORTS, Report
+from replay.present.statement import Statement
+from replay.present.worksheet import Worksheet, lay_out
 from replay.questions import (
     classify,
     declared,
@@ -29,8 +31,12 @@ from replay.questions import (
     years,
 )
 from replay.questions.declared import Question
+from replay.questions.statement import statement
+from replay.questions.worksheet import worksheet
 from replay.questions.year import report, whole_year
 from replay.questions.years import Span
+from replay.timeline import standing
+from replay.timeline.comparison import as_sealed, seal_of
 from replay.timeline.snapshot import Snapshot
 
 Read = TypeVar("Read")
@@ -83,7 +89,7 @@ class View:
         asked = self.year(year) if year else overview.latest_year(self._snapshot)
         return overview.bearings(self._for(declared.SHOW), asked, self.may)
 
-    def timeline(self, year: str) -> dict[date, int]:
+    def timeline(self, year: str) -> dict[date, str]:
         """Not public."""
         return overview.timeline(self._for(declared.SHOW), self.year(year))
 
@@ -232,6 +238,44 @@ class View:
         from replay.present.sheets.workbook import workbook
 
         return workbook(self._for(declared.WORKBOOK), self.year(year))
+
+    def sheet(self, year: str) -> Worksheet:
+        """Not public."""
+        snapshot = self._for(declared.WORKSHEET)
+        return lay_out(snapshot.facts, snapshot.network, self.year(year))
+
+    def worksheet(self, year: str) -> Answer[shapes.WorksheetJson]:
+        """Each input that the year needs, as an event that lacks its value, date and source."""
+        return worksheet(self._for(declared.WORKSHEET), self.sheet(year))
+
+    def worksheet_workbook(self, year: str) -> bytes:
+        """The same, as an .xlsx file to fill in and import."""
+        from replay.present.sheets.worksheet import worksheet_workbook
+
+        return worksheet_workbook(self.sheet(year))
+
+    def parts_of_statement(self, year: str, *, public: bool = False) -> Statement:
+        """Not public."""
+        self._for(declared.STATEMENT)
+        view = View(self._snapshot, self._progress, tokens.PUBLIC) if public else self
+        return statement(view._snapshot, self.year(year), discreet=public)
+
+    def statement(self, year: str, *, public: bool = False) -> bytes:
+        """The proposal as a .docx file. `public` leaves out what is confidential."""
+        from replay.present.document import document
+
+        return document(self.parts_of_statement(year, public=public))
+
+    def proposal(self, year: str) -> shapes.ProposalJson:
+        """Not public."""
+        return standing.proposal(self._for(declared.SHOW).facts, self.year(year))
+
+    def since_lodging(self, year: str) -> Answer[shapes.DiffJson]:
+        """Not public."""
+        snapshot, lodged = self._for(declared.DIFF), self.year(year)
+        if not (seal := seal_of(snapshot, lodged)):
+            raise NotFound(f"{lodged} has no seal to compare with. Lodge it first.")
+        return diff.diff(as_sealed(snapshot, seal), snapshot, lodged, None)
 
     def classify(
         self,

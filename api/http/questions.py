@@ -30,7 +30,8 @@ from replay.version import VERSION
 
 PAGE_LIMIT = 1000
 XLSX = "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet"
-_KINDS = {"xlsx": XLSX, "csv": "text/csv", "zip": "application/zip"}
+_DOCX = "application/vnd.openxmlformats-officedocument.wordprocessingml.document"
+_KINDS = {"xlsx": XLSX, "docx": _DOCX, "csv": "text/csv", "zip": "application/zip"}
 YEAR = "/networks/{network}/years/{year}"
 ReportName = Annotated[str, Path(json_schema_extra={"enum": [*REPORTS]})]
 _FOR_AUDITORS = ", ".join(name for name, each in REPORTS.items() if each.seen_by == "auditor")

@@ -1,1 +1,1 @@
-"""The web pages, rendered on the server with no JavaScript."""
+"""The web pages, rendered on the server. Only pasting into a worksheet needs a script."""

@@ -95,10 +95,8 @@ def fields(
     model: type[Event],
     typed: Mapping[str, str],
     suggested: Mapping[str, Sequence[str]],
-    *,
-    asks_network: bool,
 ) -> Iterator[Field]:
-    its = {name: each for name, each in columns(model).items() if asks_network or name != "network"}
+    its = {name: each for name, each in columns(model).items() if name != "network"}
     middle = (name for name in its if name not in (*_FIRST, *_LAST))
     for name in (each for each in (*_FIRST, *middle, *_LAST) if each in its):
         column, value = its[name], typed.get(name, _usual(its[name]))

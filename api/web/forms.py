@@ -19,7 +19,6 @@ from ledger.cells import numbers
 from ledger.errors import NotFound, Refused, Unavailable, nearest, quoted
 from ledger.events.audit import EventRetracted
 from ledger.events.base import Event
-from ledger.events.revenue import DeterminationMade
 from ledger.reading.batch import Batch
 from ledger.reading.columns import IMPORTABLE, columns
 from ledger.reading.text import record_row
@@ -32,6 +31,7 @@ router = APIRouter()
 _ORIGIN = "The form"
 _SUGGESTED = 300
 _AS_TYPED: dict[object, str] = {numbers.dollars: "${}", numbers.per_cent: "{}%"}
+_USUAL = "revenue", "payment", "pass_through", "incentive", "milestone", "determination"
 _GROUPS = {
     "revenue": "Revenue and the accounts",
     "formulas": "Your own formulae",
@@ -66,38 +66,33 @@ class _Form:
         ledger: Ledger,
         caller: Caller,
         model: type[Event],
-        network: str | None,
+        network: str,
         about: Event | None = None,
     ) -> None:
         """`about` is the event that it corrects or retracts."""
         self._request, self._ledger, self._caller = request, ledger, caller
         self._model, self._about = model, about
-        self._network = network and ledger.resolve(network)
+        self._network = ledger.resolve(network)
 
     def _suggested(self) -> dict[str, list[str]]:
         found: dict[str, list[str]] = defaultdict(list)
-        if self._network:
-            store = self._ledger.store
-            last = store.head(self._network).position
-            for kind, name in sorted(store.index.spellings(self._network, last)):
-                if len(found[kind]) < _SUGGESTED:
-                    found[kind].append(name)
+        store = self._ledger.store
+        last = store.head(self._network).position
+        for kind, name in sorted(store.index.spellings(self._network, last)):
+            if len(found[kind]) < _SUGGESTED:
+                found[kind].append(name)
         return found
 
     def shown(self, typed: Mapping[str, str], refusal: Refused | None = None) -> Response:
         today = {"known_at": clock.now().date().isoformat()}
-        listed = list(
-            fields(
-                self._model, {**today, **typed}, self._suggested(), asks_network=not self._network
-            )
-        )
+        listed = list(fields(self._model, {**today, **typed}, self._suggested()))
         faults = {each.column: each.message for each in (refusal.faults if refusal else ())}
         return page(
             self._request,
             "form.html",
             422 if refusal else 200,
             model=self._model,
-            place=self._network and Place(self._network, "", root=root_of(self._request)),
+            place=Place(self._network, "", root=root_of(self._request)),
             about=self._about,
             fields=listed,
             faults=faults,
@@ -111,9 +106,7 @@ class _Form:
         try:
             batch = self._ledger.batch(self._network, None)
             cells = {n: text for n, text in typed.items() if n not in previews.OWN_FIELDS}
-            cells |= {"type": self._model.type} | (
-                {"network": self._network} if self._network else {}
-            )
+            cells |= {"type": self._model.type, "network": self._network}
             batch.extend([record_row(_ORIGIN, None, cells)])
             batch.refuse_if_faulty()
             if self._about and self._model is not EventRetracted:
@@ -181,24 +174,16 @@ def _when(event: Event) -> str:
     return (day if event.known_at == start_of(day) else event.known_at).isoformat()
 
 
-@router.get("/start")
-def start_form(request: Request, ledger: TheLedger, caller: Recorder) -> Response:
-    return _Form(request, ledger, caller, DeterminationMade, None).shown({"known_at": ""})
-
-
-@router.post("/start")
-def start(request: Request, ledger: TheLedger, caller: Recorder, typed: Posted) -> Response:
-    return _Form(request, ledger, caller, DeterminationMade, None).sent(typed)
-
-
 @router.get(NETWORK + "/record")
 def kinds(
     request: Request, ledger: TheLedger, _: Recorder, network: str, what_if: str = ""
 ) -> Response:
-    by_module = groupby(IMPORTABLE.values(), lambda model: model.__module__.rpartition(".")[2])
+    usual = [IMPORTABLE[each] for each in _USUAL]
+    others = (model for model in IMPORTABLE.values() if model not in usual)
+    by_module = groupby(others, lambda model: model.__module__.rpartition(".")[2])
     groups = {_GROUPS[module]: list(models) for module, models in by_module}
     place = Place(ledger.resolve(network), "", what_if=what_if, root=root_of(request))
-    return page(request, "kinds.html", place=place, groups=groups)
+    return page(request, "kinds.html", place=place, usual=usual, groups=groups)
 
 
 @router.get(NETWORK + "/record/{kind}")

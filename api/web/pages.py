@@ -13,10 +13,12 @@ from api.web.rendering import root_of
 from api.web.visit import NETWORK, YEAR, Here
 from ledger.errors import NotFound
 from ledger.events import EVENT_TYPES
+from ledger.events.audit import YearSealed
 from ledger.years import brief
 from projections.engine.facts import fate
 from replay.present.reports import REPORTS
 from replay.questions import declared
+from replay.questions.statement import statement
 
 LOG_PAGE = 100
 
@@ -155,4 +157,9 @@ def event_page(request: Request, here: Here, at: int) -> Response:
     retraction = snapshot.facts.retractions().get(at)
     is_gone = retraction is not None and retraction.known_at <= event.known_at
     is_open = not is_gone and event.type != "retraction"
-    return here.page(request, "event.html", None, "events", 200, is_open=is_open, **more)
+    parts = None
+    if isinstance(event, YearSealed):
+        parts = statement(snapshot, snapshot.calendar.year(event.year), discreet=False, seal=event)
+    return here.page(
+        request, "event.html", None, "events", 200, is_open=is_open, parts=parts, **more
+    )

@@ -4,11 +4,15 @@ from typing import Annotated
 
 from fastapi import APIRouter, Query, Request, Response
 
+from api.http.access import Recorder, TheLedger
 from api.http.questions import download
-from api.web import charts
+from api.web import charts, previews
+from api.web.forms import Posted
 from api.web.visit import NETWORK, YEAR, Here
+from ledger import clock
 from ledger.cells import numbers
 from ledger.errors import Forbidden, Refused
+from ledger.reading.text import record_row
 from projections.rules.account import DUOS
 from replay import Answer
 from replay.answer import for_excel
@@ -77,7 +81,32 @@ def solve(request: Request, here: Here, places: str = "", hold: str = "") -> Res
         raise
     except Refused as refused:
         answer, refusal = None, refused.message
-    return here.page(request, "solve.html", answer, "solve", wishes=asked, refusal=refusal)
+    today = clock.now().date()
+    return here.page(
+        request, "solve.html", answer, "solve", wishes=asked, refusal=refusal, today=today
+    )
+
+
+@router.post(YEAR + "/solve")
+def use_solved_prices(
+    request: Request,
+    ledger: TheLedger,
+    caller: Recorder,
+    here: Here,
+    typed: Posted,
+    places: str = "",
+    hold: str = "",
+) -> Response:
+    """The address pins the position, so these are the prices that were shown."""
+    if typed.get("step") == "change":
+        return solve(request, here, places, hold)
+    if here.place.what_if:
+        raise Refused("These prices rest on a what-if. Record it, or leave it, and solve again.")
+    prices = _solved(here, places, hold).data["prices"]
+    batch = ledger.batch(here.place.network, typed.get("known_at"))
+    its = (each for each in prices if each["year"] == here.place.year)
+    batch.extend(record_row("The solved prices", n, each) for n, each in enumerate(its, 1))
+    return previews.next_step(request, ledger, caller, batch, typed)
 
 
 @router.get(YEAR + "/prices.csv")

@@ -4,9 +4,13 @@ from dataclasses import dataclass
 from urllib.parse import quote, urlencode
 
 from ledger.events.base import Event
+from ledger.years import Year
 from projections.engine.figure import Figure
+from replay import shapes
 from replay.present import gaps
 from replay.present.tables import Cell, Cited, Mention
+
+_NOW = {"as_at": None, "position": None, "what_if": None}
 
 
 @dataclass(frozen=True)
@@ -36,6 +40,19 @@ class Place:
     def form_url(self, kind: str, /, **cells: object) -> str:
         """A form records in the ledger as it is now."""
         return self.url(f"/record/{kind}".rstrip("/"), as_at=None, position=None, **cells)
+
+    def worksheet_url(self, year: object = None) -> str:
+        return self.url(f"/years/{year or self.year}/worksheet", **_NOW)
+
+    def step_url(self, step: str, year: Year) -> str | None:
+        """Where a year's next step is taken. An approved year's last is to prepare the next."""
+        steps = {
+            shapes.FILL_IN: self.worksheet_url(),
+            shapes.LODGE: self.year_url("/lodge", **_NOW),
+            shapes.APPROVAL: self.form_url("milestone", year=year, kind="approved"),
+            shapes.PUBLISH: self.form_url("milestone", year=year, kind="published"),
+        }
+        return steps.get(step, self.worksheet_url(year + 1)) if self.may_record else None
 
     def forms_for(self, missing: str) -> list[tuple[str, str]]:
         """Each type of event that would supply a missing input, with its form, filled in."""

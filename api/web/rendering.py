@@ -32,6 +32,7 @@ _FIELDS = {
     "that `regledger template` writes": "offered here",
     "Give one with --checkpoint.": "An auditor can check one with the verify command.",
     "--outlook": "the outlook",
+    "with --note": "in Reason",
 }
 
 

@@ -17,7 +17,15 @@ router = APIRouter()
 def home(request: Request, ledger: TheLedger, _: Reader) -> Response:
     is_new = not ledger.store.database.exists()
     networks = [] if is_new else ledger.networks().data["networks"]
-    return page(request, "home.html", networks=networks, is_new=is_new, quote=quote)
+    has_examples = not is_new and ledger.store.database.purpose() == examples.PURPOSE
+    return page(
+        request,
+        "home.html",
+        networks=networks,
+        has_examples=has_examples,
+        is_new=is_new,
+        quote=quote,
+    )
 
 
 @router.post("/examples")

@@ -11,7 +11,7 @@ from ledger import limits
 from ledger.cells import words
 from ledger.errors import Fault, RowWarning
 from ledger.events.base import Provenance
-from ledger.reading import abs_cpi, grid, headings, text
+from ledger.reading import abs_cpi, grid, headings, text, worksheet
 from ledger.reading.aer import report
 from ledger.reading.batch import Defaults, Row
 from ledger.reading.seen import as_seen
@@ -96,6 +96,11 @@ def _workbook(file: File, defaults: Defaults, extra: Sequence[str]) -> Iterator[
     sheets, origin, book = open_book(file.data).sheets, file.origin, file.provenance()
     if report.is_report([each.name for each in sheets]):
         yield from report.rows(origin, sheets, defaults, book)
+        return
+    if filled := next(filter(worksheet.is_worksheet, sheets), None):
+        yield from worksheet.in_workbook(origin, filled, defaults.cells(), book)
+        for other in (each for each in sheets if each is not filled):
+            yield RowWarning(f"{origin}, sheet {other.name}", None, None, "it was not read.")
         return
     visible = [each for each in sheets if not each.is_hidden]
     if any(row[:1] == [TEMPLATE_TITLE] for s in sheets if s.name == "Guide" for row in _top(s)):

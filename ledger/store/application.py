@@ -108,23 +108,27 @@ class Store(Application[str]):
         events: Iterable[Event],
         recorded_by: str,
         progress: Progress,
-    ) -> None:
+    ) -> Head:
         """Chain one network's events, already numbered, on to the head that they follow."""
         now = clock.now()
-        links = chained(events, head, max(now, head.recorded_at or now), recorded_by)
-        self.copy_in(connection, counted(links, "Recording", progress))
+        stamp = max(now, head.recorded_at or now)
+        links = chained(events, head, stamp, recorded_by)
+        last = self.copy_in(connection, counted(links, "Recording", progress))
+        return Head.at(self.mapper.to_domain_event(last)) if last else head
 
     def copy_in(
         self, connection: sa.Connection, pairs: Iterable[tuple[StoredEvent, Event]]
-    ) -> None:
-        """Store chained events as they are."""
-        remaining = iter(pairs)
+    ) -> StoredEvent | None:
+        """Store chained events as they are, and return the last."""
+        remaining, last = iter(pairs), None
         while page := list(islice(remaining, PAGE)):
             stored, events = zip(*page, strict=True)
             needed = max(schema.FORMAT_OF_TYPE.get(each.type, 1) for each in events)
             self.database.upgrade(connection, needed=needed)
             ids = self.recorder.insert_events(stored, connection=connection)
             self.index.follow(connection, events, Tracking(self.name, ids[-1]))
+            last = stored[-1]
+        return last
 
     def rebuild(self, progress: Progress) -> int:
         """Empty the read models and follow the notification log from its start."""

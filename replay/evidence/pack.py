@@ -28,17 +28,18 @@ from replay.evidence.verify import OWN, Verification
 from replay.present.sheets.workbook import workbook
 from replay.questions.year import whole_year
 from replay.shapes import HeadJson
-from replay.timeline.comparison import value_changes
+from replay.timeline.comparison import as_sealed, seal_of, value_changes
 from replay.timeline.snapshot import Snapshot, Stream
 from replay.version import VERSION
 
 EVENTS, CHECKPOINT = "events.jsonl", "checkpoint.json"
+_AS_LODGED = "-as-lodged"
 _README = b"""This is a regledger evidence pack. It holds confidential events, if the ledger did.
 
 events.jsonl     every event, one to a line, exactly as stored
 checkpoint.json  each network's last position and hash, and each file's SHA-256, signed
-reports/         each year's figures (JSON), checks (CSV) and workbook
-
+reports/         each year's figures (JSON), checks (CSV) and workbook, as now known; and
+                 for a sealed year, its figures and workbook as lodged
 `regledger verify PACK` checks all of it, and `regledger restore PACK` makes a ledger from it.
 
 To check the chain without regledger: a line starts {"hash":"<64 hex digits>", which is 75 bytes.
@@ -56,6 +57,11 @@ def _reports(number: int, snapshot: Snapshot) -> Iterator[tuple[str, bytes]]:
             yield f"{folder}/{year}.json", json.dumps(report.data, indent=1).encode()
             yield f"{folder}/{year}-checks.csv", report.csv().encode("utf-8-sig")
             yield f"{folder}/{year}.xlsx", workbook(at_year, year)
+        if seal := seal_of(at_year, year):
+            lodged = as_sealed(at_year, seal)
+            report = whole_year(lodged, year, of_checks=True, discreet=False)
+            yield f"{folder}/{year}{_AS_LODGED}.json", json.dumps(report.data, indent=1).encode()
+            yield f"{folder}/{year}{_AS_LODGED}.xlsx", workbook(lodged, year)
 
 
 def write(
@@ -145,6 +151,9 @@ def _check_reports(archive: zipfile.ZipFile, store: Store, check: Verification) 
                 report = json.loads(member.read(limits.TEXT_FILE_BYTES))
             stream = Stream(store, report["network"], store.head(report["network"]))
             snapshot = Snapshot(stream, datetime.fromisoformat(report["as_at"]))
+            if name.endswith(f"{_AS_LODGED}.json"):
+                seal = seal_of(Snapshot(stream), snapshot.calendar.year(report["year"]))
+                snapshot = as_sealed(snapshot, seal) if seal else snapshot
             reported = {figure: entry["value"] for figure, entry in report["figures"].items()}
             wrong = value_changes(
                 reported, contents.figures(snapshot.facts, snapshot.calendar.year(report["year"]))

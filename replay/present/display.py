@@ -6,7 +6,7 @@ from typing import Literal, NamedTuple
 
 from ledger.events.base import Event
 from ledger.events.titles import ACCOUNT_TITLES, capitalised, title
-from ledger.units import FRACTION
+from ledger.units import FRACTION, measure, printed_places
 from projections.engine.figure import DATE, Figure, as_day
 from projections.engine.operations import EXACT, to_places
 from projections.formulas.dimensions import NUMBER
@@ -88,8 +88,7 @@ def full(value: Decimal | str | None, unit: str) -> str:
         return value if isinstance(value, str) else as_day(value).isoformat()
     shown = style(unit, "cents")
     number = Decimal(value).scaleb(shown.power, EXACT)
-    small = unit == FRACTION or (unit == "$" and abs(number) < 100)
-    most = 4 if small else shown.most_places
+    most = 4 if unit == FRACTION else shown.most_places
     if number and -12 < number.adjusted() < -most:
         most = 1 - number.adjusted()
     digits = _digits(number, shown.places, most)
@@ -109,7 +108,17 @@ def subject(event: Event) -> str:
     return " ".join(filter(None, (event.type, event.cells.get("year"), about)))
 
 
+def typed(value: Decimal | None) -> str:
+    """To the digits that a person would type."""
+    return "" if value is None else _digits(value, 0, max(4, 3 - value.adjusted()))
+
+
 def _amount(value: Decimal, unit: str) -> str:
+    """With its digits as printed, unless they are a spreadsheet's fractions of a cent."""
+    if unit in _SUFFIXES and printed_places(value, unit) > 1 + (unit == "$"):
+        value, unit = to_places(EXACT.multiply(value, measure(unit).scale), 0), "$"
+    elif unit == "%" and printed_places(value, unit) > 6:
+        value = to_places(value, 4)
     digits, sign = f"{abs(value):,f}", "-" if value < 0 else ""
     money, per, rest = unit.partition("/")
     if money in _SUFFIXES:
@@ -131,7 +140,6 @@ def _what(event: Event) -> str:
 
 
 def _statement(event: Event) -> str:
-    """What it says, with its digits as printed."""
     cells = event.cells
     if "value" in cells:
         told = [_amount(cells["value"], cells.get("unit", "")), cells.get("status")]

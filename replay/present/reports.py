@@ -95,7 +95,7 @@ REPORTS = {
 }
 
 
-def summary(facts: Facts, year: Year) -> list[Table]:
+def revenue_tables(facts: Facts, year: Year) -> list[Table]:
     return [
         revenue.build_up(facts, year),
         *revenue.own_figures(facts, year),
@@ -103,5 +103,12 @@ def summary(facts: Facts, year: Year) -> list[Table]:
         revenue.side_constraints(facts, year),
         *priced.side_tables(facts, year),
         *revenue.trials(facts, year),
-        *(accounts.account_table(facts, year, each) for each in reported_accounts(facts, year)),
     ]
+
+
+def account_tables(facts: Facts, year: Year) -> list[Table]:
+    return [accounts.account_table(facts, year, each) for each in reported_accounts(facts, year)]
+
+
+def summary(facts: Facts, year: Year) -> list[Table]:
+    return [*revenue_tables(facts, year), *account_tables(facts, year)]

@@ -40,3 +40,7 @@ WORKBOOK = Question("workbook", "A year as an Excel workbook of live formulas.")
 CLASSIFY = Question(
     "classify", "The customers whose class or tariff the year's rules do not allow."
 )
+
+
+WORKSHEET = Question("worksheet", "Every input that a year needs, to fill in and import.")
+STATEMENT = Question("statement", "A year's pricing proposal, as a Word document.")

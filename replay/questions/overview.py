@@ -1,6 +1,5 @@
 """What helps a reader find their way round a year: its dates, its reports, the years beside it."""
 
-from collections import Counter
 from collections.abc import Callable, Sequence
 from datetime import date, datetime
 from typing import NamedTuple
@@ -15,7 +14,9 @@ from projections.workings.flows import begun_by, is_reported, is_revenue_assumed
 from projections.workings.revenue_cap import tar
 from replay.present.layouts.revenue import tar_parts
 from replay.present.reports import REPORTS
+from replay.timeline.comparison import seal_of
 from replay.timeline.snapshot import Snapshot
+from replay.timeline.standing import milestones
 
 
 class Bearings(NamedTuple):
@@ -26,6 +27,7 @@ class Bearings(NamedTuple):
     caption: str
     years: list[Year]
     reports: dict[str, str]  # the titles of those on offer
+    is_sealed: bool
 
 
 class Pictures(NamedTuple):
@@ -44,15 +46,18 @@ def _today(snapshot: Snapshot) -> Snapshot:
     return Snapshot(snapshot.stream, None, snapshot.head, calendar=snapshot.calendar)
 
 
-def timeline(snapshot: Snapshot, year: Year) -> dict[date, int]:
-    """The days on which something became known that bears on the year, and how many things."""
+def timeline(snapshot: Snapshot, year: Year) -> dict[date, str]:
+    """The days on which something became known that bears on the year, with any milestone."""
     today = _today(snapshot)
     contents.figures(today.facts, year)
     contents.checks(today.facts, year)
     # All index numbers share one shelf, but those for later quarters cannot bear on the year.
     start = year.first_day.isoformat()
     bearing = (each for each in today.events_read() if each.cells.get("quarter", "") < start)
-    return dict(sorted(Counter(event.known_at.date() for event in bearing).items()))
+    days = dict.fromkeys((event.known_at.date() for event in bearing), "")
+    for kind, reached in milestones(today.facts, year).items():
+        days[reached.date] = " and ".join(filter(None, (days.get(reached.date), kind)))
+    return dict(sorted(days.items()))
 
 
 def latest_year(snapshot: Snapshot) -> Year:
@@ -97,4 +102,11 @@ def bearings(snapshot: Snapshot, year: Year, may: Callable[[str], bool]) -> Bear
         or (report.carried_on_by and report.carried_on_by(snapshot.facts, year))
     }
     cut = snapshot.as_at, snapshot.head.position, snapshot.caption()
-    return Bearings(snapshot.network, year, *cut, _today(snapshot).report_years(), offered)
+    return Bearings(
+        snapshot.network,
+        year,
+        *cut,
+        _today(snapshot).report_years(),
+        offered,
+        seal_of(snapshot, year) is not None,
+    )

@@ -26,7 +26,7 @@ from projections.workings.flows import is_revenue_assumed
 from replay.answer import FAILED, FINE, UNDECIDED, Answer, csv_text
 from replay.present import display
 from replay.present.layouts import compliance
-from replay.present.tables import Number, Row, Table
+from replay.present.tables import Number, Row, Table, not_recorded
 from replay.recording.supposing import further, undated
 from replay.shapes import EventJson, SolvedYearJson, SolveJson, exact
 from replay.timeline.snapshot import Snapshot
@@ -59,6 +59,15 @@ class _Year:
     checks: list[Check] = field(default_factory=list)
     breaches: list[Check] = field(default_factory=list)
     notes: list[Notice] = field(default_factory=list)
+
+    @property
+    def missing(self) -> list[str]:
+        """What the checks on prices still lack, with these prices in place."""
+        on_prices = (
+            each for each in self.checks if each.name.startswith((*_ON_PRICES, "revenue_cap"))
+        )
+        undecided = (each for each in on_prices if each.result == "unknown")
+        return list(dict.fromkeys(name for each in undecided for name in each.missing))
 
     @property
     def is_in_question(self) -> bool:
@@ -213,6 +222,7 @@ def _judge(
 def _json(found: _Year) -> SolvedYearJson:
     return {
         "complies": not (found.breaches or found.is_in_question),
+        "missing": found.missing,
         "binding": found.binding,
         "breaches": {
             each.name: exact(each.margin.value if each.margin else None) for each in found.breaches
@@ -233,6 +243,8 @@ def _tables(found: _Year) -> Iterator[Table]:
     rounding = _ROUNDING * max(raised.value or 0 for raised, _ in found.accounts.values())
     is_short = any((short.value or 0) > rounding for _, short in found.accounts.values())
     verdict = "No prices were found that comply" if found.breaches else "These prices comply"
+    if found.missing and not found.breaches:
+        verdict = "These prices meet the limits that are known"
     if is_short and not found.breaches:
         verdict += ", but fall short"
     if found.is_in_question and not found.breaches:
@@ -253,6 +265,7 @@ def _tables(found: _Year) -> Iterator[Table]:
     if found.breaches:
         yield compliance.failures("The nearest prices still fail", found.breaches)
         return
+    yield from not_recorded("To know that they comply, record", found.missing)
     rows = [
         Row(
             [

@@ -4,12 +4,11 @@ from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 
 from ledger.events.audit import YearSealed
 from ledger.events.base import Event
-from ledger.years import Year, brief
+from ledger.years import Year
 from projections import contents
 from projections.checks.tariffs import is_loaded
 from projections.engine.as_priced import priced_at
 from projections.engine.check import Check
-from projections.engine.facts import Facts
 from projections.engine.figure import Figure
 from projections.engine.notice import Notice, topic
 from projections.engine.wording import mentioned
@@ -18,12 +17,13 @@ from projections.workings.revenue_cap import news_since_pricing, tar_priced_at
 from replay.answer import FAILED, FINE, UNDECIDED, Answer
 from replay.present import reports
 from replay.present.layouts import compliance
-from replay.present.layouts.changes import change_rows
+from replay.present.layouts.changes import seal_table
 from replay.present.tables import Cell, Row, Table, figures_in, not_recorded
 from replay.shapes import CheckJson, FigureJson, SealJson, YearJson, exact, notice_json
 from replay.timeline.comparison import against_seal, as_sealed, seal_of
 from replay.timeline.noticing import notices_on_year
 from replay.timeline.snapshot import Snapshot
+from replay.timeline.standing import proposal
 
 FIGURE_COLUMNS = ("year", "figure", "value", "unit", "basis", "missing", "withheld")
 _CHECK_COLUMNS = ("year", "check", "result", "margin", "unit", "clause", "detail", "missing")
@@ -82,19 +82,6 @@ def checks_json(checks: Iterable[Check], *, discreet: bool) -> dict[str, CheckJs
     }
 
 
-def _seal_table(facts: Facts, sealed: SealJson, seal: YearSealed) -> Table:
-    rows = list(change_rows(facts, facts.year(seal.year), sealed["figures"], sealed["checks"]))
-    when = f"#{seal.position}, as at {brief(seal.as_at)} and position {seal.sealed_position}"
-    if not rows:
-        return Table("Sealed", [], [], note=f"This view agrees with the seal ({when}).")
-    reasons = dict.fromkeys(
-        [*sealed["corrected_figures"].values(), *sealed["corrected_checks"].values()]
-    )
-    corrected = f" Corrected since version {seal.version}: {' '.join(reasons)}" if reasons else ""
-    note = f"Seal {when}.{corrected}"
-    return Table("This view differs from the seal", ["", "Sealed", "Now"], rows, note=note)
-
-
 def gaps(tables: Sequence[Table]) -> Iterator[Table]:
     missing = (name for figure in figures_in(tables) for name in figure.missing)
     return not_recorded("Not recorded, so some figures are unknown", missing)
@@ -126,6 +113,7 @@ def _answer(
         if discreet
         else [{**notice_json(each), "confirmation": given.flat()} for each, given in confirmed],
         "year": str(year),
+        "proposal": proposal(snapshot.facts, year),
         "figures": figures_json(figures, discreet=discreet),
         "checks": checks_json(checks, discreet=discreet),
         "sealed": sealed,
@@ -204,7 +192,7 @@ def whole_year(
         return [
             *shown,
             *gaps(shown),
-            *([_seal_table(facts, sealed, seal)] if sealed and seal else []),
+            *([seal_table(facts, sealed, seal)] if sealed and seal else []),
         ]
 
     return _answer(

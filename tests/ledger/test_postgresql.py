@@ -82,7 +82,7 @@ def test_a_format_1_ledger_serves_its_old_roles_until_its_owner_upgrades_it(post
     assert regledger("token", "list", *limited).status == 0
     assert regledger(*importing(old), *limited).status == 0
     assert "regledger upgrade" in regledger(*importing(new), *limited).err
-    assert "is now in format 2" in regledger("upgrade", *owner).err
+    assert "is now in format 3" in regledger("upgrade", *owner).err
     assert regledger(*importing(new), *limited).status == 0
     assert regledger("verify", *limited, "--format", "json").json["seals"] == 1
 

@@ -2,12 +2,13 @@
 
 from collections.abc import Iterator, Mapping
 
-from ledger.years import Year
+from ledger.events.audit import YearSealed
+from ledger.years import Year, brief
 from projections.engine.catalogue import CHECKS, FIGURES
 from projections.engine.facts import Facts
 from replay.present import display
-from replay.present.tables import Labelled, Mention, Number, Row
-from replay.shapes import ResultChange, ValueChange
+from replay.present.tables import Labelled, Mention, Number, Row, Table
+from replay.shapes import ResultChange, SealJson, ValueChange
 
 
 def label_of(facts: Facts, year: Year, name: str) -> str:
@@ -40,3 +41,16 @@ def is_headline(name: str) -> bool:
     return stem in ("tar", "side.permissible", "side.change", "price_cap") or stem.endswith(
         (".opening", ".closing")
     )
+
+
+def seal_table(facts: Facts, sealed: SealJson, seal: YearSealed) -> Table:
+    rows = list(change_rows(facts, facts.year(seal.year), sealed["figures"], sealed["checks"]))
+    when = f"#{seal.position}, as at {brief(seal.as_at)} and position {seal.sealed_position}"
+    if not rows:
+        return Table("Sealed", [], [], note=f"This view agrees with the seal ({when}).")
+    reasons = dict.fromkeys(
+        [*sealed["corrected_figures"].values(), *sealed["corrected_checks"].values()]
+    )
+    corrected = f" Corrected since version {seal.version}: {' '.join(reasons)}" if reasons else ""
+    note = f"Seal {when}.{corrected}"
+    return Table("This view differs from the seal", ["", "Sealed", "Now"], rows, note=note)

@@ -8,14 +8,19 @@ from projections.engine.check import Check, margins
 from projections.notices.year import notices_on, questions_behind
 from replay.present import reports
 from replay.present.layouts import years
+from replay.present.layouts.changes import seal_table
 from replay.present.sheets.writer import Writer
 from replay.present.tables import figures_in
 from replay.shapes import Header
+from replay.timeline.comparison import against_seal, seal_of
 from replay.timeline.snapshot import Snapshot
 
 _GUIDE = (
     "Shaded cells on the Inputs sheet can be changed, and flow through. Which inputs count, and "
     "which formula applies, stay as they were when this was made."
+)
+_DIFFERS = (
+    "THIS IS NOT THE YEAR AS LODGED. The sheet Since lodging lists what differs from the seal."
 )
 _ITALICS = "Figures in italics rest on a forecast or an estimate."
 
@@ -29,7 +34,16 @@ def _told(header: Header) -> list[str]:
 
 def workbook(snapshot: Snapshot, year: Year) -> bytes:
     facts = snapshot.facts
-    sheets = {"Summary": reports.summary(facts, year)} | {
+    sheets = {
+        "Summary": reports.revenue_tables(facts, year),
+        "Accounts": reports.account_tables(facts, year),
+    }
+    told = _told(snapshot.header_for(year, *notices_on(facts, year)))
+    if seal := seal_of(snapshot, year):
+        moved = seal_table(facts, against_seal(snapshot, seal), seal)
+        told.insert(0, _DIFFERS if moved.rows else moved.note)
+        sheets["Since lodging"] = [moved] if moved.rows else []
+    sheets |= {
         report.title: list(report.tables(facts, year))
         for report in reports.REPORTS.values()
         if not report.is_of_customers
@@ -39,11 +53,7 @@ def workbook(snapshot: Snapshot, year: Year) -> bytes:
     writer = Writer(
         snapshot, str(year), [*contents.figures(facts, year).values(), *shown, *margins(checks)]
     )
-    writer.tables(
-        "Summary",
-        sheets.pop("Summary"),
-        [*_told(snapshot.header_for(year, *notices_on(facts, year))), _GUIDE, _ITALICS],
-    )
+    writer.tables("Summary", sheets.pop("Summary"), [*told, _GUIDE, _ITALICS], on_one_page=True)
     writer.checks(checks)
     for name, tables in sheets.items():
         if tables:

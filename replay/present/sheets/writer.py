@@ -113,7 +113,14 @@ class Writer:
         sheet.set_row(row, 13 * (1 + len(text) // 140))
         return row + 1
 
-    def tables(self, name: str, tables: Sequence[Table], notes: Sequence[str] = ()) -> None:
+    def tables(
+        self,
+        name: str,
+        tables: Sequence[Table],
+        notes: Sequence[str] = (),
+        *,
+        on_one_page: bool = False,
+    ) -> None:
         width = max(5, *(len(table.columns) for table in tables))
         sheet = self.sheet(name, [44, *[15] * (width - 1)])
         at, breaks, on_page = 3, [], 3
@@ -137,7 +144,10 @@ class Writer:
                 self.row(sheet, at, row, table)
                 at += 1
             at = self.prose(sheet, at, table.note, width)
-        sheet.set_h_pagebreaks(breaks)
+        if on_one_page:
+            sheet.fit_to_pages(1, 1)
+        else:
+            sheet.set_h_pagebreaks(breaks)
 
     def row(self, sheet: Any, at: int, row: Row, table: Table) -> None:
         look: dict[str, object] = {"bold": row.style in ("total", "heading")}
