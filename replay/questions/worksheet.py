@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 
+from projections.determination import determination
 from replay.answer import Answer
 from replay.present.display import typed
 from replay.present.tables import Number, Row, Table
@@ -42,7 +43,11 @@ def _tables(sheet: Worksheet) -> Iterator[Table]:
             )
             for row in rows
         ]
-        yield Table(f"{section}: last values", ["", "Unit", *(str(sheet.year - n) for n in (2, 1, 0))], shown)
+        yield Table(
+            f"{section}: last values",
+            ["", "Unit", *(str(sheet.year - n) for n in (2, 1, 0))],
+            shown,
+        )
 
 
 def worksheet(snapshot: Snapshot, sheet: Worksheet) -> Answer[WorksheetJson]:
@@ -50,7 +55,7 @@ def worksheet(snapshot: Snapshot, sheet: Worksheet) -> Answer[WorksheetJson]:
     data: WorksheetJson = {
         **snapshot.header(),
         "year": str(sheet.year),
-        "needs_determination": bool(sheet.determinations),
+        "needs_determination": determination(snapshot.facts, sheet.year) is None,
         "lines": lines,
     }
     return Answer(

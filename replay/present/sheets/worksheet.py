@@ -85,7 +85,10 @@ class _Writer:
         years = [str(self.of.year - 2 + at) for at in range(len(used))]
         headings = self.of.headings if name.endswith("account") else years
         shown = [each if is_used else "" for each, is_used in zip(headings, used, strict=True)]
-        last = [f"Last, for {y}" if is_used else "" for y, is_used in zip(years, used, strict=True)]
+        last = [
+            f"Last value,\nfor {y}" if is_used else ""
+            for y, is_used in zip(years, used, strict=True)
+        ]
         self.heading(name, "", "Unit", *shown, *last)
         for row in rows:
             self.row(name, row)
