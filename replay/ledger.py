@@ -261,10 +261,7 @@ class Ledger:
         position: int | None = None,
         recorded_by: str | None = None,
     ) -> Answer[shapes.YearJson]:
-        """Record that the year was lodged on a day, and seal it as it was known then.
-
-        A failed check or an open question needs a `note`. `position` is where the ledger must be.
-        """
+        """Record the day of lodging, and seal the year as known then. A fault needs a `note`."""
         now = self.snapshot(network, position=position)
         lodged = year_of(year, now.calendar)
         lodging.lodge(

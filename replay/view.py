@@ -249,7 +249,7 @@ class View:
         return worksheet(self._for(declared.WORKSHEET), self.sheet(year))
 
     def worksheet_workbook(self, year: str) -> bytes:
-        """The same, as an .xlsx file to fill in and import."""
+        """Not public."""
         from replay.present.sheets.worksheet import worksheet_workbook
 
         return worksheet_workbook(self.sheet(year))

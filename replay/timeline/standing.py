@@ -45,6 +45,8 @@ def proposal(facts: Facts, year: Year) -> ProposalJson:
     if "lodged" in reached or facts.standing(YearSealed, year):
         return {"state": "lodged", "next_step": APPROVAL, "due": None}
     if has_a_proposal(facts, year) or facts.live(QuantityReported, year):
+        if facts.today >= year.first_day:
+            return {"state": "draft", "next_step": APPROVAL, "due": None}
         return {"state": "draft", "next_step": LODGE, "due": _due(facts, year)}
     return {"state": "not_started", "next_step": FILL_IN, "due": _due(facts, year)}
 

@@ -1,5 +1,6 @@
 """A pricing year in a browser, from its worksheet to the document that is lodged."""
 
+from replay.examples import JEMENA
 from decimal import Decimal
 
 import docx
@@ -79,7 +80,7 @@ def _made_up(line, revenue):
 
 @pytest.mark.slow
 def test_from_jemenas_approved_year_to_the_next_one_lodged(tmp_path):
-    assert regledger("import", EXAMPLES / "jemena.csv").status == 0
+    assert regledger("import", *(EXAMPLES / each for each in JEMENA)).status == 0
     lines = regledger("worksheet", "2025-26", "--format", "json").json["lines"]
     revenue = {"duos": "330", "dppc": "94", "jurisdictional": "4.3", "metering": "24"}
     with started() as (address, link), browsing(address) as page:

@@ -15,9 +15,9 @@ from replay import shapes
 
 FROZEN = Path(__file__).with_name("surface.txt")
 PYTHON = {
-    replay.Ledger: "__init__ close networks view import_files record seal",
+    replay.Ledger: "__init__ close networks view import_files record seal lodge",
     replay.View: "show check report explain rules history diff reconcile log workbook classify "
-    "years figure known solve years_workbook",
+    "years figure known solve years_workbook worksheet statement",
     replay.Answer: "json csv",
 }
 

@@ -79,7 +79,7 @@ def test_a_failure_or_a_question_needs_a_reason_which_is_kept(trouble, named):
 @pytest.mark.parametrize(
     ("year", "day", "told"),
     [
-        ("2022-23", "2999-01-01", "in the future"),
+        ("2022-23", "2099-01-01", "in the future"),
         ("2022-23", "2022-03-01", "its figures are dated later"),
         ("2023-24", "2023-03-01", "Fill in its worksheet"),
     ],
