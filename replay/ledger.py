@@ -25,6 +25,7 @@ from replay.present.tables import Row, Table
 from replay.questions.year import whole_year
 from replay.recording.importer import Importer, current_user
 from replay.recording.supposing import laid_over, undated
+from replay.timeline.comparison import seal_of
 from replay.timeline.snapshot import Snapshot, Stream
 from replay.view import View, When, argument, year_of
 
@@ -272,7 +273,10 @@ class Ledger:
             argument("The note", words.text, note) if note and note.strip() else None,
             _recorded_by(recorded_by),
         )
-        return whole_year(self.snapshot(network), lodged, of_checks=True, discreet=False)
+        after = self.snapshot(network)
+        seal = seal_of(after, lodged)
+        sealed = after.at(seal.as_at) if seal else after
+        return whole_year(sealed, lodged, of_checks=True, discreet=False, seal=seal)
 
     def view_to_fill(
         self, network: str | None, year: str, as_at: When | None = None, position: int | None = None

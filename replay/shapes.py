@@ -116,6 +116,7 @@ class PricedJson(TypedDict):
 
 # The next steps that a page links to.
 FILL_IN, LODGE = "Fill in the worksheet", "Lodge the proposal"
+LATE = "The year has begun: record its lodging, then its approval"
 APPROVAL, PUBLISH = "Record the approval", "Publish the prices"
 
 
@@ -197,6 +198,7 @@ class SolveJson(Header):
     outlook: bool
     years: dict[str, SolvedYearJson]
     prices: list[EventJson]
+    known_by: str  # the checks judge prices that are known by this day
 
 
 class Node(TypedDict):

@@ -80,6 +80,7 @@ def solve(
     solved = view.solve(year, places=places, hold=hold or (), outlook=outlook)
     if output and solved.data["prices"]:
         save(output, events_file(solved.data["prices"]))
+        say(f"To use them: regledger import {output} --known-at {solved.data['known_by']}")
     elif output:
         say(f"{output} was not written, since no prices comply.")
     emit(solved, form, has_written=bool(output))

@@ -17,7 +17,7 @@ from api.web.visit import NETWORK
 from ledger import clock
 from ledger.cells import numbers
 from ledger.errors import NotFound, Refused, Unavailable, nearest, quoted
-from ledger.events.audit import EventRetracted
+from ledger.events.audit import EventRetracted, NoticeConfirmed
 from ledger.events.base import Event
 from ledger.reading.batch import Batch
 from ledger.reading.columns import IMPORTABLE, columns
@@ -83,6 +83,18 @@ class _Form:
                 found[kind].append(name)
         return found
 
+    def _asked(self, typed: Mapping[str, str]) -> str:
+        """The words of the question or note that is being confirmed."""
+        if self._model is not NoticeConfirmed:
+            return ""
+        try:
+            shown = self._caller.view(self._ledger, self._network, Cut()).show(
+                typed.get("year", "")
+            )
+        except Refused:
+            return ""
+        return next((n["text"] for n in shown.notices if n["id"] == typed.get("notice")), "")
+
     def shown(self, typed: Mapping[str, str], refusal: Refused | None = None) -> Response:
         today = {"known_at": clock.now().date().isoformat()}
         listed = list(fields(self._model, {**today, **typed}, self._suggested()))
@@ -94,6 +106,7 @@ class _Form:
             model=self._model,
             place=Place(self._network, "", root=root_of(self._request)),
             about=self._about,
+            asked=self._asked(typed),
             fields=listed,
             faults=faults,
             refusal=refusal,

@@ -49,6 +49,7 @@ class Place:
         steps = {
             shapes.FILL_IN: self.worksheet_url(),
             shapes.LODGE: self.year_url("/lodge", **_NOW),
+            shapes.LATE: self.year_url("/lodge", **_NOW),
             shapes.APPROVAL: self.form_url("milestone", year=year, kind="approved"),
             shapes.PUBLISH: self.form_url("milestone", year=year, kind="published"),
         }

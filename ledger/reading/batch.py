@@ -64,6 +64,7 @@ class Batch:
     # By network: the types (as keys) and years that a map covers, filled in or not.
     mapped: dict[str, set[tuple[str, int]]] = field(default_factory=dict)
     retracts_vanished: bool = False
+    _lacking: set[tuple[str, str]] = field(default_factory=set)
     # Large files repeat most cells, so each distinct text is read once.
     _read: dict[str, tuple[type[Event], dict[str, tuple[Column, dict[str, object]]]]] = field(
         default_factory=dict
@@ -102,6 +103,11 @@ class Batch:
             draft = Draft(event, row.origin, row.number, row.novelty)
             if self.drafts.add(draft, event.network.casefold()) >= limits.ROWS:
                 raise Refused(f"An import takes at most {limits.ROWS:,} events. Split it.")
+        # What a whole file lacks is told once.
+        for column in {"known_at", "network"} & problems.keys() - row.cells.keys():
+            if (row.origin, column) in self._lacking:
+                del problems[column]
+            self._lacking.add((row.origin, column))
         for column, message in problems.items():
             self.report(row.fault(column, message))
 

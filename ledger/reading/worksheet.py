@@ -112,7 +112,7 @@ def _rows(
             cells |= {"unit": filled.unit} if filled.unit else {}
             cell = f"{column_letters(FIRST_VALUE + at + 1)}{filled.number}"
             yield Row(
-                origin, filled.number, cells, heading, read_from=book and book.at(SHEET, cell)
+                origin, filled.number, cells, heading, read_from=book and book.at(book.sheet, cell)
             )
 
 
@@ -154,13 +154,20 @@ def rows(
 
 
 def is_worksheet(sheet: Sheet) -> bool:
-    return sheet.name == SHEET and shown.cell_at(sheet.top, 1, MEANING + 1).startswith(TITLE)
+    """Whatever it is now called, and wherever its hidden column now stands."""
+    first = (shown.cell_at(sheet.top, 1, column) for column in sheet.top.rows.get(1, ()))
+    return any(each.startswith(TITLE) for each in first)
 
 
 def in_workbook(
     origin: str, sheet: Sheet, defaults: Record, book: Provenance
 ) -> Iterator[Row | Fault]:
     common, filled, determinations = dict(defaults), [], []
+    if not shown.cell_at(sheet.top, 1, MEANING + 1).startswith(TITLE):
+        mend = "Undo that, or paste your figures into a new worksheet."
+        yield Fault(origin, None, None, f"a column has been added or removed. {mend}")
+        return
+    book = book.at(sheet.name, "")
     try:
         year = Year.of(shown.cell_at(sheet.top, 1, MEANING + 1).removeprefix(TITLE).strip())
         for number, line in shown.lines(sheet.contents):
@@ -172,7 +179,9 @@ def in_workbook(
             elif meaning == "determination":
                 given = zip(("rulebook", "year", "last_year"), (name, *values), strict=False)
                 told = {column: cell for column, cell in given if cell}
-                determinations.append(Row(origin, number, told, read_from=book))
+                determinations.append(
+                    Row(origin, number, told, read_from=book.at(sheet.name, f"B{number}"))
+                )
             elif meaning.startswith("["):
                 section, label, records = json.loads(meaning)
                 filled.append(Filled(origin, number, what, name, unit, values, records, section))

@@ -1,7 +1,10 @@
 """Prices × quantities, added up by tariff class, by trial and by account."""
 
+from collections.abc import Iterator
+from dataclasses import replace
 from typing import Literal
 
+from ledger.cells.words import folded
 from ledger.events.revenue import RevenueReported
 from ledger.events.tariffs import (
     ClassRevenueForecast,
@@ -11,9 +14,11 @@ from ledger.events.tariffs import (
 )
 from ledger.years import Year
 from projections.determination import cite, is_first_year
+from projections.engine.asking import resting_on
 from projections.engine.catalogue import Cited, figure, public
 from projections.engine.facts import Facts, lacking, remembered
 from projections.engine.figure import Figure, recorded, total, unknown, walk
+from projections.engine.notice import Notice, Reply, topic
 from projections.engine.stage import BEST, FORECAST, RECORDED_STAGES, Stage
 from projections.inputs.prices import Line, charges_on, has_prices, lines, prior_charge, trials
 from projections.inputs.values import given
@@ -21,6 +26,9 @@ from projections.rules.account import DUOS, Account
 
 TRIAL_CLAUSE = "NER 6.18.1C(a)"
 _WORTH_LISTING = 10
+CLASS_UNPRICED = topic(
+    "class-unpriced", "An account's revenue is from prices, and a class has none.", "question"
+)
 
 Prices = Literal["prior", "proposed"]
 
@@ -166,4 +174,31 @@ def priced_revenue(facts: Facts, year: Year, account: Account, stage: Stage) -> 
     if len(charged) > _WORTH_LISTING and not facts.at_stage(QuantityReported, year, stage):
         every = lacking(QuantityReported, year, "every priced component")
         return unknown(f"{every}, or {lacking(RevenueReported, year, account.name)}")
-    return facts.pooled(charges_on(facts, year, account, charged, stage))
+    revenue = facts.pooled(charges_on(facts, year, account, charged, stage))
+    if revenue.is_known and account.is_network_charge:
+        for asked in _classes_left_out(facts, year, account):
+            revenue = resting_on(facts, revenue, asked)
+    return revenue
+
+
+def _classes_left_out(facts: Facts, year: Year, account: Account) -> Iterator[Notice]:
+    """A class that has a stated DUoS revenue and no prices may pay the other accounts too."""
+    stated = facts.standing(ClassRevenueForecast, year).values()
+    classes = {each.tariff_class for each in stated if not each.name}
+    classes -= {line.tariff_class for line in lines(facts, year, account)}
+    for name in sorted(each for each in classes if not _revenue_of(facts, year, account, each)):
+        text = (
+            f"Does {name} pay {account.label} charges in {year}? It has no prices, so for now the "
+            f"other classes raise it all. Record its part as a {account.label} revenue named "
+            f"{name}, or confirm that it pays none."
+        )
+
+        def reply(_: Notice, later: Facts, __: Facts, name: str = name) -> Reply:
+            return Reply(frozenset(_revenue_of(later, year, account, name)))
+
+        yield replace(CLASS_UNPRICED(text, year, about=(account.name, name)), reply_from=reply)
+
+
+def _revenue_of(facts: Facts, year: Year, account: Account, name: str) -> list[RevenueReported]:
+    its = (each for each in facts.live(RevenueReported, year) if each.account == account.name)
+    return [each for each in its if folded(each.name or "") == folded(name)][:1]

@@ -7,8 +7,10 @@ from ledger.cells.words import folded
 from ledger.events.base import Event, Valued
 from ledger.events.regulator import WHOLE_AMOUNTS
 from ledger.events.revenue import (
+    AdjustmentDecided,
     AnnualRevenueSet,
     CpiChangeSet,
+    IncentiveDecided,
     PassThroughDecided,
     PaymentReported,
     RealWaccSet,
@@ -37,7 +39,7 @@ from projections.notices import usual
 from projections.notices.register import Found, note
 from projections.notices.unused import every_unused
 from projections.rules.account import ACCOUNTS
-from projections.workings import flows, revenue_cap
+from projections.workings import allowance, flows, revenue_cap
 
 _RATES: tuple[type[Valued], ...] = (
     WaccSet,
@@ -48,6 +50,12 @@ _RATES: tuple[type[Valued], ...] = (
     StpisDecided,
 )
 _STEADY: tuple[type[Valued], ...] = TarApproved, AnnualRevenueSet, RevenueReported, PaymentReported
+_PARTS: tuple[type[Valued], ...] = (
+    IncentiveDecided,
+    AdjustmentDecided,
+    PassThroughDecided,
+    StpisDecided,
+)
 _FRACTION_SIZED = Decimal("0.1")
 
 
@@ -71,7 +79,11 @@ def _jump(facts: Facts, year: Year, event: Valued) -> str | None:
     return None
 
 
-@note("unusual-value", "A rate or an amount is more often a slip than meant.", (*_RATES, *_STEADY))
+@note(
+    "unusual-value",
+    "A rate or an amount is more often a slip than meant.",
+    (*_RATES, *_STEADY, *_PARTS),
+)
 def unusual_values(facts: Facts, year: Year) -> Iterator[Found]:
     for event in (each for kind in _RATES for each in facts.standing(kind, year).values()):
         if event.unit == "%" and (why := _unusual_rate(event)):
@@ -80,6 +92,11 @@ def unusual_values(facts: Facts, year: Year) -> Iterator[Found]:
     for event in (each for kind in _STEADY for each in facts.standing(kind, year).values()):
         if why := _jump(facts, year, event):
             yield Found(f"{mentioned([event])} {why}. Check its unit.", [event])
+    parts = [each for kind in _PARTS for each in facts.standing(kind, year).values()]
+    whole = allowance.annual_revenue(facts, year).value if parts else None
+    for event in parts:
+        if whole and abs(recorded(event).value or Decimal(0)) > whole:
+            yield Found(f"{mentioned([event])} exceeds annual revenue. Check its unit.", [event])
 
 
 @note("not-used", "An input stands, and yet counts in no figure.")

@@ -128,14 +128,20 @@ def _required(sections: dict[str, list[Table]]) -> Table:
     return Table("", columns, [row(*each) for each in _REQUIRED], note=note)
 
 
-def sections(facts: Facts, year: Year, checks: Sequence[Check]) -> dict[str, list[Table]]:
+def sections(
+    facts: Facts, year: Year, checks: Sequence[Check], on_the_rules: Sequence[Notice]
+) -> dict[str, list[Table]]:
+    to_confirm = [Row([f"{TO_WRITE}settle this, and delete it. {n.text}"]) for n in on_the_rules]
     found = {
         _REVENUE: reports.revenue_tables(facts, year),
         _ACCOUNTS: reports.account_tables(facts, year),
         _BOUNDS: list(proposal.cost_bounds(facts, year)),
         _TARIFFS: list(proposal.schedule_tables(facts, year)),
         "Price caps and quotes": list(proposal.service_tables(facts, year)),
-        _CHECKS: list(compliance.report(checks)),
+        _CHECKS: [
+            *compliance.report(checks),
+            *([Table("", [""], to_confirm)] if to_confirm else []),
+        ],
     }
     found["What the Rules require"] = [_required(found)]
     return {heading: tables for heading, tables in found.items() if tables}

@@ -42,6 +42,7 @@ from ledger.years import Year
 from projections.determination import determination, is_first_year, is_rolling
 from projections.engine.facts import Facts, precedence
 from projections.engine.operations import EXACT
+from projections.engine.stage import BEST
 from projections.inputs.inflation import cpi_change
 from projections.inputs.wacc import wacc
 from projections.rules.account import ACCOUNTS, DUOS, Account
@@ -250,6 +251,23 @@ def _last(facts: Facts, wanted: _Wanted) -> Valued | None:
     return next(filter(None, told), None)
 
 
+def _last_value(facts: Facts, wanted: _Wanted, unit: str) -> Decimal | None:
+    """A revenue that the ledger works out is newer than the last one recorded."""
+    last, account = _last(facts, wanted), wanted.cells.get("account", DUOS.name)
+    for year in (wanted.year, wanted.year - 1):
+        worked = None
+        if last and last.shelf[1] >= year:
+            break
+        if wanted.kind is AnnualRevenueSet and account == DUOS.name:
+            worked = allowance.annual_revenue(facts, year).value
+        elif wanted.kind is RevenueReported and "name" not in wanted.cells:
+            its = next(each for each in ACCOUNTS if each.name == account)
+            worked = flows.charges(facts, year, its, BEST).value
+        if worked is not None:
+            return EXACT.divide(round(worked), measure(unit).scale)
+    return _in_unit(last, unit)
+
+
 def _in_unit(event: Valued | None, unit: str) -> Decimal | None:
     if event is None or event.unit == unit:
         return event.value if event else None
@@ -289,7 +307,7 @@ def _rows(facts: Facts, year: Year, lines: Iterable[_Wanted]) -> list[SheetRow]:
                 # A draft price would lose to one that was recorded as approved.
                 is_redrafted = kind is PriceSet and last and last.shelf[1] == each.year
                 record["status"] = last.cells["status"] if last and is_redrafted else each.status
-            row.lines[each.year - year + 2] = Line(record, _in_unit(last, unit))
+            row.lines[each.year - year + 2] = Line(record, _last_value(facts, each, unit))
         rows.append(row)
     return rows
 

@@ -19,6 +19,7 @@ from projections.engine.figure import Figure, events_behind
 from projections.engine.notice import Notice, topic
 from projections.engine.stage import FORECAST
 from projections.engine.wording import some
+from projections.inputs.proposed import proposed_at
 from projections.proposal import solving
 from projections.rules.account import ACCOUNTS, DUOS, Account
 from projections.workings.accounts import revenue
@@ -316,6 +317,7 @@ def solve(
         "outlook": snapshot.is_outlook,
         "years": {str(each.year): _json(each) for each in years},
         "prices": rows,
+        "known_by": min(proposed_at(start.facts, year), undated(snapshot)).date().isoformat(),
     }
     return Answer(
         data,

@@ -31,7 +31,6 @@ def _standing(
         yield f"{'WHAT-IF. ' if now.what_if else ''}{state}, as known on {brief(now.as_at)}."
     if discreet:
         yield "Public version: what is confidential is withheld."
-    yield from (each.text for each in shown.on_the_rules(year))
 
 
 def statement(
@@ -43,6 +42,8 @@ def statement(
     checks = [each for each in contents.checks(facts, year) if not (discreet and each.restricted)]
     questions = [each for each in notices_on(facts, year) if each.is_open_question]
 
+    sections = layout.sections(facts, year, checks, shown.on_the_rules(year))
+
     def guarded(tables: list[Table]) -> list[Table]:
         return discreetly(tables) if discreet else tables
 
@@ -50,6 +51,6 @@ def statement(
         f"{snapshot.network}: pricing proposal for {year}",
         list(_standing(snapshot, shown, year, seal, discreet=discreet)),
         guarded(list(layout.front(facts, year, checks, questions))),
-        {name: guarded(each) for name, each in layout.sections(facts, year, checks).items()},
+        {name: guarded(each) for name, each in sections.items()},
         shown.caption(),
     )

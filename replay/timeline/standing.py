@@ -10,7 +10,7 @@ from projections.engine.facts import Facts
 from projections.engine.figure import Figure, as_day
 from projections.inputs.proposed import has_a_proposal
 from projections.inputs.tariff_revenue import is_constrained
-from replay.shapes import APPROVAL, FILL_IN, LODGE, PUBLISH, ProposalJson
+from replay.shapes import APPROVAL, FILL_IN, LATE, LODGE, PUBLISH, ProposalJson
 
 
 def milestones(facts: Facts, year: Year) -> dict[str, MilestoneReached]:
@@ -46,7 +46,7 @@ def proposal(facts: Facts, year: Year) -> ProposalJson:
         return {"state": "lodged", "next_step": APPROVAL, "due": None}
     if has_a_proposal(facts, year) or facts.live(QuantityReported, year):
         if facts.today >= year.first_day:
-            return {"state": "draft", "next_step": APPROVAL, "due": None}
+            return {"state": "draft", "next_step": LATE, "due": None}
         return {"state": "draft", "next_step": LODGE, "due": _due(facts, year)}
     return {"state": "not_started", "next_step": FILL_IN, "due": _due(facts, year)}
 

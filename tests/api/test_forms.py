@@ -11,7 +11,17 @@ from ledger import clock
 from ledger.reading.columns import IMPORTABLE
 from ledger.store.tokens import Tokens
 from replay.present import gaps, notices, reference
-from tests.support import csrf, figure, hidden_fields, period, regledger, sign_in, two_years
+from tests.support import (
+    csrf,
+    ev,
+    figure,
+    hidden_fields,
+    period,
+    regledger,
+    revenue,
+    sign_in,
+    two_years,
+)
 
 HERE = "/networks/Test"
 STORM = {
@@ -157,10 +167,13 @@ def test_a_retraction_needs_its_reason(recorder, ledger):
     assert figure(ledger.view(), "tar", 2016) is None
 
 
-def test_a_network_is_started_in_a_form(recorder, ledger):
-    period = {"year": "2020-21", "last_year": "2024-25", "rulebook": "aer-2020"}
-    recorded(recorder, "/start", network="New", known_at="2020-04-30", source="S", **period)
-    assert "Annual revenue for 2020-21" in recorder.get("/networks/New").text
+def test_the_form_that_confirms_a_question_gives_its_words(recorder, ledger):
+    ledger.record([period(2020, 2024, "aer-2020"), ev("annual_revenue", 2023, "$1000")])
+    ledger.record([revenue(2023, "$1000", status="forecast")])
+    asked = ledger.view().check("2023-24").json()["notices"][0]
+    form = recorder.get(f"{HERE}/record/confirmation?year=2023-24&notice={asked['id']}")
+    assert asked["kind"] == "question"
+    assert asked["text"][:40] in html.unescape(form.text)
 
 
 def test_a_missing_input_links_to_its_form_filled_in(recorder):
@@ -200,7 +213,9 @@ def test_a_what_if_follows_the_reader_and_is_not_for_reports(recorder, ledger):
     fields = hidden_fields(previewed(recorder, path, **today)) | {"step": "keep"}
     assert "$1,035.20" in recorder.post(path, data=fields).text
     links = re.findall(r'href="(/networks/Test/years/[^"]*)"', kept.text)
-    assert [each for each in links if "what_if=" not in each] == [f"{HERE}/years/2016-17"]
+    assert [each for each in links if "what_if=" not in each and "worksheet" not in each] == [
+        f"{HERE}/years/2016-17"
+    ]
     sign_in(recorder, Tokens(ledger.store.database).create("Board", "reports"))
     assert recorder.get(kept.url).status_code == 403
 

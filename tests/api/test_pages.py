@@ -21,7 +21,7 @@ def page(demo, tokens):
 
 
 def test_from_the_first_page_to_a_source_then_two_dates_and_an_upload(page):
-    page.get_by_role("link", name="Energex").click()
+    page.get_by_role("link", name="Energex", exact=True).click()
     page.get_by_role("link", name="2016-17").first.click()
     page.get_by_role("link", name="$1,502,303,174.17").click()
     page.get_by_role("link", name="X factor for 2016-17: -2.09%").first.click()
@@ -32,6 +32,7 @@ def test_from_the_first_page_to_a_source_then_two_dates_and_an_upload(page):
     expect(page.locator(".headlines")).to_contain_text("unknown")
 
     page.goto("/networks/Made-up/years/2023-24")
+    page.get_by_text("More", exact=True).click()
     page.get_by_role("link", name="Compare dates").click()
     page.get_by_label("From").fill("2023-05-26")
     page.get_by_label("To", exact=True).fill("2023-09-30")
@@ -43,7 +44,7 @@ def test_from_the_first_page_to_a_source_then_two_dates_and_an_upload(page):
     page.get_by_label("File", exact=True).set_input_files(write_csv(Path("change.csv"), [change]))
     page.get_by_role("button", name="Preview").click()
     expect(
-        page.get_by_role("row", name="Total allowable revenue tar $1,502,303,174.17")
+        page.get_by_role("row", name="Total allowable revenue $1,502,303,174.17")
     ).to_be_visible()
     page.get_by_role("button", name="Confirm and record").click()
     page.get_by_role("link", name="See its event log").click()

@@ -1,12 +1,12 @@
 """A pricing year in a browser, from its worksheet to the document that is lodged."""
 
-from replay.examples import JEMENA
 from decimal import Decimal
 
 import docx
 import pytest
 from playwright.sync_api import expect
 
+from replay.examples import JEMENA
 from tests import pricing_year
 from tests.api.test_journey import started
 from tests.browser import barriers, browsing

@@ -1,8 +1,10 @@
 """The regulator's workbook: made-up ones in its layout, and real ones where at hand."""
 
+import io
 import re
 from decimal import Decimal
 
+import docx
 import openpyxl
 import pytest
 
@@ -412,3 +414,38 @@ def test_cost_bounds_beside_a_revenue_that_the_report_contradicts_are_left_out(l
     found = ledger.view().check("2024-25").json()["checks"]
     assert {each["result"] for name, each in found.items() if "cost_bounds" in name} == {"unknown"}
     assert failures(ledger.view(), "2024-25") == []
+
+
+def in_the_statement(view, title):
+    """A table's rows by their labels, in $'000."""
+    document = docx.Document(io.BytesIO(view.statement("2024-25")))
+    rows = next(t.rows for t in document.tables if title in [c.text for c in t.rows[0].cells])
+
+    def amount(text):
+        digits = re.sub(r"[^0-9]", "", text) or "0"
+        return -int(digits) if text[:1] in "(-−" else int(digits)
+
+    return {row.cells[0].text: [amount(cell.text) for cell in row.cells[1:]] for row in rows[1:]}
+
+
+@pytest.mark.parametrize("network", ["CitiPower", "Energex", "Jemena", "Powercor"])
+def test_a_real_reports_statement_has_the_regulators_figures(ledger, network):
+    ledger.import_files([real(network)], known_at="2024-05-17")
+    sheet = openpyxl.load_workbook(real(network), read_only=True, data_only=True)["Proposal report"]
+    balances = in_the_statement(ledger.view(), "Opening balance")
+    ours = {
+        "E43": in_the_statement(ledger.view(), "Change")["Total allowable revenue (TAR)"][1],
+        "F68": balances["DUoS"][1],
+        "L76": balances["DPPC"][3],
+        "K53": balances["Jurisdictional scheme"][2],
+    }
+    assert ours == {cell: round(sheet[cell].value * 1000) for cell in ours}
+
+
+def test_a_made_up_reports_statement_has_its_figures(ledger):
+    imported(ledger, aer_report.report())
+    expected = aer_report.lines("duos", 2024, 2024)
+    expected["allowed"] = aer_report.allowed("duos", 2024, 2024)
+    assert in_the_statement(ledger.view(), "Opening balance")["DUoS"] == [
+        round(expected[line] * 1000) for line in ("opening", "true_up", "allowed", "closing")
+    ]

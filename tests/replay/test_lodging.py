@@ -2,6 +2,7 @@ import io
 import json
 import subprocess
 import zipfile
+from decimal import Decimal
 from pathlib import Path
 
 import docx
@@ -10,6 +11,7 @@ import pytest
 
 from ledger.store.application import Store
 from tests import libreoffice
+from tests.pricing_year import TAR
 from tests.replay.test_worksheet import AS_JSON, filled_in, imported
 from tests.support import ev, program, regledger, revenue, write_csv
 
@@ -145,3 +147,8 @@ def test_the_boards_page_is_one_page_and_the_rest_has_headings(tmp_path):
     first = subprocess.run(command, capture_output=True, text=True, check=True).stdout
     for wanted in ("DRAFT", "107,191", "Balances", "Complies", "Approved for the board"):
         assert wanted in first
+
+
+def test_lodging_answers_with_the_year_as_it_was_sealed():
+    record(ev("pass_through", 2022, "5 $m", name="Storm"), known_at="2022-09-01")
+    assert abs(Decimal(regledger(*LODGE, *AS_JSON).json["figures"]["tar"]["value"]) - TAR) < 1

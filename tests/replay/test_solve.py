@@ -13,6 +13,7 @@ from ledger.errors import Refused
 from replay.questions.solve import events_file
 from tests.support import (
     ROOT,
+    class_revenue,
     codes,
     ev,
     knowing,
@@ -278,3 +279,22 @@ def test_headroom_says_where_scaling_down_would_pass_under_an_avoidable_cost(led
 def test_it_says_that_an_old_forecast_revenue_stays_in_the_account(ledger):
     ledger.import_files([ROOT / "tests" / "cases" / "stale-forecast.csv"])
     assert "old-revenue" in codes(ledger.view().solve("2021-22"))
+
+
+def test_a_class_with_no_prices_is_asked_about_before_the_others_pay_its_share():
+    events = [
+        *LAST_YEAR,
+        *tariff("Res", "10", "10", 600),
+        price(2026, "3 c/kWh", account="dppc", tariff="Res", tariff_class="Res"),
+        *(payment(each, "20 $m", status="forecast") for each in (2025, 2026)),
+        revenue(2025, "20 $m", "dppc", "estimate"),
+        *class_revenue(2026, "40 $m", "41 $m", "Sites"),
+    ]
+    asked = knowing(events, BEFORE_PRICING).solve(YEAR)
+    assert "class-unpriced" in codes(asked, "question")
+    assert not asked.json()["years"][YEAR]["complies"]
+    part = revenue(2026, "8 $m", "dppc", "forecast", name="Sites")
+    answered = knowing([*events, part], BEFORE_PRICING).solve(YEAR)
+    assert "class-unpriced" not in codes(answered)
+    # $12m over 600 GWh.
+    assert [e["value"] for e in answered.json()["prices"] if e["account"] == "dppc"] == ["2.0000"]

@@ -174,3 +174,25 @@ def test_a_periods_first_year_asks_for_its_determination_and_revenue():
     assert "2022-23" in [each["record"]["year"] for each in of_type(listed, "annual_revenue")]
     assert of_type(listed, "x_factor") == []
     assert not regledger("worksheet", "2021-22", *AS_JSON).json["needs_determination"]
+
+
+def test_a_renamed_sheet_is_read_and_an_added_column_is_refused():
+    book, _ = filled_in()
+    book.active.title = "Our 2022-23"
+    assert imported(book).status == 0
+    book.active.insert_cols(3)
+    assert "a column has been added" in imported(book).err
+
+
+def test_a_last_value_that_the_ledger_works_out_beats_an_older_one():
+    events = [period(2020, 2024, "aer-2020"), revenue(2020, "90 $m")]
+    events += [price(2021, "10 c/kWh"), quantity(2021, "950 GWh")]
+    listed = of_type(lines("2022-23", *events), "revenue")
+    last = {e["record"]["year"]: e["last"] for e in listed if e["record"]["account"] == "duos"}
+    assert [Decimal(last[each]) for each in ("2020-21", "2021-22", "2022-23")] == [90, 95, 95]
+
+
+def test_an_amount_typed_in_dollars_on_a_line_in_millions_draws_a_note():
+    book, rows = filled_in()
+    rows["Incentive, All incentive schemes"][5].value = 1_690_000
+    assert "unusual-value" in codes(imported(book).json)

@@ -86,7 +86,7 @@ class _Writer:
         headings = self.of.headings if name.endswith("account") else years
         shown = [each if is_used else "" for each, is_used in zip(headings, used, strict=True)]
         last = [
-            f"Last value,\nfor {y}" if is_used else ""
+            f"Latest value\nup to {y}" if is_used else ""
             for y, is_used in zip(years, used, strict=True)
         ]
         self.heading(name, "", "Unit", *shown, *last)
