@@ -2,13 +2,15 @@
 
 import csv
 import io
+import json
 import re
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Generic, TypeVar
 
 from ledger.cells.units import as_typed
 from ledger.events.base import YEAR_COLUMNS
+from ledger.reading.exports import GUARDED
 from replay.present.tables import Table
 from replay.shapes import NoticeJson
 
@@ -71,7 +73,7 @@ def csv_cell(column: str, value: object) -> object:
         return "yes" if value else "no"
     if not isinstance(value, str) or (column in _NUMBER_COLUMNS and _NUMBER.fullmatch(value)):
         return value
-    return ("'" if value.startswith(("=", "+", "-", "@", "\t", "\r")) else "") + value
+    return ("'" if GUARDED.match(value) else "") + value
 
 
 def csv_text(columns: Sequence[str], records: Iterable[Mapping[str, object]]) -> str:
@@ -93,3 +95,29 @@ def for_excel(text: str) -> bytes:
 
     csv.writer(file).writerows([headings, *(map(kept, headings, row) for row in rows)])
     return file.getvalue().encode("utf-8-sig")
+
+
+def json_text(data: object, indent: int | None = None) -> str:
+    """As `json.dumps` writes it, however deep: an explanation nests through every earlier year."""
+    try:
+        return json.dumps(data, indent=indent, separators=None if indent else (",", ":"))
+    except RecursionError:
+        return "".join(_in_pieces(data))
+
+
+def _in_pieces(data: object) -> Iterator[str]:
+    """With no indents, since they would be most of so deep a text."""
+    waiting: list[tuple[str, object]] = [("", data)]
+    while waiting:
+        before, item = waiting.pop()
+        if item is ...:
+            yield before
+        elif isinstance(item, dict | list) and item:
+            is_list = isinstance(item, list)
+            names = [""] * len(item) if is_list else [f"{json.dumps(key)}:" for key in item]
+            parts = zip(names, item.values() if isinstance(item, dict) else item, strict=True)
+            yield before + ("[" if is_list else "{")
+            waiting.append(("]" if is_list else "}", ...))
+            waiting += [(f",{n}" if at else n, v) for at, (n, v) in enumerate(parts)][::-1]
+        else:
+            yield before + json.dumps(item)

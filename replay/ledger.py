@@ -153,7 +153,7 @@ class Ledger:
     def _read(self, files: Iterable[FilePath], network: str | None, known_at: When | None) -> Batch:
         batch = self.batch(network, known_at)
         for file in files:
-            batch.extend(counted(read_path(Path(file), batch.defaults), "Reading", self.progress))
+            batch.load(counted(read_path(Path(file), batch.defaults), "Reading", self.progress))
         return batch
 
     def batch(self, network: str | None, known_at: When | None) -> Batch:

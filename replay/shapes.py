@@ -323,6 +323,7 @@ class FeedJson(TypedDict):
     head: str
     events: list[EventJson]
     next: int
+    next_hash: str
     more: bool
 
 

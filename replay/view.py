@@ -102,9 +102,9 @@ class View:
         snapshot, span = self._for(declared.YEARS), self._span(first, last, outlook=outlook)
         return overview.trends(span.of(snapshot), span.years(snapshot), discreet=self._discreet)
 
-    def feed(self, after: int, limit: int) -> Answer[shapes.FeedJson]:
+    def feed(self, after: int, limit: int, after_hash: str | None) -> Answer[shapes.FeedJson]:
         """Not public."""
-        return log.feed(self._for(declared.FEED), after, limit)
+        return log.feed(self._for(declared.FEED), after, limit, after_hash)
 
     def show(self, year: str) -> Answer[shapes.YearJson]:
         """The year's figures and checks."""

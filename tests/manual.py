@@ -50,6 +50,20 @@ def limit_rows():
     yield "what", "at most"
     yield "a text file", size(limits.TEXT_FILE_BYTES)
     yield "a workbook", f"{size(limits.WORKBOOK_BYTES)}, and {size(limits.UNZIPPED_BYTES)} unzipped"
+    yield (
+        "XML tags in a workbook",
+        f"{limits.UNZIPPED_TAGS:,}, and {limits.TAGS_A_BYTE} more for each byte of the file",
+    )
+    yield (
+        "a small workbook, unzipped",
+        f"{size(limits.UNZIPPED_FLOOR)}, and {limits.BYTES_A_BYTE} times the file's size",
+    )
+    yield (
+        "XML tags in a row; cell styles; cells under merges in a sheet",
+        f"{limits.ROW_TAGS:,}; {limits.STYLES:,}; {limits.MERGED_CELLS:,}",
+    )
+    yield "networks in an import", limits.NETWORKS
+    yield "steps of an import's formulae, counted in each year", f"{limits.FORMULA_STEPS:,}"
     yield "a pack, unzipped", size(limits.PACK_BYTES)
     yield "rows in an import; columns", f"{limits.ROWS:,}; {limits.COLUMNS}"
     yield "cells in a sheet", f"{limits.SHEET_CELLS:,}"

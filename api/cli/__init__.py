@@ -5,7 +5,6 @@ import io
 import sys
 
 _OBJECTS_BETWEEN_COLLECTIONS = 2_000_000
-_RECURSION = 10_000
 
 
 def main() -> None:
@@ -22,8 +21,6 @@ def main() -> None:
     # Events and figures last as long as the command, so frequent collections would only cost time.
     gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
     gc.enable()
-    # An explanation nests through every earlier year, and JSON is written by recursion.
-    sys.setrecursionlimit(_RECURSION)
     status = run()
     gc.freeze()  # the process is ending, so there is nothing to gain from a last collection
     sys.exit(status)

@@ -1,7 +1,6 @@
 """Printing answers and messages. Answers go to standard output, and all else to standard error."""
 
 import io
-import json
 import os
 import re
 import shutil
@@ -15,7 +14,7 @@ import typer
 
 from ledger.errors import Refused
 from ledger.output import written
-from replay.answer import REFUSED, Answer, for_excel
+from replay.answer import REFUSED, Answer, for_excel, json_text
 from replay.present import notices
 from replay.present.tables import Cell, Table, column_of, is_numeric, legend, mark_of, text_of
 from replay.shapes import NoticeJson
@@ -152,7 +151,7 @@ def save(path: Path, content: bytes) -> None:
 
 
 def _json(answer: Answer[Mapping[str, object]]) -> str:
-    return json.dumps(answer.json(), indent=2) + "\n"
+    return json_text(answer.json(), indent=2) + "\n"
 
 
 def _question(notice: NoticeJson) -> str:

@@ -1,6 +1,5 @@
 """The parameters that routes share, and replying with an answer in the form asked for."""
 
-import json
 from collections.abc import Mapping
 from typing import Annotated, Any, Literal
 
@@ -8,6 +7,7 @@ from fastapi import Path, Query, Request, Response
 from pydantic import BaseModel, Field
 
 from replay import Answer
+from replay.answer import json_text
 
 LAST_POSITION = 2**53
 
@@ -57,4 +57,4 @@ def reply(request: Request, form: Form, answer: Answer[Mapping[str, object]]) ->
         return Response(
             text.encode("utf-8" if text.isascii() else "utf-8-sig"), media_type="text/csv"
         )
-    return Response(json.dumps(answer.json(), separators=(",", ":")), media_type="application/json")
+    return Response(json_text(answer.json()), media_type="application/json")

@@ -91,6 +91,9 @@ Spanning = Annotated[AcrossAndAhead, Query()]
 
 class Page(Form):
     after: int = Field(0, ge=0, le=LAST_POSITION, description="The `next` of the page before.")
+    after_hash: str | None = Field(
+        None, description="The `next_hash` of the page before. A ledger that differs is refused."
+    )
     limit: int = Field(100, ge=1, le=PAGE_LIMIT)
 
 
@@ -322,4 +325,5 @@ def events(
     network: Network,
     page: Annotated[Page, Query()],
 ) -> Response:
-    return reply(request, page, caller.view(ledger, network, Cut()).feed(page.after, page.limit))
+    view = caller.view(ledger, network, Cut())
+    return reply(request, page, view.feed(page.after, page.limit, page.after_hash))

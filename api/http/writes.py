@@ -1,6 +1,7 @@
 """The route that records events."""
 
 from collections.abc import Iterator
+from email.message import Message
 from hashlib import sha256
 from typing import Annotated
 
@@ -14,6 +15,7 @@ from ledger.errors import Fault, Refused, nearest, quoted
 from ledger.reading.batch import Row
 from ledger.reading.files import File, read_file
 from ledger.reading.text import parse_json, record_row
+from ledger.reading.workbooks.opening import is_workbook
 from ledger.store.receipts import Retry
 from replay import shapes
 from replay.view import argument
@@ -60,12 +62,26 @@ class Writing(Form):
 
 
 async def body_of(request: Request) -> bytes:
-    return await request.body()
+    """In UTF-8, if it names another character set."""
+    body, kind = await request.body(), Message()
+    kind["content-type"] = request.headers.get("content-type", "")
+    charset = kind.get_content_charset("utf-8")
+    try:
+        is_told = not charset.startswith("utf") and not is_workbook(body)
+        return body.decode(charset).encode() if is_told else body
+    except (LookupError, ValueError):
+        raise Refused(f"The body is not {quoted(charset)} text. Send it as UTF-8.") from None
 
 
 def _envelope(body: bytes) -> tuple[list[object], int | None]:
     """The events and the position expected. A bare list, or one bare event, will do as well."""
-    parsed = argument("The body", parse_json, body.decode("utf-8-sig", errors="surrogateescape"))
+    try:
+        parsed = argument("The body", parse_json, body.decode("utf-8-sig"))
+    except UnicodeDecodeError as error:
+        raise Refused(
+            f"The body is not UTF-8, at byte {error.start + 1}. Send it as UTF-8, or name its "
+            "charset in Content-Type."
+        ) from None
     if not isinstance(parsed, dict) or "events" not in parsed:
         return parsed if isinstance(parsed, list) else [parsed], None
     for key in parsed.keys() - _KEYS:

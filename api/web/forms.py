@@ -15,7 +15,6 @@ from api.web.place import Place
 from api.web.rendering import page, require_csrf, root_of
 from api.web.visit import NETWORK
 from ledger import clock
-from ledger.cells import numbers
 from ledger.errors import NotFound, Refused, Unavailable, nearest, quoted
 from ledger.events.audit import EventRetracted, NoticeConfirmed
 from ledger.events.base import Event
@@ -30,7 +29,6 @@ from replay.planning.plan import claim_of
 router = APIRouter()
 _ORIGIN = "The form"
 _SUGGESTED = 300
-_AS_TYPED: dict[object, str] = {numbers.dollars: "${}", numbers.per_cent: "{}%"}
 _USUAL = "revenue", "payment", "pass_through", "incentive", "milestone", "determination"
 _GROUPS = {
     "revenue": "Revenue and the accounts",
@@ -220,11 +218,7 @@ def correct_form(
     event = _event(ledger, caller, network, at)
     model = _model(event.type)
     its = columns(model)
-    typed = {
-        name: _AS_TYPED.get(its[name].read, "{}").format(cell)
-        for name, cell in event.flat().items()
-        if name in its
-    }
+    typed = {name: its[name].as_typed(cell) for name, cell in event.flat().items() if name in its}
     # With a note of its own, it is never taken for a repeat of an earlier event.
     typed |= {"known_at": _when(event), "note": f"Corrects #{at}."}
     return _Form(request, ledger, caller, model, network, event).shown(typed)

@@ -107,7 +107,7 @@ def upload(request: Request, ledger: TheLedger, caller: Recorder, sent: Uploaded
         batch = ledger.batch(sent.fields.get("network", "").strip(), sent.fields.get("known_at"))
         batch.retracts_vanished = "retract_vanished" in sent.fields
         file = _chosen(sent)
-        batch.extend(
+        batch.load(
             read_mapped(file, sent.map, batch) if sent.map else read_file(file, batch.defaults)
         )
         return previews.next_step(request, ledger, caller, batch, sent.carried())

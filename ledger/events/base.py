@@ -46,7 +46,7 @@ Subject = tuple[object, ...]
 Faults = Iterator[tuple[str, str]]
 Upcaster = Callable[[dict[str, Any]], dict[str, Any]]
 NO_YEAR = 0
-PROVENANCE_COLUMNS = "file", "file_sha256", "sheet", "cell", "map"
+PROVENANCE_COLUMNS = "file", "file_sha256", "sheet", "cell", "map", "map_key", "headings"
 YEAR_COLUMNS = "year", "last_year", "for_year"
 _NONE_NOTED: set[str] = set()
 _SET_FIELDS_GIVEN = vars(BaseModel)["__pydantic_fields_set__"].__set__
@@ -62,12 +62,22 @@ class Provenance(BaseModel):
     sheet: str = ""
     cell: str = ""
     map: str | None = None
+    # What the map says, and then its row without the cells' addresses: two digests, with a slash.
+    map_key: str | None = None
+    # The headings above the cell, and then those beside it, that the map does not read. As JSON.
+    headings: str | None = None
+
+    @staticmethod
+    def of_flat(cells: Mapping[str, str]) -> "Provenance | None":
+        pairs = zip(Provenance.model_fields, map(cells.get, PROVENANCE_COLUMNS), strict=True)
+        told = {name: words.printable(cell) for name, cell in pairs if cell}
+        return Provenance(**told) if {"file", "sha256"} <= told.keys() else None
 
     def at(self, sheet: str, cell: str) -> "Provenance":
         return self.model_copy(update={"sheet": words.printable(sheet), "cell": cell})
 
     def flat(self) -> dict[str, str]:
-        cells = self.file, self.sha256, self.sheet, self.cell, self.map
+        cells = self.__dict__.values()
         return {name: cell for name, cell in zip(PROVENANCE_COLUMNS, cells, strict=True) if cell}
 
     def __str__(self) -> str:

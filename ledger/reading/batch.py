@@ -1,19 +1,22 @@
 """Turning rows of text into events, and collecting every fault on the way."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field
 from typing import NamedTuple, cast
 
 from ledger import limits
 from ledger.cells import numbers, units, words
 from ledger.errors import Fault, Refused, RowWarning, nearest, quoted
+from ledger.events.audit import YearSealed
 from ledger.events.base import Event, Provenance
+from ledger.reading import exports
 from ledger.reading.columns import IMPORTABLE, Column, all_columns, columns
 from ledger.reading.drafts import Draft, Drafts, Novelty
 from ledger.units import PERIODS, is_price, things
 
 _choose_type = words.one_of(list(IMPORTABLE))
 _CACHE_SIZE = 50_000
+_SEAL_LEFT_OUT = "a seal holds only in its own ledger, so it was left out. A pack carries seals."
 
 
 class Defaults(NamedTuple):
@@ -44,12 +47,25 @@ class Row(NamedTuple):
     read_from: Provenance | None = None
     # Where each column's text stands, for a row that a map has put together.
     places: Mapping[str, tuple[str, int | None, str]] | None = None
+    # It is still in its workbook, but is hidden or out of its map's reach. It records nothing.
+    is_unread: bool = False
 
     def fault(self, column: str, message: str) -> Fault:
         if self.places:
             return Fault(*self.places.get(column, (*self.places["type"][:2], column)), message)
         heading = self.value_heading if column == "value" else column
         return Fault(self.origin, self.number, heading, message)
+
+
+class Mapped(NamedTuple):
+    """What a map's reading knows, besides its events."""
+
+    name: str
+    digest: str
+    # By network: the years that it covers, filled in or not.
+    years: dict[str, set[int]]
+    # From an earlier reading of a cell, and this one's if any: how its headings have moved.
+    moved: Callable[[Provenance, Provenance | None], Fault | None]
 
 
 @dataclass
@@ -61,8 +77,8 @@ class Batch:
     drafts: Drafts[str] = field(default_factory=Drafts)
     faults: list[Fault] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
-    # By network: the types (as keys) and years that a map covers, filled in or not.
-    mapped: dict[str, set[tuple[str, int]]] = field(default_factory=dict)
+    mapped: Mapped | None = None
+    unread: list[Event] = field(default_factory=list)
     retracts_vanished: bool = False
     _lacking: set[tuple[str, str]] = field(default_factory=set)
     # Large files repeat most cells, so each distinct text is read once.
@@ -70,11 +86,15 @@ class Batch:
         default_factory=dict
     )
 
-    def extend(self, rows: Iterable[Row | Fault]) -> None:
+    def load(self, rows: Iterable[Row | Fault]) -> None:
+        """A file's rows, which unlike typed ones may have been loaded before."""
+        self.extend(rows, undated=Novelty.IF_NOT_TOLD)
+
+    def extend(self, rows: Iterable[Row | Fault], undated: Novelty = Novelty.ALWAYS) -> None:
         defaults = self.defaults.cells()
         for row in rows:
             if isinstance(row, Row):
-                self._add(row, defaults)
+                self._add(row, defaults, undated)
             elif isinstance(row, RowWarning):
                 self.warnings.append(str(row))
             else:
@@ -94,13 +114,30 @@ class Batch:
             in_order = sorted(self.faults, key=lambda fault: (fault.origin, fault.row or 0))
             raise Refused(f"{count}. Nothing was recorded.", in_order)
 
-    def _add(self, row: Row, defaults: Mapping[str, str]) -> None:
+    def _add(self, row: Row, defaults: Mapping[str, str], undated: Novelty) -> None:
         problems: dict[str, str] = {}
-        event = self._event({**defaults, **row.cells}, row.read_from, problems)
+        cells, exported, read_from = row.cells, None, row.read_from
+        if "position" in cells and exports.is_export(cells):
+            try:
+                cells, exported, read_from = exports.taken_apart(cells)
+            except ValueError as error:
+                self.report(row.fault("position", str(error)))
+                return
+            if cells.get("type") == YearSealed.type:
+                self.warnings.append(str(row.fault("type", _SEAL_LEFT_OUT)))
+                return
+        if row.is_unread:
+            cells = cells | ({"value": "0"} if "value" in cells else {})  # only its subject counts
+        event = self._event({**defaults, **cells}, read_from, problems)
+        if row.is_unread:
+            self.unread += [event] if event else []
+            return
         if event:
             problems.update(event.faults())
         if event and not problems:
-            draft = Draft(event, row.origin, row.number, row.novelty)
+            is_undated = row.novelty is Novelty.ALWAYS and "known_at" not in cells
+            novelty = undated if is_undated else row.novelty
+            draft = Draft(event, row.origin, row.number, novelty, exported)
             if self.drafts.add(draft, event.network.casefold()) >= limits.ROWS:
                 raise Refused(f"An import takes at most {limits.ROWS:,} events. Split it.")
         # What a whole file lacks is told once.

@@ -4,7 +4,7 @@ from collections.abc import Callable
 from functools import cache
 from typing import Literal, NamedTuple, get_args, get_origin
 
-from ledger.cells import units, words
+from ledger.cells import numbers, units, words
 from ledger.errors import quoted
 from ledger.events import EVENT_TYPES
 from ledger.events.audit import YearSealed
@@ -12,6 +12,7 @@ from ledger.events.base import Event, Read
 
 IMPORTABLE = {name: model for name, model in EVENT_TYPES.items() if model is not YearSealed}
 _WORTH_LISTING = 9
+_SIGNS: dict[object, str] = {numbers.dollars: "${}", numbers.per_cent: "{}%"}
 
 
 class Column(NamedTuple):
@@ -20,6 +21,11 @@ class Column(NamedTuple):
     choices: tuple[str, ...]
     default: object
     takes_others: bool  # its choices are only the usual ones
+
+    def as_typed(self, stored: object) -> str:
+        """A stored amount or rate has lost the sign that it is typed with."""
+        is_bare = not {"$", "%"} & set(str(stored))
+        return (_SIGNS.get(self.read, "{}") if is_bare else "{}").format(stored)
 
     def allows(self, value: object) -> bool:
         return self.takes_others or not self.choices or value in self.choices

@@ -13,6 +13,7 @@ from typing import IO, Any, Generic, NamedTuple, TypeVar
 from ledger.errors import Fault
 from ledger.events import EVENT_TYPES
 from ledger.events.base import Event
+from ledger.reading.exports import Exported
 
 # About 160 MB of events.
 IN_MEMORY = 110_000
@@ -25,6 +26,7 @@ class Novelty(Enum):
     """When a row is news. A document that restates earlier years should not repeat them."""
 
     ALWAYS = auto()
+    IF_NOT_TOLD = auto()  # a file's row with no date of its own, which may be loaded again
     IF_CHANGED = auto()  # unless the ledger then said the same
     IF_ABSENT = auto()  # unless the ledger then said anything on its subject
 
@@ -39,6 +41,12 @@ class Draft(NamedTuple):
     origin: str
     row: int | None
     novelty: Novelty = Novelty.ALWAYS
+    exported: Exported | None = None
+
+    @property
+    def is_of_a_version(self) -> bool:
+        """Whether it is from a mapped workbook or the regulator's report."""
+        return self.novelty in (Novelty.IF_CHANGED, Novelty.IF_ABSENT)
 
     def fault(self, column: str | None, message: str) -> Fault:
         return Fault(self.origin, self.row, column, message)
@@ -76,8 +84,9 @@ class _OnDisk:
             self._file.seek(offset)
 
     def append(self, draft: Draft) -> None:
-        event, origin, row, novelty = draft
-        record = event.type, event.position, event.content(), origin, row, novelty.name
+        event, origin, row, novelty, exported = draft
+        told = origin, row, novelty.name, exported and (*exported,)
+        record = event.type, event.position, event.content(), *told
         self._seek(self._ends[-1])
         self._at = self._ends[-1] + self._file.write(marshal.dumps(record))
         self._ends.append(self._at)
@@ -88,10 +97,10 @@ class _OnDisk:
         # Only this process wrote the file, which has no name.
         record = marshal.loads(self._file.read(end - start))  # noqa: S302
         self._at = end
-        kind, position, content, origin, row, novelty = record
+        kind, position, content, origin, row, novelty, exported = record
         event: Event = EVENT_TYPES[kind].__pydantic_validator__.validate_json(content)
         event.take_position(position)
-        return Draft(event, origin, row, _NOVELTIES[novelty])
+        return Draft(event, origin, row, _NOVELTIES[novelty], exported and Exported(*exported))
 
 
 class Drafts(Generic[Group]):

@@ -10,6 +10,7 @@ from ledger import limits
 from ledger.cells import dates, words
 from ledger.errors import Fault, RowWarning, quoted
 from ledger.events.base import Account
+from ledger.reading import exports
 from ledger.reading.columns import all_columns
 from ledger.reading.workbooks.shown import marks_of
 
@@ -69,6 +70,8 @@ def _near(heading: str, absent: Collection[str]) -> str | None:
 
 
 def read(origin: str, number: int, cells: Sequence[str], extra: Sequence[str] = ()) -> Headings:
+    if exports.is_export(cells):
+        extra = (*extra, *exports.OWN_COLUMNS)
     found, known = Headings(), all_columns() | {words.key(name): name for name in extra}
     filled = {index: cell.strip() for index, cell in enumerate(cells) if cell.strip()}
     accounts = {at: name for at, cell in filled.items() if (name := _account_in(cell))}

@@ -1,21 +1,25 @@
 """Reading a user's own workbook in place, by a map: an events file that refers to its cells."""
 
+import json
 import re
+from bisect import bisect_right
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import suppress
 from functools import cache
-from itertools import product
+from hashlib import sha256
+from typing import NamedTuple
 
 from ledger.cells import dates, numbers, units, words
 from ledger.errors import Fault, RowWarning, quoted
-from ledger.events.base import NO_YEAR
-from ledger.reading.batch import Batch, Row
+from ledger.events.base import NO_YEAR, Provenance
+from ledger.reading.batch import Batch, Mapped, Row
 from ledger.reading.drafts import Novelty
 from ledger.reading.files import File, read_file, whole_file
+from ledger.reading.map_headings import Cell, Headings, Lines, tidy
 from ledger.reading.references import REFERENCE, Block, resolve
 from ledger.reading.seen import as_seen, some_of
-from ledger.reading.workbooks.book import Unreadable, column_letters
+from ledger.reading.workbooks.book import Span, Unreadable, column_letters, within
 from ledger.reading.workbooks.opening import is_workbook, open_book
 from ledger.reading.workbooks.shown import PLAIN, marked, marks_of
 from ledger.years import Year
@@ -25,6 +29,7 @@ EXPECT, PASS_OVER = "expect", "pass_over"
 _NOT_LABELS = {"value", "total", "banked", "note", "date", "predecessor"} | {
     *("confidential", "trial", "rounded", "explained", "developer")
 }
+_NOT_NAMING = {*_NOT_LABELS, "unit", "source", "status"}
 _SELDOM_REPEATED = {"status", "name", "year", "unit"}
 # A longer label, such as Total Fire Ban costs, may well be an item.
 _TOTAL = re.compile(r"(?i)(?:\S+ )?(?:sub-?)?totals?\W*(?:\S+)?(?: \(.*\))?")
@@ -46,12 +51,8 @@ def _is_a_number(text: str) -> bool:
     return True
 
 
-def _tidy(text: str) -> str:
-    return " ".join(words.visible(text).casefold().replace("–", "-").split())
-
-
 def _is_passed_over(value: str, listed: str) -> bool:
-    wanted, text = [_tidy(each) for each in listed.split(";") if each.strip()], _tidy(value)
+    wanted, text = [tidy(each) for each in listed.split(";") if each.strip()], tidy(value)
     if _is_a_number(text):
         return "0" in wanted and not numbers.number(text).value
     # So that a mistyped number is never passed over, "text" is only what has no digits.
@@ -59,25 +60,60 @@ def _is_passed_over(value: str, listed: str) -> bool:
     return is_text or any(each == text or (len(each) > 3 and each in text) for each in wanted)
 
 
-def _label(block: Block, down: int, across: int) -> tuple[int, int]:
-    """Where the label for a value stands: in line with it, or in the last filled cell before."""
-    row, column = block.at(down, across)
-    rows, columns = block.span
-    is_a_row = len(rows) == 1
-    while not block.text(row, column) and (column > columns[0] if is_a_row else row > rows[0]):
-        row, column = row - (not is_a_row), column - is_a_row
-    return row, column
+def _digest(rows: Iterable[dict[str, str]]) -> str:
+    said = sorted(json.dumps(sorted(each.items())) for each in rows)
+    return sha256("".join(said).encode()).hexdigest()[:12]
+
+
+def _without_addresses(cells: dict[str, str]) -> dict[str, str]:
+    return {n: REFERENCE.sub(lambda found: found[1].partition("!")[0], c) for n, c in cells.items()}
+
+
+class _Line(NamedTuple):
+    """A row of the map, with the cells that it refers to."""
+
+    row: Row
+    blocks: dict[str, list[Block]]
+    values: Block
+    headings: Headings
 
 
 class _Reading:
-    def __init__(self, workbook: File, its_map: File, batch: Batch) -> None:
+    def __init__(self, workbook: File, its_map: File, lines: Sequence[Row], batch: Batch) -> None:
         self._origin, self._book, self._batch = workbook.origin, open_book(workbook.data), batch
-        self._map = its_map.provenance()
+        self._map, self._digest = its_map.provenance(), _digest(each.cells for each in lines)
         self._file = workbook.provenance().model_copy(update={"map": self._map.file})
         self._passed_over: dict[str, list[str]] = defaultdict(list)
         self._inherited: dict[tuple[str, str], list[str]] = defaultdict(list)
-        self._values: list[tuple[Row, Block]] = []
-        self._label = cache(_label)
+        # By the digest of each without its addresses.
+        self._lines: dict[str, list[_Line]] = defaultdict(list)
+        self._filled, self._sheets = cache(lambda block: list(block.filled())), Lines()
+        batch.mapped = self._mapped = Mapped(self._map.file, self._digest, {}, self._moved)
+
+    def _label(self, block: Block, down: int, across: int) -> Cell:
+        """Where a value's label stands: in line with it, or in the last filled cell before."""
+        cell, (rows, columns) = block.at(down, across), block.span
+        if 1 not in block.shape:
+            in_use = within(self._sheets.by_column(block.sheet).get(cell[1], []), rows)
+            return in_use[at - 1] if (at := bisect_right(in_use, cell[0])) else rows[0], cell[1]
+        filled = self._filled(block)
+        at = bisect_right(filled, (cell[0] - rows[0], cell[1] - columns[0]))
+        before = (block.at(*filled[each]) for each in reversed(range(at)))
+        return next((each for each in before if block.text(*each)), block.at(0, 0))
+
+    def _moved(self, then: Provenance, now: Provenance | None) -> Fault | None:
+        """A reference that the map's author has changed is theirs to vouch for."""
+        digest, _, kind = (then.map_key or "").partition("/")
+        at = now if now and digest == self._digest else then
+        span = Span.of(at.cell)
+        if not (span and then.headings) or (now and (now.sheet, now.cell) != (at.sheet, at.cell)):
+            return None
+        row, column = span.rows[0], span.columns[0]
+        for line in self._lines.get(kind, ()):
+            is_ours = line.values.sheet.name == at.sheet and line.values.holds(row, column)
+            if why := is_ours and line.headings.moved(json.loads(then.headings), row, column):
+                return line.row.fault("value", why)
+        return None
 
     def _block(self, column: str, reference: str) -> Block:
         try:
@@ -85,27 +121,31 @@ class _Reading:
         except ValueError as error:
             raise _Mistake(column, str(error)) from None
 
-    def _guard(self, expected: str, values: Block | None) -> None:
+    def _guards(self, expected: str, values: Block | None) -> Iterator[Cell]:
         for guard in filter(None, map(str.strip, expected.split(";"))):
             if found := _GUARD.fullmatch(guard):
                 block, label = self._block(EXPECT, found["reference"]), found["label"]
                 row, column = block.at(0, 0)
             elif values and "{" not in guard:
                 block, label, (row, column) = values, guard, values.at(0, 0)
-                before = [at for at in range(1, column) if _is_words(values.text(row, at))]
-                matching = [at for at in before if _tidy(values.text(row, at)) == _tidy(label)]
+                in_use = within(values.sheet.contents.columns_in(row), range(1, column))
+                before = [at for at in in_use if _is_words(values.text(row, at))]
+                matching = [at for at in before if tidy(values.text(row, at)) == tidy(label)]
                 column = (matching or before or [1])[-1]
             else:
                 raise _Mistake(EXPECT, "write it like {Model!B12} = Annual revenue.")
-            if _tidy(there := block.text(row, column)) != _tidy(label):
+            if tidy(there := block.text(row, column)) != tidy(label):
                 holds = f"holds {quoted(there)}" if there else "is empty"
                 cause = f"{block.address(row, column)} {holds}, and not {quoted(label)}"
                 mend = "If rows or columns have moved, change the map to match."
                 raise _Mistake(EXPECT, f"{cause}. {mend}")
+            yield row, column
 
     def rows(self, line: Row) -> Iterator[Row | Fault]:
         cells = dict(line.cells)
         expected, passing = cells.pop(EXPECT, ""), cells.pop(PASS_OVER, "")
+        line, kind = line._replace(cells=cells), _digest([_without_addresses(cells)])
+        key = f"{self._digest}/{kind}"
         try:
             blocks = {
                 column: [self._block(column, each) for each in REFERENCE.findall(cell)]
@@ -113,9 +153,9 @@ class _Reading:
                 if REFERENCE.search(cell)
             }
             values = _values(blocks)
-            self._guard(expected, values)
+            guarded = list(self._guards(expected, values))
             if values is None:
-                update = {"map": self._map.file, "cell": f"row {line.number}"}
+                update = {"map": self._map.file, "map_key": key, "cell": f"row {line.number}"}
                 self._cover(cells)
                 yield line._replace(
                     cells={"source": self._file.file} | cells,
@@ -127,10 +167,26 @@ class _Reading:
         except _Mistake as mistake:
             yield line.fault(mistake.column, mistake.message)
             return
-        self._values.append((line, values))
+
+        def is_data(row: int, column: int) -> bool:
+            read = (each for its in blocks.values() for each in its if each.sheet is values.sheet)
+            return any(each.holds(row, column) for each in read) or _is_passed_over(
+                values.text(row, column), ";".join(set(passing.split(";")) - {"text", "yes"})
+            )
+
+        naming = [each for name in blocks.keys() - _NOT_NAMING for each in blocks[name]]
+        headings = Headings(self._sheets, values, naming, cells.get("year", ""), is_data, guarded)
+        self._lines[kind].append(ours := _Line(line, blocks, values, headings))
+        yield from self._read(ours, key, passing)
+        yield from self._out_of_reach(ours, key)
+
+    def _read(self, ours: _Line, key: str, passing: str) -> Iterator[Row | Fault]:
+        line, blocks, values, _ = ours
+        for at in [(0, 0), *(at for each in blocks.get("year", ()) for at in each.filled())]:
+            self._cover(self._row(ours, key, *at).cells)
         is_empty = True
-        for down, across in product(*map(range, values.shape)):
-            row = self._row(line._replace(cells=cells), blocks, values, down, across)
+        for down, across in values.filled():
+            row = self._row(ours, key, down, across)
             self._cover(row.cells)
             if value := values.text(*values.at(down, across)):
                 is_empty = False
@@ -142,15 +198,28 @@ class _Reading:
             message = "its cells in the workbook are all empty, so it records nothing."
             yield RowWarning(line.origin, line.number, None, message)
 
-    def _row(
-        self, line: Row, blocks: dict[str, list[Block]], values: Block, down: int, across: int
-    ) -> Row:
+    def _out_of_reach(self, ours: _Line, key: str) -> Iterator[Row]:
+        """What an inserted row or column has pushed past the range's end has not vanished."""
+        (rows, columns), contents = ours.values.span, ours.values.sheet.contents
+        by_column, down, across = self._sheets.by_column(ours.values.sheet), 0, 0
+        while len(rows) > 1 and rows.stop + down in contents.rows:
+            down += 1
+        while len(columns) > 1 and columns.stop + across in by_column:
+            across += 1
+        blocks = {n: [each.widened(down, across) for each in its] for n, its in ours.blocks.items()}
+        wider = ours._replace(blocks=blocks, values=ours.values.widened(down, across))
+        for at in wider.values.filled() if down or across else ():
+            if not ours.values.holds(*wider.values.at(*at)):
+                yield self._row(wider, key, *at)._replace(is_unread=True)
+
+    def _row(self, ours: _Line, key: str, down: int, across: int) -> Row:
+        line, blocks, values, headings = ours
         cells = {"source": self._file.file} | line.cells
         places = {name: (line.origin, line.number, name) for name in ("type", *cells)}
         for name, its_blocks in blocks.items():
             texts = []
             for block in its_blocks:
-                is_label = name not in _NOT_LABELS and block is not values
+                is_label = name not in _NOT_LABELS and block != values
                 row, column = (self._label if is_label else Block.at)(block, down, across)
                 texts.append(block.text(row, column))
                 sheet = f"{self._origin}, sheet {block.sheet.name}"
@@ -159,13 +228,14 @@ class _Reading:
             if name == "unit" and type(cells[name]) is str:
                 cells[name] = units.in_heading(cells[name])
         row, column = values.at(down, across)
+        read_from = self._file.at(values.sheet.name, f"{column_letters(column)}{row}")
         return Row(
             f"{self._origin}, sheet {values.sheet.name}",
             row,
             {name: cell for name, cell in cells.items() if cell},
             column_letters(column),
             Novelty.IF_CHANGED,
-            self._file.at(values.sheet.name, f"{column_letters(column)}{row}"),
+            read_from.model_copy(update={"map_key": key, "headings": headings.of(row, column)}),
             places,
         )
 
@@ -188,44 +258,37 @@ class _Reading:
         network = cells.get("network") or self._batch.defaults.network or ""
         with suppress(ValueError):  # which the row itself reports
             year = Year.of(dates.year(cells["year"])) if "year" in cells else NO_YEAR
-            covered = self._batch.mapped.setdefault(_tidy(network), set())
-            covered.add((words.key(cells.get("type", "")), int(year)))
+            self._mapped.years.setdefault(tidy(network), set()).add(int(year))
 
     def notes(self) -> Iterator[RowWarning]:
         for origin, cells in self._passed_over.items():
             yield RowWarning(origin, None, None, f"passed over, as the map says: {some_of(cells)}.")
-        for line, block in self._values:
-            if left := next(self._just_beyond(block), None):
+        lines = sorted(
+            (e for its in self._lines.values() for e in its), key=lambda e: e.row.number or 0
+        )
+        for line, _, block, _ in lines:
+            if left := next(self._just_beyond(block, [each.values for each in lines]), None):
                 message = f"{left} its range, holds a number that is not read."
                 yield RowWarning(line.origin, line.number, None, message)
         for (origin, name), cells in self._inherited.items():
             message = f"the {name} is empty, and repeats the one before, for: {some_of(cells)}."
             yield RowWarning(origin, None, None, message)
 
-    def _just_beyond(self, block: Block) -> Iterator[str]:
+    def _just_beyond(self, block: Block, mapped: Sequence[Block]) -> Iterator[str]:
         """An inserted row or column pushes the last one out of the map's reach."""
         rows, columns = block.span
-        below, right = rows[-1] + 1, columns[-1] + 1
+        below, right = range(rows.stop, rows.stop + 1), range(columns.stop, columns.stop + 1)
         edges = {
-            "just below": (
-                len(rows),
-                product([below], columns),
-                product([below], range(1, columns[0])),
-            ),
-            "just beside": (
-                len(columns),
-                product(rows, [right]),
-                product(range(1, rows[0]), [right]),
-            ),
+            "just below": (rows, Span(below, columns), Span(below, range(1, columns[0]))),
+            "just beside": (columns, Span(rows, right), Span(range(1, rows[0]), right)),
         }
-        mapped = [each.span for _, each in self._values if each.sheet is block.sheet]
-        for where, (length, cells, labels) in edges.items():
-            is_a_total = any(_TOTAL.fullmatch(block.text(*each)) for each in labels)
-            if length > 1 and not is_a_total:
-                for row, column in cells:
-                    is_mapped = any(row in each.rows and column in each.columns for each in mapped)
-                    if _is_a_number(block.text(row, column)) and not is_mapped:
-                        yield f"{block.address(row, column)}, {where}"
+        filled = block.sheet.contents.filled
+        for where, (side, cells, labels) in edges.items():
+            if len(side) > 1 and not any(_TOTAL.fullmatch(block.text(*e)) for e in filled(labels)):
+                for cell in filled(cells):
+                    is_mapped = any(e.sheet is block.sheet and e.holds(*cell) for e in mapped)
+                    if _is_a_number(block.text(*cell)) and not is_mapped:
+                        yield f"{block.address(*cell)}, {where}"
 
 
 def _is_words(text: str) -> bool:
@@ -260,7 +323,7 @@ def _out_of_line(line: Row, blocks: dict[str, list[Block]], values: Block) -> It
             mend = "Give one cell, a column as tall as they are, or a row as wide."
             raise _Mistake(column, "it is {}, and the values are {}. ".format(*sizes) + mend)
         is_shifted = any(
-            len(a) > 1 and a != b and not set(a).isdisjoint(b)
+            len(a) > 1 and a != b and a.start < b.stop and b.start < a.stop
             for a, b in zip(block.span, values.span, strict=True)
         )
         if block.sheet is values.sheet and is_shifted:
@@ -272,8 +335,8 @@ def read_mapped(workbook: File, its_map: File, batch: Batch) -> Iterator[Row | F
     try:
         if not is_workbook(workbook.data):
             raise Unreadable("it is no workbook, so a map cannot read it. Save it as .xlsx.")
-        reading = _Reading(workbook, its_map, batch)
-        lines = read_file(its_map, batch.defaults, (EXPECT, PASS_OVER))
+        lines = list(read_file(its_map, batch.defaults, (EXPECT, PASS_OVER)))
+        reading = _Reading(workbook, its_map, [e for e in lines if isinstance(e, Row)], batch)
         yield from as_seen(
             row
             for line in lines

@@ -1,9 +1,9 @@
 """A map's references to a workbook: a cell, a block of cells, or a defined name."""
 
 import re
+from collections.abc import Iterator
 from typing import NamedTuple
 
-from ledger import limits
 from ledger.errors import nearest, quoted
 from ledger.reading.workbooks.book import Book, Sheet, Span, column_letters
 from ledger.reading.workbooks.shown import cell_at
@@ -27,6 +27,23 @@ class Block(NamedTuple):
     def text(self, row: int, column: int) -> str:
         return cell_at(self.sheet.contents, row, column)
 
+    def filled(self) -> Iterator[tuple[int, int]]:
+        """How far down and across each cell that holds something is."""
+        rows, columns = self.span
+        for row, column in self.sheet.contents.filled(self.span):
+            yield row - rows[0], column - columns[0]
+
+    def holds(self, row: int, column: int) -> bool:
+        return row in self.span.rows and column in self.span.columns
+
+    def widened(self, down: int, across: int) -> "Block":
+        """A single row or column stays as it is."""
+        rows, columns = (
+            range(each.start, each.stop + more) if len(each) > 1 else each
+            for each, more in zip(self.span, (down, across), strict=True)
+        )
+        return Block(self.sheet, Span(rows, columns))
+
     def address(self, row: int, column: int) -> str:
         return f"{self.sheet.name}!{column_letters(column)}{row}"
 
@@ -43,8 +60,6 @@ def _on_a_sheet(book: Book, text: str) -> Block | None:
     if sheet is None:
         offer = nearest(name, (each.name for each in book.sheets))
         raise ValueError(f"the workbook has no sheet {quoted(name)}. {offer}")
-    if len(span.rows) * len(span.columns) > limits.ROWS:
-        raise ValueError(f"{quoted(text)} has over {limits.ROWS:,} cells. Give only those in use.")
     return Block(sheet, span)
 
 

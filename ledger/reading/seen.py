@@ -6,11 +6,13 @@ from collections.abc import Iterable, Iterator, Sequence
 from ledger.cells import numbers, units
 from ledger.errors import Fault, RowWarning
 from ledger.reading.batch import Row
-from ledger.reading.workbooks.shown import Marked, marks_of
+from ledger.reading.workbooks.shown import HIDES_ITS_NUMBER, Marked, marks_of
 from ledger.units import measure
 
 _LISTED = 12
 _HIDDEN = "left out, as hidden or filtered: {}. Show them in the workbook to have them read."
+_BLANK = "left out, as empty but for zeros: {}."
+_NOT_NAMES = "value", "note", "source"
 _STRUCK = "left out, as struck through: {}."
 _HIDDEN_LABEL = "a hidden cell was read for: {}. Show it, and check it."
 _FOOTNOTE = "a raised footnote mark was left off for: {}. Read the footnotes."
@@ -27,7 +29,20 @@ def _left_out(row: Row) -> str | None:
     value = marks_of(row.cells.get("value") or row.cells.get("type", ""))
     if value.in_hidden_row or (value.in_hidden_column and row.value_heading != "value"):
         return _HIDDEN
-    return _STRUCK if filled and value.is_struck else None
+    if filled and value.is_struck:
+        return _STRUCK
+    names = (cell for column, cell in row.cells.items() if column not in _NOT_NAMES)
+    is_unnamed = any(map(_is_a_hidden_zero, names)) and _is_zero(row.cells.get("value", "0"))
+    return _BLANK if is_unnamed else None
+
+
+def _is_zero(cell: str) -> bool:
+    return "0" in cell and not cell.strip("0.%")
+
+
+def _is_a_hidden_zero(cell: str) -> bool:
+    """A link to an empty cell gives 0, which models hide so that it looks empty again."""
+    return marks_of(cell).broken == HIDES_ITS_NUMBER and _is_zero(cell)
 
 
 def _doubt(column: str, cell: str) -> str:
@@ -90,6 +105,13 @@ def _faults(row: Row) -> Iterator[Fault]:
             yield row.fault(column, doubt)
 
 
+def _without_hidden_zeros(row: Row) -> Row:
+    shown = {
+        n: cell for n, cell in row.cells.items() if n == "value" or not _is_a_hidden_zero(cell)
+    }
+    return row._replace(cells=shown)
+
+
 def as_seen(rows: Iterable[Row | Fault]) -> Iterator[Row | Fault]:
     notes: dict[tuple[str, str], list[str]] = defaultdict(list)
 
@@ -97,11 +119,17 @@ def as_seen(rows: Iterable[Row | Fault]) -> Iterator[Row | Fault]:
         notes[row.origin, message].append(row.read_from.cell if row.read_from else str(row.number))
 
     for row in rows:
-        if not isinstance(row, Row) or Marked not in map(type, row.cells.values()):
+        if not isinstance(row, Row) or row.is_unread:
+            yield row
+        elif all(map(_is_zero, row.cells.values())):
+            note(row, _BLANK)
+        elif Marked not in map(type, row.cells.values()):
             yield row
         elif why := _left_out(row):
             note(row, why)
-        elif faults := list(_faults(row)):
+            if why == _HIDDEN:
+                yield row._replace(is_unread=True)
+        elif faults := list(_faults(row := _without_hidden_zeros(row))):
             yield from faults
         else:
             marks, value = list(map(marks_of, row.cells.values())), row.cells.get("value", "")

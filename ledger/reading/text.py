@@ -9,7 +9,7 @@ from collections import deque
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from datetime import date
 from decimal import Decimal
-from itertools import islice
+from itertools import dropwhile, islice
 from typing import NamedTuple
 
 from ledger import limits
@@ -118,6 +118,10 @@ def _delimited(origin: str, text: str, extra: Sequence[str]) -> Iterator[Row | F
         yield grid.no_table(origin)
         return
     text = _without_padding(text, delimiter)
+    if _may_be_too_long(text):
+        lines = (cells for _, cells in _lines(origin, _split(text), delimiter, []))
+        table = dropwhile(lambda cells: not is_heading(cells), lines)
+        _require_room((cells for cells in table if any(cells)), 1)
 
     def read() -> Iterator[Row | Fault]:
         faults: list[Fault] = []
@@ -126,6 +130,16 @@ def _delimited(origin: str, text: str, extra: Sequence[str]) -> Iterator[Row | F
         yield from faults
 
     yield from _without_doubtful_marks(read) if delimiter == ";" else read()
+
+
+def _may_be_too_long(text: str) -> bool:
+    return max(text.count("\n"), text.count("\r")) >= limits.ROWS
+
+
+def _require_room(filled: Iterator[object], headings: int = 0) -> None:
+    """To count rows takes a small part of the time that reading them does."""
+    if next(islice(filled, limits.ROWS + headings, None), None):
+        raise over(f"{limits.ROWS:,} rows")
 
 
 def _split(text: str) -> Iterator[str]:
@@ -215,6 +229,8 @@ def _no_repeats(pairs: list[tuple[str, object]]) -> dict[str, object]:
 
 
 def json_lines(origin: str, text: str) -> Iterator[Row | Fault]:
+    if _may_be_too_long(text):
+        _require_room(line for line in _split(text) if line.strip())
     for number, line in enumerate(_split(text), 1):
         if line.strip():
             try:

@@ -10,6 +10,7 @@ from ledger.errors import Fault, RowWarning, nearest, quoted
 from ledger.events.base import Provenance
 from ledger.events.titles import ACCOUNT_TITLES, capitalised
 from ledger.reading.batch import Row
+from ledger.reading.drafts import Novelty
 from ledger.reading.seen import as_seen
 from ledger.reading.workbooks import shown
 from ledger.reading.workbooks.book import Sheet, column_letters
@@ -153,28 +154,38 @@ def rows(
         yield from _left_blank(sheet)
 
 
+def _title(sheet: Sheet) -> tuple[int, str] | None:
+    """The column and the text of the hidden cell that says what the sheet is."""
+    cells = ((row, column) for row, its in sheet.top.rows.items() for column in its)
+    texts = ((column, shown.cell_at(sheet.top, row, column).casefold()) for row, column in cells)
+    return next((each for each in texts if each[1].startswith(TITLE.casefold())), None)
+
+
 def is_worksheet(sheet: Sheet) -> bool:
-    """Whatever it is now called, and wherever its hidden column now stands."""
-    first = (shown.cell_at(sheet.top, 1, column) for column in sheet.top.rows.get(1, ()))
-    return any(each.startswith(TITLE) for each in first)
+    """Whatever it is now called."""
+    return _title(sheet) is not None
 
 
 def in_workbook(
     origin: str, sheet: Sheet, defaults: Record, book: Provenance
 ) -> Iterator[Row | Fault]:
     common, filled, determinations = dict(defaults), [], []
-    if not shown.cell_at(sheet.top, 1, MEANING + 1).startswith(TITLE):
+    is_under_title = False
+    column, title = _title(sheet) or (0, "")
+    if column != MEANING + 1:
         mend = "Undo that, or paste your figures into a new worksheet."
         yield Fault(origin, None, None, f"a column has been added or removed. {mend}")
         return
     book = book.at(sheet.name, "")
     try:
-        year = Year.of(shown.cell_at(sheet.top, 1, MEANING + 1).removeprefix(TITLE).strip())
+        year = Year.of(title.removeprefix(TITLE.casefold()).strip().upper())
         for number, line in shown.lines(sheet.contents):
             cells = [*line, *[""] * MEANING]
             what, name, unit, meaning = cells[WHAT], cells[NAME], cells[UNIT], cells[MEANING]
             values = cells[FIRST_VALUE:FIRST_LAST]
-            if what in COMMON:
+            if not is_under_title:  # a user's own title rows
+                is_under_title = meaning.casefold() == title
+            elif what in COMMON:
                 common |= {COMMON[what]: name} if name else {}
             elif meaning == "determination":
                 given = zip(("rulebook", "year", "last_year"), (name, *values), strict=False)
@@ -197,7 +208,9 @@ def in_workbook(
     if found and wanting:
         yield Fault(origin, None, None, f"fill in {' and '.join(wanting)}, at its top.")
     else:
-        yield from found
+        # One date serves the whole sheet, so it may be loaded again under another.
+        for each in found:
+            yield each._replace(novelty=Novelty.IF_NOT_TOLD) if isinstance(each, Row) else each
 
 
 def _require_its_label(filled: Filled, label: str) -> Iterator[Fault]:

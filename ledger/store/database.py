@@ -26,6 +26,12 @@ _KEYWORDS = re.compile(r"\s*(host|hostaddr|dbname|user|port|service|password|ssl
 _IS_OWNER = (
     "SELECT pg_has_role(relowner, 'USAGE') FROM pg_class WHERE oid = 'regledger_tokens'::regclass"
 )
+# A role keeps on a new table the rights that it has on the events.
+_GRANTED = sa.text(
+    "SELECT privilege_type, CASE grantee WHEN 0 THEN 'PUBLIC' ELSE grantee::regrole::text END "
+    "FROM pg_class, aclexplode(relacl) WHERE oid = 'regledger_events'::regclass "
+    "AND privilege_type IN ('SELECT', 'INSERT')"
+)
 
 
 def sqlite_uri(path: PurePath) -> str:
@@ -182,6 +188,11 @@ class Database:
             for later in range(held + 1, schema.FORMAT + 1):
                 for statement in schema.MIGRATIONS[later]:
                     connection.exec_driver_sql(statement)
+                for table in schema.NEW_TABLES.get(later, ()):
+                    table.create(connection, checkfirst=True)
+                    for right, role in () if self.is_sqlite else connection.execute(_GRANTED):
+                        grant = f"GRANT {right} ON {table.name} TO {role}"
+                        connection.exec_driver_sql(grant.replace("%", "%%"))
             marker = schema.meta.update().where(schema.meta.c.key == "format")
             connection.execute(marker.values(value=str(schema.FORMAT)))
             return True
@@ -191,6 +202,10 @@ class Database:
                 "`regledger upgrade`."
             )
         return False
+
+    def is_current(self, connection: sa.Connection) -> bool:
+        """Whether it has the tables that today's format brought."""
+        return self._setting(connection, "format") == str(schema.FORMAT)
 
     @staticmethod
     def _setting(connection: sa.Connection, key: str) -> str | None:

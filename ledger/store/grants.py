@@ -11,15 +11,17 @@ from ledger.store.database import Database
 
 Access = Literal["read", "write"]
 
+_ADDED = [table for tables in schema.NEW_TABLES.values() for table in tables]
 _READ = {
-    each.name: "SELECT" for each in (schema.meta, schema.events, schema.tokens, *schema.READ_MODELS)
+    each.name: "SELECT"
+    for each in (schema.meta, schema.events, schema.tokens, *_ADDED, *schema.READ_MODELS)
 }
 _GRANTS = {
     "read": _READ,
     "write": _READ
     | {
         each.name: "SELECT, INSERT"
-        for each in (schema.events, schema.receipts, *schema.READ_MODELS)
+        for each in (schema.events, schema.receipts, *_ADDED, *schema.READ_MODELS)
     }
     | {schema.tracking.name: "SELECT, INSERT, DELETE"},
 }
@@ -48,6 +50,7 @@ def grant(database: Database, role: str, access: Access) -> None:
             raise Refused("Only the owner of the ledger's tables can grant. Connect as that role.")
         if found.is_owner:
             raise Refused(f"{role} has an owner's rights, which no grant limits. Use another role.")
+        database.upgrade(connection, needed=schema.FORMAT)
         statements = [
             f"GRANT USAGE ON SCHEMA {found.home} TO",
             f"REVOKE ALL ON {', '.join(schema.metadata.tables)} FROM",

@@ -2,7 +2,7 @@
 
 from array import array
 from collections import defaultdict
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from functools import cache
 from itertools import groupby
 from operator import attrgetter
@@ -17,6 +17,7 @@ from ledger.store.recorder import as_bytes
 from ledger.store.schema import events, placements, shelves, spellings, tracking
 
 Spelling = tuple[str, str]
+_PAGE = 10_000
 
 # The kind of name in each column. Within a kind, names that differ only in case are one name.
 _NAME_KINDS = {"predecessor": "tariff"} | {
@@ -95,6 +96,18 @@ class Index(TrackingRecorder):
 
     def shelves(self, network: str, up_to: int) -> set[Shelf]:
         return {(str(kind), year) for _, kind, year, _ in self._rows(shelves, network, up_to)}
+
+    def shelves_at(self, network: str, positions: Sequence[int]) -> dict[int, Shelf]:
+        query = sa.select(placements).where(placements.c.network == network)
+        pages = (positions[at : at + _PAGE] for at in range(0, len(positions), _PAGE))
+        with self._database.reading() as connection:
+            return {
+                at: (kind, year)
+                for page in pages
+                for _, kind, year, at in connection.execute(
+                    query.where(placements.c.position.in_(page))
+                )
+            }
 
     def spellings(self, network: str, up_to: int) -> set[Spelling]:
         return {(kind, text) for _, kind, text, _ in self._rows(spellings, network, up_to)}

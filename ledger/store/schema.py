@@ -11,7 +11,7 @@ FORMAT_OF_TYPE = {
     "confirmation": 3,
 }
 FORMAT_OF_TOKENS = 2
-# What takes the tables to each format from the one before.
+# What takes the tables to each format from the one before, besides NEW_TABLES.
 MIGRATIONS = {2: ("ALTER TABLE regledger_tokens ADD COLUMN last_day TEXT",), 3: ()}
 
 metadata = MetaData()
@@ -55,6 +55,18 @@ receipts = Table(
     Column("request", Text, nullable=False),
     Column("reply", Text, nullable=False),
 )
+
+# What each loaded version of a workbook said. No figure is worked from it.
+versions = Table(
+    "regledger_versions",
+    metadata,
+    Column("network", Text, primary_key=True),
+    Column("digest", Text, primary_key=True),
+    Column("known_at", Text, nullable=False),
+    Column("content", Text, nullable=False),
+)
+
+NEW_TABLES = {3: (versions,)}
 
 # The read models. They hold nothing that the events do not, and can be emptied and rebuilt.
 

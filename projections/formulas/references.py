@@ -37,6 +37,7 @@ _SETTINGS = [
 ]
 
 
+@remembered
 def own_figures(facts: Facts) -> dict[str, str]:
     """Their names in any year, by the same in lower case."""
     defined = (each for each in every_formula(facts) if is_own(each))

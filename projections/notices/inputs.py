@@ -10,6 +10,7 @@ from ledger.events.revenue import (
     AdjustmentDecided,
     AnnualRevenueSet,
     CpiChangeSet,
+    CpiIndexPublished,
     IncentiveDecided,
     PassThroughDecided,
     PaymentReported,
@@ -27,11 +28,12 @@ from projections.checks import pass_throughs
 from projections.checks.comparisons import comparisons
 from projections.determination import determination
 from projections.engine.facts import Facts
-from projections.engine.figure import recorded
+from projections.engine.figure import events_behind, recorded
 from projections.engine.stage import BEST
 from projections.engine.wording import amount, listed, mentioned, named
 from projections.formulas.in_force import formula_for
 from projections.inputs import stpis
+from projections.inputs.inflation import from_indices
 from projections.inputs.named_amounts import ADJUSTMENTS, INCENTIVES
 from projections.inputs.proposed import has_a_proposal
 from projections.inputs.values import given
@@ -97,6 +99,22 @@ def unusual_values(facts: Facts, year: Year) -> Iterator[Found]:
     for event in parts:
         if whole and abs(recorded(event).value or Decimal(0)) > whole:
             yield Found(f"{mentioned([event])} exceeds annual revenue. Check its unit.", [event])
+
+
+@note(
+    "cpi-base", "Two quarters' indices are too far apart to be on one base.", (CpiIndexPublished,)
+)
+def on_another_base(facts: Facts, year: Year) -> Iterator[Found]:
+    change, (low, high) = from_indices(facts, year), usual.RATES[CpiChangeSet.type]
+    indices = [each for each in events_behind([change]) if isinstance(each, CpiIndexPublished)]
+    if indices and change.value is not None and not low <= change.value * 100 <= high:
+        bases = listed(sorted({each.base for each in indices}))
+        yield Found(
+            f"{mentioned(indices)} give {year} a CPI change of {amount(change, '%')}. They are "
+            f"recorded on the base {bases}. If one is on another base, retract it, and record both "
+            "quarters on one.",
+            indices,
+        )
 
 
 @note("not-used", "An input stands, and yet counts in no figure.")

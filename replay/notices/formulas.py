@@ -14,7 +14,7 @@ from projections.engine.facts import Facts
 from projections.engine.wording import mentioned, some
 from projections.formulas.in_force import every_formula, is_own, years_in_force
 from replay.notices.register import Remark, import_note
-from replay.planning.formulas import flaw_in, new_formulas, tried
+from replay.planning.formulas import Reach, flaw_in, new_formulas, results
 from replay.planning.plan import Plan
 
 
@@ -33,19 +33,19 @@ def reach(plan: Plan) -> Iterator[Remark]:
 def broken(plan: Plan) -> Iterator[Remark]:
     if plan.of_type(FormulaStated, InputSet, EventRetracted, DeterminationMade):
         before, after = plan.after.as_recorded().facts, plan.after.facts
+        reach = Reach()
         for stated in every_formula(after):
             flaw = not plan.draft_of(stated) and flaw_in(
-                after, stated, years_in_force(after, stated)
+                after, stated, years_in_force(after, stated), reach
             )
-            if flaw and not flaw_in(before, stated, years_in_force(before, stated)):
+            if flaw and not flaw_in(before, stated, years_in_force(before, stated), reach):
                 yield Remark(f"{mentioned([stated])} can no longer be worked: {flaw}")
 
 
 def _doubts(plan: Plan, stated: FormulaStated, years: list[Year]) -> Iterator[tuple[str, str]]:
     facts = plan.after.facts
-    results = [each.result.figure for year in years for each in tried(facts, year, stated)]
-    if all(each.missing for each in results):
-        lacks = some(results[0].missing)
+    if all(each.missing for year in years for each in results(facts, year, stated)):
+        lacks = some(next(results(facts, years[0], stated)).missing)
         yield (
             "formula",
             f"it gives nothing yet. For {years[0]} it lacks: {lacks}.",

@@ -2,11 +2,13 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
+from datetime import date
 from difflib import get_close_matches
 
+from ledger import limits
 from ledger.events.base import Event
 from ledger.events.formulas import FormulaStated
-from ledger.events.revenue import StpisEarned
+from ledger.events.revenue import CpiIndexPublished, StpisEarned
 from ledger.reading.batch import Batch
 from ledger.years import Year
 from projections.engine.notice import Notice, topic
@@ -28,7 +30,11 @@ def on_reading(batch: Batch) -> list[Notice]:
 
 
 def _years_reached(plan: Plan, kinds: Sequence[type[Event]]) -> list[Year]:
-    years = set(plan.years_of(*kinds))
+    years = set(plan.years_of(*(each for each in kinds if each is not CpiIndexPublished)))
+    for draft in plan.of_type(CpiIndexPublished) if CpiIndexPublished in kinds else ():
+        taken = date.fromisoformat(f"{draft.event.cells['quarter']}-01")
+        if limits.FIRST_YEAR <= taken.year < limits.LAST_YEAR - 1:
+            years.update(Year.holding(taken, plan.after.calendar) + n for n in (1, 2))
     if StpisEarned in kinds:
         years.update(each + APPLIES_AFTER for each in plan.years_of(StpisEarned))
     if FormulaStated in kinds:

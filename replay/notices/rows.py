@@ -9,18 +9,19 @@ from operator import attrgetter
 from typing import cast
 
 from ledger.events.audit import EventRetracted
-from ledger.events.base import Valued
+from ledger.events.base import NO_YEAR, Valued
 from ledger.events.revenue import CpiIndexPublished, DeterminationMade
 from ledger.events.tariffs import PriceSet, QuantityReported
-from ledger.reading.drafts import Draft, Novelty
+from ledger.reading.drafts import Draft
 from ledger.reading.seen import some_of
 from ledger.units import agree, charged_on, measure, things
-from ledger.years import JULY_YEARS, Year
+from ledger.years import JULY_YEARS, Year, brief
 from projections.engine.facts import fate, precedence
 from projections.notices.overlaps import ADDED_UP
 from projections.rules.account import METERING
 from replay.notices.register import Remark, import_note
 from replay.planning.plan import Plan
+from replay.planning.repeats import is_of_a_version
 from replay.present import display
 
 _PRICE_JUMP = 30
@@ -153,7 +154,7 @@ def outranked(plan: Plan) -> Iterator[Remark]:
     held = plan.before.stream.shelves
     for draft in plan.new.of(*held):
         # A report on an earlier year is expected to lose to a later one.
-        if draft.novelty is Novelty.ALWAYS and not isinstance(draft.event, EventRetracted):
+        if not draft.is_of_a_version and not isinstance(draft.event, EventRetracted):
             rival = plan.after.facts.displaced_by(draft.event)
             if rival and not plan.draft_of(rival) and fate(draft.event, rival) == "superseded":
                 why = (
@@ -178,12 +179,30 @@ def repeated(plan: Plan) -> Iterator[Remark]:
         if rival.position in repeated or plan.draft_of(rival):
             continue
         mend = "record it again with a note that says why"
-        if fate(event, rival) == "superseded":
-            mend = (
-                mend
-                if precedence(rival)[:2] == precedence(event)[:2]
-                else f"retract #{rival.position}"
-            )
+        is_old = draft.event.known_at == event.known_at
+        if fate(event, rival) == "superseded" and precedence(rival)[:2] != precedence(event)[:2]:
+            if not is_old and precedence(rival)[0] > precedence(event)[0]:
+                continue  # a restated estimate is expected to lose to the actual
+            mend = f"retract #{rival.position}" if is_old else mend
+        if rival.known_at > draft.event.known_at and is_of_a_version(rival):
+            continue  # an earlier version of a workbook is expected to lose to a later one
         lapse = f"{fate(event, rival)} by #{rival.position}"
         message = f"already recorded as #{event.position}, which was {lapse}."
         yield Remark(f"{message} To reinstate it, {mend}.", draft)
+
+
+@import_note("out-of-turn", "A version of a workbook is older than one that is already loaded.")
+def out_of_turn(plan: Plan) -> Iterator[Remark]:
+    if days := sorted({brief(each.known_at) for each in plan.later_versions}):
+        yield Remark(
+            f"The version of {some_of(days)} was loaded before this one. It is applied again after "
+            "it, so it still has the last word."
+        )
+
+
+@import_note("far-year", "An event is for a year far from all the others.")
+def far_years(plan: Plan) -> Iterator[Remark]:
+    named = {year for _, year in plan.new.groups}
+    for year in plan.after.far_years() if named != {NO_YEAR} else ():
+        for draft in plan.new.of(*(each for each in plan.new.groups if each[1] == year))[:1]:
+            yield Remark(f"{year} is far from the network's other years. Check it.", draft, "year")

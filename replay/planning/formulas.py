@@ -3,8 +3,11 @@
 import re
 from collections.abc import Iterator
 from difflib import get_close_matches
+from functools import reduce
+from operator import or_
 from typing import cast
 
+from ledger import limits
 from ledger.cells.words import folded
 from ledger.errors import Fault
 from ledger.events import EVENT_TYPES
@@ -14,7 +17,7 @@ from ledger.reading.drafts import Draft
 from ledger.years import Year
 from projections.engine.catalogue import CHECKS, FIGURES
 from projections.engine.facts import Facts
-from projections.engine.figure import walk
+from projections.engine.figure import Figure
 from projections.formulas.in_force import EVERY, is_own, years_of
 from projections.formulas.working import Outcome, for_figure
 from projections.workings import side_limit
@@ -55,18 +58,37 @@ def _wrong_figure(stated: FormulaStated) -> str | None:
     return None
 
 
-def tried(facts: Facts, year: Year, stated: FormulaStated) -> Iterator[Outcome]:
+def _tried(facts: Facts, year: Year, stated: FormulaStated) -> Iterator[tuple[str, Outcome]]:
     names = [stated.figure]
     if stated.figure == _EVERY_CAP:
         names = [f"price_cap[{each}]" for each in services(facts, year) or ["NAME"]]
-    for name in names:
-        outcome = for_figure(facts, year, stated, name)
-        for reference, term in outcome.read:
-            if (year, folded(name)) in (
-                (each.heading.year, folded(each.name)) for each in walk([term]) if each.heading
-            ):
-                raise Flaw(reference.place, _circle(reference, name, year))
-        yield outcome
+    return ((name, for_figure(facts, year, stated, name)) for name in names)
+
+
+def results(facts: Facts, year: Year, stated: FormulaStated) -> Iterator[Figure]:
+    return (outcome.result.figure for _, outcome in _tried(facts, year, stated))
+
+
+class Reach:
+    """Which named figures lie behind a figure. Each is a bit, so a long chain is walked once."""
+
+    def __init__(self) -> None:
+        self._bits: dict[tuple[Year, str], int] = {}
+        self._behind: dict[Figure, int] = {}
+
+    def _bit(self, year: Year, name: str) -> int:
+        return 1 << self._bits.setdefault((year, folded(name)), len(self._bits))
+
+    def leads_to(self, term: Figure, year: Year, name: str) -> bool:
+        behind, waiting = self._behind, [term]
+        while waiting:
+            if unseen := [each for each in waiting[-1].operands if each not in behind]:
+                waiting += unseen
+            elif (figure := waiting.pop()) not in behind:
+                own = [self._bit(figure.heading.year, figure.name)] if figure.heading else []
+                parts = [*own, *(behind[each] for each in figure.operands if behind[each])]
+                behind[figure] = reduce(or_, parts) if parts else 0
+        return bool(behind[term] & self._bit(year, name))
 
 
 def _circle(reference: Reference, name: str, year: Year) -> str:
@@ -74,10 +96,13 @@ def _circle(reference: Reference, name: str, year: Year) -> str:
     return f"through this, {name} for {year} would rest on itself, which is a cycle.{mend}"
 
 
-def flaw_in(facts: Facts, stated: FormulaStated, years: list[Year]) -> str | None:
+def flaw_in(facts: Facts, stated: FormulaStated, years: list[Year], reach: Reach) -> str | None:
     try:
         for year in years:
-            list(tried(facts, year, stated))
+            for name, outcome in _tried(facts, year, stated):
+                for reference, term in outcome.read:
+                    if reach.leads_to(term, year, name):
+                        raise Flaw(reference.place, _circle(reference, name, year))
     except Flaw as flaw:
         return str(flaw)
     return None
@@ -87,6 +112,13 @@ def faults(plan: Plan) -> Iterator[Fault]:
     new = new_formulas(plan)
     misnamed = [draft.fault("figure", why) for draft, each in new if (why := _wrong_figure(each))]
     yield from misnamed
+    facts, reach, steps = plan.after.facts, Reach(), 0
+    for draft, stated in new:
+        steps += len(stated.parsed.steps) * len(years_of(facts, stated))
+        if steps > limits.FORMULA_STEPS:
+            cause = f"the import is over the limit of {limits.FORMULA_STEPS:,} steps of formulae"
+            yield draft.fault("last_year", f"{cause}, counted in each year. Give fewer years.")
+            return
     for draft, stated in [] if misnamed else new:
-        if flaw := flaw_in(plan.after.facts, stated, years_of(plan.after.facts, stated)):
+        if flaw := flaw_in(facts, stated, years_of(facts, stated), reach):
             yield draft.fault("formula", flaw)

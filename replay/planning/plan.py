@@ -2,20 +2,23 @@
 
 from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
-from datetime import datetime
+from datetime import datetime, time
 from functools import cache, cached_property
 from itertools import chain, islice
 
 from ledger import clock, limits
 from ledger.cells.words import folded
 from ledger.events.base import YEAR_COLUMNS, Event, Shelf, Subject
-from ledger.events.revenue import PassThroughDecided
 from ledger.reading.batch import Batch
 from ledger.reading.drafts import Draft, Drafts, Novelty
 from ledger.store.index import Spelling, name_columns
-from ledger.years import MARKET_TIME, Year, brief
+from ledger.store.versions import Version
+from ledger.years import Year, brief
+from replay.planning.exported import Lost, Positions
 from replay.planning.repeats import (
-    Versions,
+    EVER,
+    Told,
+    about,
     had_vanished,
     is_a_coarser_copy,
     is_dated_alike,
@@ -24,8 +27,6 @@ from replay.planning.repeats import (
     told_before,
 )
 from replay.timeline.snapshot import Snapshot, WhatIf
-
-EVER = datetime(9000, 1, 1, tzinfo=MARKET_TIME)
 
 # A larger price list comes from a model, and comparing it would load a year of prices.
 _TYPED_BY_HAND = 5_000
@@ -45,6 +46,9 @@ class Plan:
     # New events that restate one which no longer counts.
     revivals: list[tuple[Draft, Event]] = field(default_factory=list)
     vanished: Sequence[Event] = ()
+    # Of a workbook: the version that is being loaded, and the later ones applied again after it.
+    version: Version | None = None
+    later_versions: Sequence[Version] = ()
     names_before: Collection[Spelling] = ()
     names_added: Collection[Spelling] = ()
 
@@ -94,8 +98,7 @@ class Plan:
 
 def claim_of(event: Event) -> Claim:
     """Events with the same claim tie under the rules, so only their order could part them."""
-    status = None if type(event) is PassThroughDecided else event.cells.get("status")
-    return event.type, event.cells.get("year"), event.known_at, status, event.subject
+    return *about(event), event.known_at
 
 
 class _Speller:
@@ -155,7 +158,7 @@ class _Mended:
                 self._by_subject.setdefault((event.shelf, event.subject), []).append(event)
 
     def copied_by(self, draft: Draft) -> Event | None:
-        if not self._by_subject or draft.novelty is not Novelty.ALWAYS:
+        if not self._by_subject or draft.novelty is not Novelty.ALWAYS or draft.exported:
             return None
         event = draft.event
         earlier = self._by_subject.get((event.shelf, event.subject), ())
@@ -167,15 +170,19 @@ def make(before: Snapshot, drafts: Sequence[Draft], batch: Batch, *, supposed: b
     plan, now, last = Plan(before, Drafts(len(drafts))), clock.now(), before.head.position
     known = before.stream.store.index.spellings(before.network, last) if last else ()
     as_at, first_rows = cache(before.at), _FirstRows(plan)
-    versions, mended = Versions(), _Mended(before)
+    told, mended, positions = Told(before), _Mended(before), Positions(before)
     unread = set() if supposed else set(before.stream.shelves)
     # The ledger's own events, and new ones after the first of their claim.
     held: dict[Claim, list[Event]] = {}
     for draft in map(speller := _Speller(before.network, known), drafts):
+        try:
+            draft = positions.renumbered(draft, draft.exported) if draft.exported else draft
+        except Lost as lost:
+            batch.report(draft.fault(lost.column, lost.message))
+            continue
         event = draft.event
         if event.known_at > now:
-            message = f"{brief(event.known_at)} is in the future. Give the day it became known."
-            batch.report(draft.fault("known_at", message))
+            batch.report(draft.fault("known_at", _in_the_future(event.known_at, now)))
             continue
         shelf, claim = event.shelf, claim_of(event)
         if shelf in unread:
@@ -185,32 +192,35 @@ def make(before: Snapshot, drafts: Sequence[Draft], batch: Batch, *, supposed: b
             mended.add(before.shelf(shelf), held)
         key, first = first_rows.find(claim)
         rivals = held.get(claim, []) if held else []
-        # A later what-if file is laid over an earlier one.
-        is_laid_over = supposed and first and first.origin != draft.origin
+        # A later what-if file is laid over an earlier one, and a log holds its own corrections.
+        is_laid_over = draft.exported or (supposed and first and first.origin != draft.origin)
         if first and not is_laid_over and substance(first.event) != substance(event):
             column = "value" if "value" in event.cells else None
             batch.report(draft.fault(column, _clash(first, draft)))
             continue
         is_twin = first and first.row != draft.row and first.origin == draft.origin
-        if first and is_twin and len(plan.twins) < limits.FAULTS:
+        if first and is_twin and not draft.exported and len(plan.twins) < limits.FAULTS:
             plan.twins.append((draft, first))
         if first and first.event.position:
             rivals = [*rivals, first.event]
-        if event.read_from and event.read_from.map:
+        if draft.exported:
+            rivals = [each for each in rivals if each.position not in positions.taken[draft.origin]]
+        elif draft.is_of_a_version:
             rivals = [each for each in rivals if not had_vanished(before, each)]
         repeated = (
             next((each for each in rivals if is_repeat(event, each)), None) if rivals else None
         )
-        if repeated is None and event.read_from and event.read_from.map:
-            repeated = versions.unchanged(as_at(event.known_at), event)
-        elif repeated is None and draft.novelty is not Novelty.ALWAYS:
+        is_retold = draft.is_of_a_version or (draft.novelty is Novelty.IF_NOT_TOLD and not supposed)
+        if repeated is None and is_retold:
+            repeated = told.repeated_by(draft)
+        if repeated is None and draft.novelty is Novelty.IF_ABSENT:
             repeated = told_before(as_at(event.known_at), draft, batch)
         copied = None if repeated else mended.copied_by(draft)
         if copied and is_dated_alike(event, copied):
             repeated = copied
         elif copied:
             plan.revivals.append((draft, copied))
-        elif rivals and not repeated:
+        elif rivals and not (repeated or draft.exported):
             alike = (e for e in rivals if e.note == event.note and substance(e) == substance(event))
             plan.revivals += [(draft, each) for each in islice(alike, 1) if each.hash]
         if repeated:
@@ -223,8 +233,21 @@ def make(before: Snapshot, drafts: Sequence[Draft], batch: Batch, *, supposed: b
             plan.years_named.update(filter(None, map(event.cells.get, YEAR_COLUMNS)))
             if first:
                 held.setdefault(claim, []).append(event)
+            if draft.is_of_a_version:
+                told.add(event)
+        if draft.exported:
+            positions.note(draft, draft.exported, repeated or event)
     plan.names_before, plan.names_added = known, speller.settled.difference(known)
     return plan
+
+
+def _in_the_future(moment: datetime, now: datetime) -> str:
+    if moment.date() > now.date() and moment.time() == time.min:
+        return f"{brief(moment)} is in the future, in market time. Give the day it became known."
+    return (
+        f"{brief(moment)} is in the future. A time is read as market time (UTC+10), where it is "
+        f"now {now:%H:%M}. For daylight saving time, give its offset, as in 14:30+11:00."
+    )
 
 
 def _clash(first: Draft, second: Draft) -> str:

@@ -1,18 +1,25 @@
 """When a row says nothing that the ledger has not been told."""
 
 from collections import defaultdict
+from collections.abc import Sequence
+from datetime import datetime
 from decimal import Decimal
+from itertools import zip_longest
 
+from ledger.events.audit import EventRetracted
 from ledger.events.base import Event, Shelf, Subject
 from ledger.events.formulas import FormulaStated
+from ledger.events.regulator import report_cited
 from ledger.events.revenue import PassThroughDecided
 from ledger.reading.batch import Batch
-from ledger.reading.drafts import Draft, Novelty
+from ledger.reading.drafts import Draft
 from ledger.units import printed_places
+from ledger.years import MARKET_TIME
 from projections.engine.figure import recorded
 from projections.engine.operations import to_places
-from replay.timeline.snapshot import Snapshot
+from replay.timeline.snapshot import Snapshot, in_known_order
 
+EVER = datetime(9000, 1, 1, tzinfo=MARKET_TIME)
 _CITATION = "source", "note", "confidential"
 
 
@@ -61,44 +68,84 @@ def had_vanished(ledger: Snapshot, event: Event) -> bool:
     """Whether it was retracted only because a version of its workbook lacked it."""
     retraction = ledger.facts.retractions().get(event.position)
     read_from = retraction and retraction.read_from
-    return bool(read_from and read_from.map and not read_from.cell)
+    return bool(read_from and not read_from.cell)
 
 
-class Versions:
-    """What earlier versions of a mapped workbook said."""
+def is_of_a_version(event: Event) -> bool:
+    return bool((event.read_from and event.read_from.map) or report_cited(event))
 
-    def __init__(self) -> None:
-        self._said: dict[tuple[Snapshot, Shelf], dict[Subject, list[Event]]] = {}
 
-    def unchanged(self, then: Snapshot, event: Event) -> Event | None:
-        """A cell that has not changed is no news, even where its event was since corrected."""
-        if (then, event.shelf) not in self._said:
-            by_subject = self._said[then, event.shelf] = defaultdict(list)
-            for each in then.shelf(event.shelf):
-                by_subject[each.subject].append(each)
-        said = self._said[then, event.shelf][event.subject]
-        status = event.cells.get("status")
-        if type(event) is not PassThroughDecided:
-            said = [each for each in said if each.cells.get("status") == status]
-        live = [each for each in said if each.position not in then.facts.retractions()]
-        mapped = [each for each in said if each.read_from and each.read_from.map]
-        for earlier in (*live[-1:], *(e for e in mapped[-1:] if not had_vanished(then, e))):
-            is_noted_alike = event.note in (None, earlier.note)
-            is_alike = is_noted_alike and event.confidential == earlier.confidential
-            if is_alike and substance(earlier) == substance(event):
+def about(event: Event) -> tuple[Shelf, Subject, object]:
+    """Events about the same thing replace each other by date."""
+    status = None if type(event) is PassThroughDecided else event.cells.get("status")
+    return event.shelf, event.subject, status
+
+
+def _is_unchanged(event: Event, earlier: Event) -> bool:
+    """A version's source may name its file or its cell, so that is not compared."""
+    is_alike = event.note in (None, earlier.note) and event.confidential == earlier.confidential
+    return is_alike and substance(earlier) == substance(event)
+
+
+class Told:
+    """All that the ledger has been told of each thing, for rows that may only tell it again."""
+
+    def __init__(self, ledger: Snapshot) -> None:
+        self._ledger, self._read = ledger, set[Shelf]()
+        self._told: dict[object, list[Event]] = defaultdict(list)
+        self._vanishing: dict[int, EventRetracted] = {}
+
+    def _of(self, event: Event) -> Sequence[Event]:
+        if event.shelf not in self._read:
+            self._read.add(event.shelf)
+            for each in self._ledger.shelf(event.shelf):
+                self._told[about(each)].append(each)
+        return self._told.get(about(event), ())
+
+    def add(self, event: Event) -> None:
+        """A version's new event, against which the next version is read."""
+        if isinstance(event, EventRetracted):
+            self._vanishing[event.retracts] = event
+        self._told[about(event)] = sorted([*self._of(event), event], key=in_known_order)
+
+    def _is_live(self, event: Event, moment: datetime) -> bool:
+        held = self._ledger.facts.retractions()
+        retraction = self._vanishing.get(event.position) or held.get(event.position)
+        return retraction is None or retraction.known_at > moment
+
+    def repeated_by(self, draft: Draft) -> Event | None:
+        event, told = draft.event, self._of(draft.event)
+        says_the_same = _is_unchanged if draft.is_of_a_version else is_repeat
+        then = [
+            e for e in told if e.known_at <= event.known_at and self._is_live(e, event.known_at)
+        ]
+        if then and says_the_same(event, then[-1]):
+            return then[-1]
+        for earlier, successor in zip_longest(told, told[1:]):
+            if self._was_overruled(earlier, successor, draft) and (
+                says_the_same(event, earlier) or is_a_coarser_copy(event, earlier)
+            ):
                 return earlier
         return None
 
+    def _was_overruled(self, earlier: Event, successor: Event | None, draft: Draft) -> bool:
+        """Whether the row would undo a person's decision. A workbook may change its own mind."""
+        if earlier.position in self._ledger.facts.retractions():
+            return not had_vanished(self._ledger, earlier)
+        if successor is None or (draft.is_of_a_version and is_of_a_version(successor)):
+            return False
+        return self._is_live(successor, EVER) and (
+            successor.known_at <= max(earlier.known_at, draft.event.known_at)
+        )
+
 
 def told_before(then: Snapshot, draft: Draft, batch: Batch) -> Event | None:
-    """The event that stood when a restating row became known, if the row is no news beside it."""
+    """The event that stood when a row became known, for a row that is news only without one."""
     event = draft.event
     standing = then.facts.standing(type(event), event.shelf[1]).get(event.subject)
     if standing is None:
         return None
     said, says = substance(standing), substance(event)
-    if draft.novelty is Novelty.IF_CHANGED:
-        return standing if said == says else None
     # An amount that gives way is also published, and so reconciled.
     differs = any(said[column] != cell for column, cell in says.items() if cell is not None)
     if differs and "value" not in says:

@@ -6,8 +6,10 @@ from datetime import datetime
 from itertools import chain
 from typing import NamedTuple
 
+from ledger.errors import Conflict
 from ledger.events import EVENT_TYPES
 from ledger.events.base import PROVENANCE_COLUMNS, Event, Spanning
+from ledger.reading.exports import DETERMINATION_STATE
 from ledger.years import Year, brief
 from projections.engine.facts import Facts, fate
 from projections.notices.unused import why_unused
@@ -37,6 +39,10 @@ _RELEASED_COLUMNS = """
     for_year revised connected rate developer voltage customer_type metering connection
     above_kwh up_to_kwh from_kva rank closed combines_with nmi annual_kwh
 """
+_NOT_FOLLOWED = (
+    "This is not the ledger that you followed: it was replaced, or restored from a backup. "
+    "Find out why, and then read it again from after=0."
+)
 
 
 class Filter(NamedTuple):
@@ -63,7 +69,7 @@ def _concerns(event: Event, year: Year) -> bool:
 
 def _searchable(event: Event) -> str:
     cells = event.flat()
-    for digest in ("hash", "file_sha256"):
+    for digest in ("hash", "file_sha256", "map_key", "headings"):
         cells.pop(digest, None)
     return " ".join(map(str, cells.values())).casefold()
 
@@ -84,6 +90,8 @@ def _with_backdating(snapshot: Snapshot) -> Iterator[tuple[Event, bool]]:
 
 def _entry(facts: Facts, event: Event, *, backdated: bool) -> EventJson:
     entry: EventJson = {**event.flat(), "state": "standing", "backdated": backdated}
+    if state := event.cells.get("state"):
+        entry[DETERMINATION_STATE] = state
     if rival := facts.displaced_by(event):
         entry |= {"state": fate(event, rival), f"{fate(event, rival)}_by": rival.position}
     elif why := why_unused(facts, event):
@@ -139,9 +147,13 @@ def _every_column() -> list[str]:
     return [name for name in every if name != "read_from"]
 
 
-def feed(snapshot: Snapshot, after: int, limit: int) -> Answer[FeedJson]:
+def feed(snapshot: Snapshot, after: int, limit: int, after_hash: str | None) -> Answer[FeedJson]:
     """A page of events in the order recorded. Ask again with `next` to follow the ledger."""
-    head = snapshot.head
+    head, network = snapshot.head, snapshot.network
+    if after > head.position:
+        raise Conflict(f"{network} ends at position {head.position}, not {after}. {_NOT_FOLLOWED}")
+    if after_hash and snapshot.stream.head_at(after).hash != after_hash.lower():
+        raise Conflict(f"Position {after} of {network} has another hash. {_NOT_FOLLOWED}")
     reach = min(head.position, after + limit)
     events = [each.flat() for each in snapshot.stream.store.replay(snapshot.network, after, reach)]
     data: FeedJson = {
@@ -149,7 +161,8 @@ def feed(snapshot: Snapshot, after: int, limit: int) -> Answer[FeedJson]:
         "position": head.position,
         "head": head.hash,
         "events": events,
-        "next": max(after, reach),
+        "next": reach,
+        "next_hash": snapshot.stream.head_at(reach).hash,
         "more": reach < head.position,
     }
     return Answer(data, "", "", list, _every_column(), lambda: events)

@@ -62,7 +62,10 @@ def timeline(snapshot: Snapshot, year: Year) -> dict[date, str]:
 
 def latest_year(snapshot: Snapshot) -> Year:
     """The last year that has a TAR, or failing that the last with any event."""
-    years = snapshot.all_years() or [Year.holding(snapshot.facts.today, snapshot.calendar)]
+    far = snapshot.far_years()
+    years = [each for each in snapshot.all_years() if each not in far] or [
+        Year.holding(snapshot.facts.today, snapshot.calendar)
+    ]
     return next((y for y in reversed(years) if tar(snapshot.facts, y).value is not None), years[-1])
 
 
@@ -88,7 +91,7 @@ def trends(snapshot: Snapshot, years: Sequence[Year], *, discreet: bool) -> Tren
 def pictures(snapshot: Snapshot, year: Year, *, discreet: bool) -> Pictures:
     return Pictures(
         {label: part.name for label, part in tar_parts(snapshot.facts, year)},
-        trends(snapshot, snapshot.report_years(), discreet=discreet).closing_balances,
+        trends(snapshot, snapshot.usual_years(), discreet=discreet).closing_balances,
     )
 
 

@@ -4,6 +4,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from typing import NamedTuple
 
 from ledger.errors import Forbidden, NotFound, Refused, nearest, quoted
+from ledger.events import EVENT_TYPES
 from ledger.years import Year
 from projections import contents
 from projections.determination import determination
@@ -12,6 +13,7 @@ from projections.engine.check import Check
 from projections.engine.facts import Facts
 from projections.engine.figure import Figure
 from projections.engine.notice import topic
+from projections.engine.wording import some
 from projections.notices.year import notices_on, questions_behind
 from projections.rules.account import ACCOUNTS
 from projections.workings.flows import begun_by, is_revenue_assumed
@@ -30,6 +32,7 @@ from replay.shapes import FigureYearsJson, YearsJson
 from replay.timeline.snapshot import Snapshot
 
 _MOST_YEARS = 60
+FAR_YEARS = topic("far-years", "A table leaves out years that are far from all the others.")
 NOTES_BY_YEAR = topic("notes-by-year", "Some of the years in a table have notes of their own.")
 
 
@@ -40,19 +43,18 @@ class Span(NamedTuple):
 
     def years(self, snapshot: Snapshot) -> list[Year]:
         """From the first year with a determination or an account, to the last with an event."""
-        facts, every = snapshot.facts, snapshot.report_years()
+        facts, every = snapshot.facts, snapshot.usual_years()
         begun = [
             y
             for y in every
             if determination(facts, y) or any(begun_by(facts, y, a) for a in ACCOUNTS)
         ]
         usual = begun or every or [Year.holding(facts.today, snapshot.calendar)]
-        told = (
-            y for y in reversed(usual) if any(snapshot.shelf((kind, y)) for kind in snapshot.types)
-        )
+        kinds = [EVENT_TYPES[each] for each in snapshot.types]
+        told = (y for y in reversed(usual) if any(facts.live(kind, y) for kind in kinds))
         end = usual[-1] if self.is_outlook else next(told, usual[0])
         first = self.first or min(usual[0], self.last or usual[0])
-        last = self.last or max(end, first)
+        last = self.last or min(max(end, first), first + (_MOST_YEARS - 1))
         if not 0 <= int(last) - int(first) < _MOST_YEARS:
             raise Refused(
                 f"{first} to {last} is not 1 to {_MOST_YEARS} years. Give the earlier year first."
@@ -76,6 +78,11 @@ def side_by_side(snapshot: Snapshot, span: Span, *, discreet: bool) -> Answer[Ye
     if noted := [str(y) for y in years if any(not n.is_open_question for n in standing[y])]:
         text = f"There are notes on {', '.join(noted)}. Each year's own summary gives them."
         notes.append(NOTES_BY_YEAR(text))
+    if far := [str(each) for each in snapshot.far_years() if each not in years]:
+        text = (
+            f"Not shown, as far from the other years: {some(far)}. If that is a slip, retract it."
+        )
+        notes.append(FAR_YEARS(text))
     by_year = {year: contents.figures(facts, year) for year in years}
     data: YearsJson = {
         **seen.header(*snapshot.on_the_rules(*years), *notes),

@@ -5,6 +5,9 @@ import json
 from collections.abc import Callable, Mapping, Sequence
 from typing import cast
 
+from sqlalchemy import Connection
+
+from ledger import limits
 from ledger.errors import Conflict, Refused
 from ledger.events.audit import YearSealed
 from ledger.progress import Progress
@@ -13,16 +16,19 @@ from ledger.reading.drafts import Draft
 from ledger.reading.seen import some_of
 from ledger.store.application import Store
 from ledger.store.receipts import Retry
+from ledger.store.versions import keep
 from projections.engine.notice import topic
 from replay.answer import Answer
 from replay.notices.importing import on_a_plan, on_reading
-from replay.planning import consistency, plan, vanished
-from replay.planning.plan import EVER, Plan
+from replay.planning import consistency, plan, versions
+from replay.planning.plan import Plan
+from replay.planning.repeats import EVER
 from replay.present.tables import Table
 from replay.recording import preview
 from replay.shapes import ImportJson, notice_json
 from replay.timeline.snapshot import Snapshot, Stream
 
+_TRIES = 3  # the last is worked out under the lock, so that a busy ledger starves no writer
 _COLUMNS = ("recorded", "duplicates", "dry_run")
 MOVES_A_SEAL = topic("moves-a-sealed-year", "An import changes the results of a sealed year.")
 VANISHED = topic(
@@ -41,10 +47,8 @@ def checked_plan(
     before: Snapshot, drafts: Sequence[Draft], batch: Batch, *, supposed: bool = False
 ) -> Plan:
     made = plan.make(before.at(EVER), drafts, batch, supposed=supposed)
-    made.vanished = gone = [] if batch.faults else vanished.find(made, batch)
-    if gone and batch.retracts_vanished:
-        made = plan.make(made.before, [*drafts, *vanished.retractions(made)], batch, supposed=False)
-        made.vanished = gone
+    if not (batch.faults or supposed):
+        made = versions.settled(made, drafts, batch)
     for fault in consistency.faults(made):
         batch.report(fault)
     return made
@@ -60,6 +64,11 @@ class Importer:
         return self._store.index.networks() if self._store.database.exists() else []
 
     def _plans(self, batch: Batch) -> list[Plan]:
+        if len(batch.drafts.groups) > limits.NETWORKS:
+            raise Refused(
+                f"An import names at most {limits.NETWORKS} networks, the limit, and this names "
+                f"{len(batch.drafts.groups):,}. Check its network column, or split it."
+            )
         plans = [
             checked_plan(Snapshot(self._stream_of(drafts[0].event.network)), drafts, batch)
             for drafts in map(batch.drafts.of, batch.drafts.groups)
@@ -89,31 +98,45 @@ class Importer:
         expected: Mapping[str, int] | None = None,
         retry: Retry | None = None,
     ) -> Answer[ImportJson]:
-        # Planned before the lock is taken, so that a refused import never makes or blocks a ledger.
+        # All is worked out before the lock is taken, and again if another write came first.
         plans = self._plans(batch)
+        data = _outcome(batch, plans, self._networks(), dry_run=False)
         if not self._store.database.exists():
             _require_position(plans, expected)
             self._store.database.create()
-        with self._store.database.writing() as connection:
-            if retry and (reply := retry.earlier_reply(connection)):
-                # A reply that an earlier version kept has no notices.
-                return _answer(cast(ImportJson, {"notices": [], **json.loads(reply)}))
-            if any(self._stream_of(p.before.network).head != p.before.head for p in plans):
-                plans = self._plans(batch)
-            _require_position(plans, expected)
-            self._store.require_current_index()
+        for tries_left in reversed(range(_TRIES)):
+            with self._store.database.writing() as connection:
+                if retry and (reply := retry.earlier_reply(connection)):
+                    # A reply that an earlier version kept has no notices.
+                    return _answer(cast(ImportJson, {"notices": [], **json.loads(reply)}))
+                is_stale = any(
+                    self._stream_of(p.before.network).head != p.before.head for p in plans
+                )
+                if is_stale and not tries_left:
+                    plans = self._plans(batch)
+                    data = _outcome(batch, plans, self._networks(), dry_run=False)
+                if not (is_stale and tries_left):
+                    _require_position(plans, expected)
+                    self._append(connection, plans, recorded_by)
+                    if retry:
+                        retry.keep(connection, json.dumps(data))
+                    break
+            plans = self._plans(batch)
             data = _outcome(batch, plans, self._networks(), dry_run=False)
-            for made in plans:
-                if made.events:
-                    head = made.before.head
-                    self._store.append(connection, head, made.events, recorded_by, self._progress)
-            if retry:
-                retry.keep(connection, json.dumps(data))
         return _answer(data, lambda: _vanished(plans, batch))
+
+    def _append(self, connection: Connection, plans: Sequence[Plan], recorded_by: str) -> None:
+        self._store.require_current_index()
+        for made in plans:
+            if made.events:
+                head = made.before.head
+                self._store.append(connection, head, made.events, recorded_by, self._progress)
+            if made.version:
+                keep(self._store.database, connection, made.before.network, made.version)
 
 
 def _vanished(plans: Sequence[Plan], batch: Batch) -> list[Table]:
-    return [vanished.table(p, is_retracted=batch.retracts_vanished) for p in plans if p.vanished]
+    return [versions.table(p, is_retracted=batch.retracts_vanished) for p in plans if p.vanished]
 
 
 def _require_position(plans: Sequence[Plan], expected: Mapping[str, int] | None) -> None:

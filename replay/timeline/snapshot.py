@@ -29,6 +29,7 @@ from projections.workings.flows import OUTLOOK_READING
 from replay.shapes import Header, notice_json
 
 in_known_order = attrgetter("known_at", "position")
+_FAR = 10  # years: two regulatory periods
 OUTLOOK = topic("outlook", "The answer assumes revenue for years that have none.")
 WHAT_IF = topic("what-if", "The answer includes events that are not recorded.")
 RECORDED_LATER = topic(
@@ -45,6 +46,7 @@ class Stream:
         # Results hold years, and so are shared only among those who name the years alike.
         self.memories: dict[Calendar, Memory] = defaultdict(Memory)
         self._loaded: dict[Shelf, list[Event]] = {}
+        self._shelf_of: dict[int, Shelf] = {}
 
     @cached_property
     def without_totals(self) -> "Stream":
@@ -67,6 +69,12 @@ class Stream:
             # Two threads may both load it; all must then see the same event objects.
             self._loaded.setdefault(shelf, sorted(events, key=in_known_order))
         return self._loaded[shelf]
+
+    def shelves_holding(self, positions: Iterable[int]) -> set[Shelf]:
+        wanted = [each for each in positions if each <= self.head.position]
+        if new := [each for each in wanted if each not in self._shelf_of]:
+            self._shelf_of |= self.store.index.shelves_at(self.network, new)
+        return {self._shelf_of[each] for each in wanted if each in self._shelf_of}
 
     def event(self, position: int) -> Event:
         for event in self.store.replay(self.network, position - 1, position):
@@ -192,7 +200,33 @@ class Snapshot:
         return self._years
 
     def all_years(self) -> list[Year]:
-        return sorted({year for years in self._years.values() for year in years})
+        """Those with an event that is not retracted."""
+        gone = self.facts.retractions()
+        emptied = {
+            shelf
+            for shelf in self.stream.shelves_holding(gone)
+            | (self.laid_over.keys() if gone else set())
+            if all(each.position in gone for each in self._held(shelf))
+        }
+        return sorted(
+            {y for kind, its in self._years.items() for y in its if (kind, y) not in emptied}
+        )
+
+    def far_years(self) -> list[Year]:
+        """Those that a long gap parts from the most of the network's years."""
+        runs: list[list[Year]] = []
+        for year in self.report_years():
+            if not runs or int(year) - int(runs[-1][-1]) > _FAR:
+                runs.append([])
+            runs[-1].append(year)
+        this_year = self.facts.today.year
+        runs.sort(key=lambda run: (-len(run), abs(int(run[-1]) - this_year)))
+        return sorted(year for run in runs[1:] for year in run)
+
+    def usual_years(self) -> list[Year]:
+        """What a view shows unless it is asked for others, so that one slip cannot swamp it."""
+        far = set(self.far_years())
+        return [each for each in self.report_years() if each not in far]
 
     def report_years(self) -> list[Year]:
         """The years that have events, or lie within a determination."""

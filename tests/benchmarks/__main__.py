@@ -18,7 +18,7 @@ from pathlib import Path
 from statistics import median
 
 from replay import Ledger, examples
-from tests import libreoffice
+from tests import costly, libreoffice
 from tests.benchmarks import baselines, data
 from tests.support import (
     COMMAND,
@@ -57,11 +57,11 @@ def in_turn(*works, rounds=5):
     ]
 
 
-def command(*arguments):
+def command(*arguments, may_refuse=False):
     """Run regledger afresh, and return its peak memory in MB."""
     line = [sys.executable, "-S", "-c", PEAK, *COMMAND, *map(str, arguments)]
     status, megabytes = subprocess.check_output(line, env=ENVIRONMENT).split()
-    assert status in (b"0", b"1"), arguments
+    assert status in (b"0", b"1") or (may_refuse and status == b"2"), arguments
     return int(megabytes)
 
 
@@ -242,9 +242,22 @@ def growing():
     memory(f"`verify` {HUGE:,}", command("verify", "--db", "huge.db"), 300)
 
 
+def small_files():
+    for make in costly.EVERY:
+        arguments, peaks = make(), []
+
+        def ours(arguments=arguments, peaks=peaks):
+            peaks.append(command("import", *arguments, "--db", fresh("costly.db"), may_refuse=True))
+
+        cold = partial(command, "show", "2016-17", "--db", example())
+        work = f"`import`: {make.__name__.replace('_', ' ')}"
+        report(work, "cold `show` of Energex", *in_turn(ours, cold, rounds=3), 15)
+        memory(work, max(peaks), 1000)
+
+
 PARTS = (
     *(real_size, across_the_years, ten_times, on_postgresql, asking, sharing),
-    *(regulators_workbooks, storing, growing, classifying),
+    *(regulators_workbooks, small_files, storing, growing, classifying),
 )
 
 if __name__ == "__main__":

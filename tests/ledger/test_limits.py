@@ -6,6 +6,7 @@ from pathlib import Path
 import pytest
 
 from ledger import limits
+from tests import costly
 from tests.support import in_a_process
 
 resource = pytest.importorskip("resource", reason="needs POSIX resource limits")
@@ -54,3 +55,13 @@ def test_past_a_limit(make, told):
     refused = in_a_process("import", "input", preexec_fn=capped)
     assert (refused.status, told in refused.err) == (2, True)
     assert not Path("regledger.db").exists()
+
+
+@pytest.mark.parametrize(
+    ("make", "told"),
+    [*costly.EVERY.items(), (lambda: costly.many_styles(100_000), "70,000 cell styles")],
+    ids=lambda each: getattr(each, "__name__", ""),
+)
+def test_a_small_file_gets_its_answer_or_a_stated_limit(make, told):
+    done = in_a_process("import", *make(), preexec_fn=capped)
+    assert (done.status, (told or "") in " ".join(done.err.split())) == (2 if told else 0, True)

@@ -1,7 +1,8 @@
 """What every kind of workbook is read into."""
 
 import re
-from collections.abc import Callable, Iterator, Mapping
+from bisect import bisect_left
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 from itertools import product
@@ -10,6 +11,7 @@ from typing import NamedTuple
 from ledger import limits
 
 LAST_COLUMN = 16_384
+COPY_THE_VALUES = "Copy its values into a new workbook."
 _RANGE = re.compile(r"([A-Z]{1,3})([1-9][0-9]{0,6})(?::([A-Z]{1,3})([1-9][0-9]{0,6}))?")
 
 
@@ -17,8 +19,12 @@ class Unreadable(Exception):
     """Why a whole workbook cannot be read, and the mend."""
 
 
-def over(limit: str) -> Unreadable:
-    return Unreadable(f"it is over the limit of {limit}. Split it into smaller files.")
+def over(limit: str, mend: str = "Split it into smaller files.") -> Unreadable:
+    return Unreadable(f"it is over the limit of {limit}. {mend}")
+
+
+def within(ordered: Sequence[int], wanted: range) -> Sequence[int]:
+    return ordered[bisect_left(ordered, wanted.start) : bisect_left(ordered, wanted.stop)]
 
 
 def column_letters(column: int) -> str:
@@ -100,16 +106,36 @@ class Contents:
         return self.rows.get(row, {}).get(column)
 
     @cached_property
+    def rows_in_use(self) -> list[int]:
+        return sorted(self.rows)
+
+    @cached_property
     def covered(self) -> dict[int, dict[int, Held]]:
         """A merged cell's value shows in every cell that it covers, on rows that are in use."""
-        found = Contents()
+        found: dict[int, dict[int, Held]] = {}
+        room = limits.MERGED_CELLS
         for rows, columns in self.merged:
             if corner := self.held(rows[0], columns[0]):
-                in_use = filter(self.rows.__contains__, rows)
-                for row, column in product(in_use, columns[: limits.COLUMNS]):
+                in_use, across = within(self.rows_in_use, rows), columns[: limits.COLUMNS]
+                if (room := room - len(in_use) * len(across)) < 0:
+                    raise over(f"{limits.MERGED_CELLS:,} cells under merges", "Unmerge them.")
+                for row, column in product(in_use, across):
                     if (row, column) != (rows[0], columns[0]):
-                        found.put(row, column, corner)
-        return found.rows
+                        found.setdefault(row, {})[column] = corner
+        return found
+
+    def columns_in(self, row: int) -> list[int]:
+        """Those that show something."""
+        return sorted({*self.rows.get(row, ()), *self.covered.get(row, ())})
+
+    def filled(self, span: Span) -> Iterator[tuple[int, int]]:
+        """The work grows with what the sheet holds, and not with the span."""
+        for row in within(self.rows_in_use, span.rows):
+            own, covered = self.rows[row], self.covered.get(row, {})
+            is_narrow = len(span.columns) < len(own)
+            for column in span.columns if is_narrow else self.columns_in(row):
+                if column in span.columns and (column in own or column in covered):
+                    yield row, column
 
 
 @dataclass(eq=False)

@@ -5,7 +5,7 @@ import warnings
 import zipfile
 
 from ledger import limits
-from ledger.reading.workbooks.book import Book, Unreadable, over
+from ledger.reading.workbooks.book import COPY_THE_VALUES, Book, Unreadable, over
 
 _ZIP, _COMPOUND = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
 _PASSWORD = "it has a password. Save a copy without one."  # noqa: S105
@@ -44,10 +44,22 @@ def _compound(data: bytes) -> Book:
     return xls.read(data)
 
 
+def _require_proportion(archive: zipfile.ZipFile, size: int) -> None:
+    """Reading costs by the tag, so a small file may not unzip to a great many."""
+    room = min(limits.UNZIPPED_BYTES, limits.UNZIPPED_FLOOR + limits.BYTES_A_BYTE * size)
+    if sum(member.file_size for member in archive.infolist()) > room:
+        raise over(f"{room // limits.MEGABYTE} MB when unzipped", COPY_THE_VALUES)
+    tags, most = 0, limits.UNZIPPED_TAGS + limits.TAGS_A_BYTE * size
+    for member in archive.infolist():
+        with archive.open(member) as part:
+            while piece := part.read(limits.MEGABYTE):
+                if (tags := tags + piece.count(b"<")) > most:
+                    raise over(f"{most:,} XML tags for a file of its size", COPY_THE_VALUES)
+
+
 def _zipped(data: bytes) -> Book:
     archive = zipfile.ZipFile(io.BytesIO(data))
-    if sum(member.file_size for member in archive.infolist()) > limits.UNZIPPED_BYTES:
-        raise over(f"{limits.UNZIPPED_BYTES // limits.MEGABYTE} MB when unzipped")
+    _require_proportion(archive, len(data))
     parts = archive.namelist()
     if "xl/workbook.bin" in parts:
         from ledger.reading.workbooks import xlsb
@@ -59,7 +71,9 @@ def _zipped(data: bytes) -> Book:
         if b"encryption-data" in archive.read("META-INF/manifest.xml"):
             raise Unreadable(_PASSWORD)
         return ods.read(data, archive)
-    if any(each.startswith("xl/") for each in parts):
+    if any(each.startswith("xl/") for each in parts) or (
+        "[Content_Types].xml" in parts and b"sheet.main+xml" in archive.read("[Content_Types].xml")
+    ):
         from ledger.reading.workbooks import xlsx
 
         return xlsx.read(data)

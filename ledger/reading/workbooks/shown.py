@@ -15,6 +15,7 @@ _NOT_SHOWN = re.compile(r"[_*].|\[[^]]*]")
 _LITERAL = re.compile(r'"[^"]*"|\\.')
 _SCALED = re.compile(r"[0#?](,+)(?![,0#?])")
 _SCALES = {"m": 10**6, "b": 10**9}
+HIDES_ITS_NUMBER = "its format hides its number. Show it, or empty the cell."
 _FOOTNOTE_MARK = re.compile(r"[\w*†‡#(),\[\] ]{1,6}")
 
 
@@ -73,7 +74,7 @@ def _format(number_format: str, *, is_negative: bool) -> _Format:
     # A colour or a condition may stand for the minus.
     loses_its_minus = is_negative and others and not has_its_minus and "[" not in number_format
     if shown and not _LITERAL.sub("", own).strip():
-        broken = "its format hides its number. Show it, or empty the cell."
+        broken = HIDES_ITS_NUMBER
     elif loses_its_minus or (re.match(r'[\s"\\$]*[-(]', first) and not has_its_minus):
         broken = "its format shows it with the other sign. Give it the sign that it should have."
     scale = _SCALED.search(pattern)
@@ -146,8 +147,8 @@ def cell_at(contents: Contents, row: int, column: int) -> str:
 
 def lines(contents: Contents) -> Iterator[tuple[int, list[str]]]:
     """The rows in use, as far across as a table may reach, and one cell for whatever is beyond."""
-    for row in sorted(contents.rows):
-        used = {*contents.rows[row], *contents.covered.get(row, ())}
+    for row in contents.rows_in_use:
+        used = contents.columns_in(row)
         cells = [""] * min(max(used), limits.COLUMNS + 1)
         for column in used:
             cells[min(column, len(cells)) - 1] = cell_at(contents, row, column)

@@ -16,7 +16,9 @@ from openpyxl.utils.escape import unescape
 # Its streaming mode reports neither hidden rows nor merged cells, though its parser finds both.
 from openpyxl.worksheet._reader import FORMULA_TAG, WorkSheetParser
 
+from ledger import limits
 from ledger.reading.workbooks.book import (
+    COPY_THE_VALUES,
     LAST_COLUMN,
     UNSAVED,
     Book,
@@ -27,6 +29,7 @@ from ledger.reading.workbooks.book import (
     Sheet,
     Span,
     Style,
+    over,
 )
 
 _USUAL_FOR_STRICT = {
@@ -59,8 +62,25 @@ class _Mended(zipfile.ZipFile):
         for strict, usual in _USUAL_FOR_STRICT.items():
             content = content.replace(strict, usual)
         if name == "xl/styles.xml":
-            content = tostring(_pruned(fromstring(content)))
+            styles = _pruned(fromstring(content))
+            if any(len(each) > limits.STYLES for each in styles):
+                raise over(f"{limits.STYLES:,} cell styles", COPY_THE_VALUES)
+            content = tostring(styles)
         return io.BytesIO(content)
+
+
+class _RowByRow:
+    """A sheet's XML. openpyxl builds a whole row before it gives a cell, so a row is limited."""
+
+    def __init__(self, source: IO[bytes]) -> None:
+        self._source, self.tags = source, 0
+
+    def read(self, size: int = -1) -> bytes:
+        piece = self._source.read(size)
+        self.tags += piece.count(b"<")
+        if self.tags > limits.ROW_TAGS:
+            raise over(f"{limits.ROW_TAGS:,} XML tags in or after one row", COPY_THE_VALUES)
+        return piece
 
 
 class _Parser(WorkSheetParser):
@@ -98,7 +118,7 @@ def _contents(sheet: Any, last_row: int | None, *, is_uncalculated: bool) -> Con
     with sheet._get_source() as source, warnings.catch_warnings():
         warnings.simplefilter("ignore")
         parser: Any = _Parser(
-            source,
+            metered := _RowByRow(source),
             sheet._shared_strings,
             data_only=True,
             epoch=book.epoch,
@@ -106,6 +126,7 @@ def _contents(sheet: Any, last_row: int | None, *, is_uncalculated: bool) -> Con
             rich_text=True,
         )
         for row, cells in parser.parse():
+            metered.tags = 0
             if last_row and len(found.rows) >= last_row:
                 break
             for cell in cells:
@@ -134,9 +155,18 @@ def _contents(sheet: Any, last_row: int | None, *, is_uncalculated: bool) -> Con
     return found
 
 
+def _workbook_part(archive: zipfile.ZipFile) -> str:
+    for each in (
+        fromstring(archive.read("_rels/.rels")) if "_rels/.rels" in archive.namelist() else ()
+    ):
+        if each.get("Type", "").endswith("/officeDocument"):
+            return str(each.get("Target")).lstrip("./")
+    return "xl/workbook.xml"
+
+
 def read(data: bytes) -> Book:
     archive = _Mended(io.BytesIO(data))
-    start = archive.read("xl/workbook.xml")
+    start = archive.read(_workbook_part(archive))
     archive.is_strict = any(strict in start for strict in _USUAL_FOR_STRICT)
     reader: Any = ExcelReader(io.BytesIO(data), read_only=True, keep_links=False, rich_text=True)
     reader.archive = archive
