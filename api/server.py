@@ -9,6 +9,7 @@ from fastapi import FastAPI
 from fastapi.staticfiles import StaticFiles
 
 from api import settings as started
+from api.http import evidence as evidence_routes
 from api.http import problems, questions, writes
 from api.http.guards import BODY_BYTES, Guards
 from api.http.warm import WarmAnswers
@@ -20,6 +21,7 @@ from api.web import (
     pages,
     periods,
     reference,
+    reviewing,
     signing_in,
     starting,
     uploads,
@@ -50,6 +52,7 @@ PAGES = [
         worksheet,
         lodging,
         evidence,
+        reviewing,
         periods,
         pages,
     )
@@ -75,7 +78,7 @@ def create(location: str, settings: Settings | None = None) -> FastAPI:
     )
     app.state.ledger, app.state.settings = ledger, settings
     app.state.what_ifs = WhatIfs(settings.scratch)
-    for module in (questions, writes):
+    for module in (questions, writes, evidence_routes):
         app.include_router(module.router, prefix="/v1", responses=problems.DECLARED)
     for router in PAGES:
         app.include_router(router, include_in_schema=False)

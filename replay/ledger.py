@@ -1,35 +1,39 @@
 """A ledger, opened for recording and for questions."""
 
 import os
+import re
 from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import replace
 from pathlib import Path
 from typing import Self
 
 from ledger.cells import dates, words
-from ledger.errors import NotFound, Refused, nearest, quoted
+from ledger.errors import NotFound, Refused, Unavailable, nearest, quoted
 from ledger.events.audit import YearSealed
 from ledger.progress import Progress, counted, silent
 from ledger.reading.batch import Batch, Defaults
+from ledger.reading.drafts import Draft
 from ledger.reading.files import File, read_path
 from ledger.reading.maps import read_mapped
 from ledger.reading.text import record_row
 from ledger.reading.workbooks.book import Unreadable
+from ledger.store import documents
 from ledger.store.application import Store
 from ledger.store.chain import Head
+from ledger.store.submissions import ID_DIGITS
 from ledger.years import Year
 from replay import shapes
 from replay.answer import Answer
-from replay.evidence import lodging
-from replay.evidence.seal import seal_for
+from replay.evidence.lodging import lodging
+from replay.evidence.review import Review
+from replay.evidence.seal import seal_for, write_with
 from replay.present.tables import Row, Table
 from replay.questions.year import whole_year
 from replay.recording.importer import Importer, current_user
 from replay.recording.supposing import laid_over, undated
 from replay.timeline.comparison import seal_of
-from replay.timeline.snapshot import Snapshot, Stream
+from replay.timeline.snapshot import Snapshot, Stream, WhatIf, on_the_clock
 from replay.view import View, When, argument, year_of
-
-_SEALED = "year", "sealed_position", "source", "note", "figures", "checks"
 
 FilePath = str | os.PathLike[str]
 
@@ -40,6 +44,7 @@ class Ledger:
         self.store = Store(os.fspath(db))
         self.progress = progress
         self.importer = Importer(self.store, self._stream_to_write, progress)
+        self.review = Review(self.store, self.importer, self.snapshot)
         self._streams: dict[str, Stream] = {}
 
     def close(self) -> None:
@@ -127,9 +132,25 @@ class Ledger:
             )
             position = held if position is None else min(position, held)
         snapshot = Snapshot(stream, moment, None if position is None else stream.head_at(position))
-        if not what_if:
-            return snapshot
-        return laid_over(snapshot, self._read(what_if, snapshot.network, undated(snapshot)))
+        if what_if:
+            batch = self.batch(snapshot.network, undated(snapshot))
+            for each in what_if:
+                self._suppose(batch, os.fspath(each))
+            return laid_over(snapshot, batch)
+        if recorded_by_date and (told := on_the_clock(stream.network, stream.head)):
+            return Snapshot(stream, moment, snapshot.head, WhatIf(notices=told))
+        return snapshot
+
+    def _suppose(self, batch: Batch, given: str) -> None:
+        """A file, or the id of a submission."""
+        if Path(given).exists() or not re.fullmatch(f"[0-9a-f]{{{ID_DIGITS}}}", given):
+            self._read(batch, [given])
+            return
+        for event in self.review.events_of(given):
+            if not isinstance(event, YearSealed):
+                batch.drafts.add(
+                    Draft(event, f"Submission {given}", None), event.network.casefold()
+                )
 
     def view(
         self,
@@ -150,13 +171,13 @@ class Ledger:
         )
         return View(snapshot, self.progress)
 
-    def _read(self, files: Iterable[FilePath], network: str | None, known_at: When | None) -> Batch:
-        batch = self.batch(network, known_at)
+    def _read(self, batch: Batch, files: Iterable[FilePath]) -> None:
         for file in files:
-            batch.load(counted(read_path(Path(file), batch.defaults), "Reading", self.progress))
-        return batch
+            batch.load(counted(read_path(Path(file), batch), "Reading", self.progress))
 
-    def batch(self, network: str | None, known_at: When | None) -> Batch:
+    def batch(
+        self, network: str | None, known_at: When | None, attach: Iterable[FilePath] = ()
+    ) -> Batch:
         """An empty batch, with what rows that name no network or known_at are to take."""
         moment = (
             argument("The known-at date", dates.known_at, known_at).isoformat()
@@ -164,9 +185,14 @@ class Ledger:
             else None
         )
         if network:
-            return Batch(Defaults(moment, argument("The network", words.network, network)))
-        names = self.names() if self.store.database.exists() else []
-        return Batch(Defaults(moment, only_network=names[0] if len(names) == 1 else None))
+            defaults = Defaults(moment, argument("The network", words.network, network))
+        else:
+            names = self.names() if self.store.database.exists() else []
+            defaults = Defaults(moment, only_network=names[0] if len(names) == 1 else None)
+        batch = Batch(defaults, keeps_workbooks=self.store.database.takes_documents())
+        for path in [attach] if isinstance(attach, str | os.PathLike) else attach:
+            batch.attach(*_opened(path))
+        return batch
 
     def _commit(
         self, batch: Batch, recorded_by: str | None, *, dry_run: bool
@@ -185,12 +211,13 @@ class Ledger:
         recorded_by: str | None = None,
         map: FilePath | None = None,  # noqa: A002
         retract_vanished: bool = False,
+        attach: Iterable[FilePath] = (),
     ) -> Answer[shapes.ImportJson]:
         """Record every event in the files, or none of them. A `map` reads one workbook."""
+        paths, batch = list(files), self.batch(network, known_at, attach)
         if map is None:
-            batch = self._read(files, network, known_at)
+            self._read(batch, paths)
         else:
-            paths, batch = list(files), self.batch(network, known_at)
             if len(paths) != 1:
                 raise Refused("A map reads one workbook at a time. Give just one.")
             batch.extend(read_mapped(_opened(paths[0]), _opened(map), batch))
@@ -205,9 +232,10 @@ class Ledger:
         known_at: When | None = None,
         dry_run: bool = False,
         recorded_by: str | None = None,
+        attach: Iterable[FilePath] = (),
     ) -> Answer[shapes.ImportJson]:
         """Record flat records, all or none. Values are text, Decimals, integers or dates."""
-        batch, listed = self.batch(network, known_at), list(events)
+        batch, listed = self.batch(network, known_at, attach), list(events)
         several = len(listed) > 1
         origin = "The events" if several else "The event"
         batch.extend(record_row(origin, n if several else None, e) for n, e in enumerate(listed, 1))
@@ -233,23 +261,13 @@ class Ledger:
             argument("The source", words.text, source),
             reason,
         )
-        with self.store.database.writing() as connection:
-            head = self.store.head(snapshot.network)
-            numbered = seal.model_copy(update={"position": head.position + 1})
-            # A form that is sent twice makes one seal.
-            last = next(self.store.replay(snapshot.network, head.position - 1))
-            if isinstance(last, YearSealed) and all(
-                last.cells[c] == seal.cells[c] for c in _SEALED
-            ):
-                numbered = last
-            else:
-                self.store.append(
-                    connection, head, [numbered], _recorded_by(recorded_by), self.progress
-                )
-        sealed = snapshot.at(numbered.as_at)
-        return whole_year(
-            sealed, year_of(year, snapshot.calendar), of_checks=False, discreet=False, seal=numbered
-        )
+        sealed, its_year = snapshot.at(seal.as_at), year_of(year, snapshot.calendar)
+        if submission := write_with(snapshot, [seal], _recorded_by(recorded_by), None):
+            return _submitted(
+                whole_year(sealed, its_year, of_checks=False, discreet=False), submission
+            )
+        written = seal_of(self.snapshot(snapshot.network), its_year)
+        return whole_year(sealed, its_year, of_checks=False, discreet=False, seal=written)
 
     def lodge(
         self,
@@ -265,18 +283,51 @@ class Ledger:
         """Record the day of lodging, and seal the year as known then. A fault needs a `note`."""
         now = self.snapshot(network, position=position)
         lodged = year_of(year, now.calendar)
-        lodging.lodge(
+        events = lodging(
             now,
             lodged,
             argument("The date", dates.day, date),
             argument("The source", words.text, source),
             argument("The note", words.text, note) if note and note.strip() else None,
-            _recorded_by(recorded_by),
         )
+        if submission := events and write_with(now, events, _recorded_by(recorded_by), None):
+            return _submitted(whole_year(now, lodged, of_checks=True, discreet=False), submission)
         after = self.snapshot(network)
         seal = seal_of(after, lodged)
         sealed = after.at(seal.as_at) if seal else after
         return whole_year(sealed, lodged, of_checks=True, discreet=False, seal=seal)
+
+    def document(self, sha256: str) -> bytes:
+        """A document that an event lists in `documents`."""
+        self.store.database.require()
+        return documents.read(self.store.database, argument("The SHA-256", words.digest, sha256))
+
+    def submissions(
+        self, network: str | None = None, *, every: bool = False
+    ) -> Answer[shapes.SubmissionsJson]:
+        """The writes that wait for review, and with `every`, those that were decided."""
+        return self.review.listed(
+            lambda names: network is None or bool(_spelling(network, names)), every=every
+        )
+
+    def submission(self, submission: str) -> Answer[shapes.ReviewJson]:
+        """Its rows, its documents, and what it would move now."""
+        return self.review.shown(submission)
+
+    def approve(
+        self, submission: str, *, recorded_by: str | None = None
+    ) -> Answer[shapes.SubmissionsJson]:
+        """Record a submission's events under both names. Nobody approves their own."""
+        return self.review.approve(submission, _recorded_by(recorded_by))
+
+    def send_back(
+        self, submission: str, *, note: str, recorded_by: str | None = None
+    ) -> Answer[shapes.SubmissionsJson]:
+        """Return a submission with a reason, or withdraw your own."""
+        if not note.strip():
+            raise Refused("A submission is returned with a reason. Give one with --note.")
+        reason = argument("The reason", words.text, note)
+        return self.review.send_back(submission, _recorded_by(recorded_by), reason)
 
     def view_to_fill(
         self, network: str | None, year: str, as_at: When | None = None, position: int | None = None
@@ -292,6 +343,10 @@ class Ledger:
         return View(Snapshot(empty, calendar=calendar), self.progress)
 
 
+def _submitted(year: Answer[shapes.YearJson], submission: str) -> Answer[shapes.YearJson]:
+    return replace(year, data={**year.data, "submission": submission})
+
+
 def _opened(path: FilePath) -> File:
     try:
         return File.at(Path(path))
@@ -299,9 +354,18 @@ def _opened(path: FilePath) -> File:
         raise Refused(f"{path}: {why}") from None
 
 
+def _spaced(name: str) -> str:
+    return " ".join(name.split()).casefold()
+
+
 def _spelling(network: str, names: Iterable[str]) -> str | None:
-    wanted = " ".join(network.split()).casefold()
-    return next((name for name in names if name.casefold() == wanted), None)
+    spelt = [name for name in names if _spaced(name) == _spaced(network)]
+    if spelt[1:]:
+        raise Unavailable(
+            f"This ledger has networks named {' and '.join(spelt)}, which regledger never makes. "
+            "Run `regledger verify`, and restore a backup or a pack."
+        )
+    return next(iter(spelt), None)
 
 
 def _recorded_by(given: str | None) -> str:

@@ -15,7 +15,7 @@ from projections.engine.notice import Kind
 from projections.engine.operations import EXACT
 from projections.engine.published import Agreement
 
-EventJson = dict[str, str | int | bool]
+EventJson = dict[str, str | int | bool | list[str]]
 
 
 def exact(value: Decimal | None, unit: str = "") -> str | None:
@@ -139,6 +139,7 @@ class WorksheetJson(Header):
 
 
 class YearJson(Header):
+    submission: str | None  # where a seal or a lodging waits for review
     year: str
     proposal: ProposalJson
     figures: dict[str, FigureJson]
@@ -356,6 +357,39 @@ class ImportJson(TypedDict):
     events: NotRequired[list[EventJson]]
     moves: NotRequired[list[YearMoves]]
     vanished: NotRequired[list[EventJson]]
+    submission: NotRequired[str]  # its id, where the write waits for review
+    needs_review: NotRequired[bool]  # in a dry run
+
+
+class SubmissionJson(TypedDict):
+    id: str
+    networks: list[str]
+    summary: str
+    state: Literal["waiting", "approved", "returned", "withdrawn"]
+    submitted_by: str
+    submitted_at: str
+    decided_by: str | None
+    decided_at: str | None
+    reason: str | None
+
+
+class SubmissionsJson(TypedDict):
+    submissions: list[SubmissionJson]
+
+
+class ReviewJson(SubmissionJson):
+    """For one that waits: its rows and what they would move now, or why they cannot be recorded."""
+
+    events: list[EventJson]
+    moves: list[YearMoves]
+    documents: dict[str, str]
+    positions: dict[str, int]
+    refusal: str | None
+
+
+class InputsJson(Header):
+    year: str
+    inputs: list[EventJson]
 
 
 class Problem(TypedDict):
@@ -383,6 +417,13 @@ class HeadJson(TypedDict):
     head: str
 
 
+class TimeStampJson(TypedDict):
+    checkpoint: str
+    time: str
+    authority: str
+    heads: dict[str, HeadJson]
+
+
 class VerifyJson(TypedDict):
     ok: bool
     problems: list[Problem]
@@ -390,6 +431,10 @@ class VerifyJson(TypedDict):
     heads: dict[str, HeadJson]
     seals: int
     signers: list[str]
+    documents: int
+    time_stamps: list[TimeStampJson]
+    unchecked: list[str]  # a pack's files that could not be worked out again
+    warnings: list[str]
 
 
 class Misfit(TypedDict):

@@ -8,13 +8,14 @@ from typing import BinaryIO, TypeVar
 from ledger.cells import dates, words
 from ledger.errors import NotFound, Refused, nearest, quoted
 from ledger.events import EVENT_TYPES
+from ledger.events.base import Event
 from ledger.progress import Progress
 from ledger.store import tokens
 from ledger.years import Calendar, Year
 from replay import shapes
 from replay.answer import Answer
 from replay.present.reports import REPORTS, Report
-from replay.present.statement import Statement
+from replay.present.statement import Statement, without_a_document
 from replay.present.worksheet import Worksheet, lay_out
 from replay.questions import (
     classify,
@@ -22,6 +23,7 @@ from replay.questions import (
     diff,
     explain,
     history,
+    inputs,
     known,
     log,
     overview,
@@ -102,7 +104,9 @@ class View:
         snapshot, span = self._for(declared.YEARS), self._span(first, last, outlook=outlook)
         return overview.trends(span.of(snapshot), span.years(snapshot), discreet=self._discreet)
 
-    def feed(self, after: int, limit: int, after_hash: str | None) -> Answer[shapes.FeedJson]:
+    def feed(
+        self, after: int, limit: int, after_hash: str | None = None
+    ) -> Answer[shapes.FeedJson]:
         """Not public."""
         return log.feed(self._for(declared.FEED), after, limit, after_hash)
 
@@ -221,17 +225,37 @@ class View:
         text: str | None = None,
         before: int | None = None,
         last: int | None = None,
+        undocumented: bool = False,
     ) -> Answer[shapes.LogJson]:
         """The events that match. `since` and `until` are on known_at; `before` is a position."""
+        if undocumented and not year:
+            raise Refused("Say which year's inputs to look through, with --year.")
+        lacking = self._undocumented(year) if undocumented and year else None
         wanted = log.Filter(
             _event_type(type) if type else None,
-            self.year(year) if year else None,
+            self.year(year) if year and lacking is None else None,
             argument("The first date", dates.known_at, since) if since else None,
             argument("The last date", dates.as_at, until) if until else None,
             text,
             before,
+            None if lacking is None else {each.position for each in lacking},
         )
         return log.log(self._for(declared.LOG), wanted, last)
+
+    def _undocumented(self, year: str) -> list[Event]:
+        behind = inputs.behind(self._for(declared.INPUTS), self.year(year))
+        return [each for each in behind if not each.documents]
+
+    def inputs(self, year: str) -> Answer[shapes.InputsJson]:
+        """Every input behind a year, with its documents, its two names, and what to look into."""
+        return inputs.inputs(self._for(declared.INPUTS), self.year(year))
+
+    def inputs_workbook(self, year: str) -> bytes:
+        """Not public."""
+        from replay.present.sheets.inputs import inputs_workbook
+
+        listed = self.inputs(year)
+        return inputs_workbook(listed.title, listed.caption, listed.data["inputs"])
 
     def workbook(self, year: str) -> bytes:
         """The year as an .xlsx file of live formulas."""
@@ -260,11 +284,18 @@ class View:
         view = View(self._snapshot, self._progress, tokens.PUBLIC) if public else self
         return statement(view._snapshot, self.year(year), discreet=public)
 
-    def statement(self, year: str, *, public: bool = False) -> bytes:
+    def statement(self, year: str, *, public: bool = False, undocumented: bool = False) -> bytes:
         """The proposal as a .docx file. `public` leaves out what is confidential."""
         from replay.present.document import document
 
-        return document(self.parts_of_statement(year, public=public))
+        if public and undocumented:
+            raise Refused("The list of inputs is not for the public. Make the two separately.")
+        parts = self.parts_of_statement(year, public=public)
+        if undocumented:
+            parts.sections["Inputs with no document"] = [
+                without_a_document(self._undocumented(year))
+            ]
+        return document(parts)
 
     def proposal(self, year: str) -> shapes.ProposalJson:
         """Not public."""

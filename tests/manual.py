@@ -62,6 +62,11 @@ def limit_rows():
         "XML tags in a row; cell styles; cells under merges in a sheet",
         f"{limits.ROW_TAGS:,}; {limits.STYLES:,}; {limits.MERGED_CELLS:,}",
     )
+    yield (
+        "a document; documents attached to one write",
+        f"{size(limits.DOCUMENT_BYTES)}; {limits.DOCUMENTS}",
+    )
+    yield "rows in a write that waits for review", f"{limits.SUBMITTED_ROWS:,}"
     yield "networks in an import", limits.NETWORKS
     yield "steps of an import's formulae, counted in each year", f"{limits.FORMULA_STEPS:,}"
     yield "a pack, unzipped", size(limits.PACK_BYTES)

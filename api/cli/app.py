@@ -6,7 +6,7 @@ from typing import Annotated
 
 import typer
 
-from api.cli import auditing, demo, periods, pricing_year, questions, recording, serving
+from api.cli import auditing, demo, periods, pricing_year, questions, recording, reviewing, serving
 from api.cli.terminal import say
 from ledger.errors import Refused
 from replay.answer import REFUSED
@@ -37,7 +37,7 @@ def build() -> typer.Typer:
         # --db may come before the command as well as after it.
         context.obj = db
 
-    for group in (demo, pricing_year, recording, questions, periods, auditing, serving):
+    for group in (demo, pricing_year, recording, reviewing, questions, periods, auditing, serving):
         group.register(app)
     return app
 

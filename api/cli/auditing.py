@@ -9,13 +9,21 @@ from typer import Argument, Option
 
 from api.cli import options
 from api.cli.options import FigureName, Format, Output, SaveAs, YearName, with_ledger, with_view
-from api.cli.terminal import emit, progress, say
+from api.cli.terminal import emit, progress, save, say
 from replay import Ledger, View
 from replay.questions import declared
 from replay.questions.reconcile import reconcile as reconcile_all
+from replay.recording.waiting import submitted
 
 Only = Annotated[str | None, Option("--network", help="Only this network. Default: all.")]
 Key = Annotated[Path | None, Option(help="Sign with this key from `keygen`, not a one-time key.")]
+Checkpoints = Annotated[
+    list[Path] | None, Option("--checkpoint", help="A checkpoint kept elsewhere.")
+]
+PublicKey = Annotated[str | None, Option(help="The key that must have signed, in hex.")]
+Roots = Annotated[
+    Path | None, Option("--tsa-cert", metavar="ROOT.pem", help="The time-stamp authority's root.")
+]
 _WHEN = "A date, or a position such as 40."
 
 
@@ -89,27 +97,53 @@ def seal(
         note=note,
         recorded_by=recorded_by,
     )
-    title = f"Sealed {done.title}"
+    title = submitted(done.data) or f"Sealed {done.title}"
     emit(replace(done, title=title, tables=lambda: done.tables()[:1]), form, has_written=True)
 
 
 def verify(
     context: typer.Context,
     pack: Annotated[Path | None, Argument(help="A pack to verify, in place of the ledger.")] = None,
-    checkpoint: Annotated[list[Path] | None, Option(help="A checkpoint kept elsewhere.")] = None,
-    public_key: Annotated[str | None, Option(help="The key that must have signed, in hex.")] = None,
+    checkpoint: Checkpoints = None,
+    public_key: PublicKey = None,
+    roots: Roots = None,
     network: Only = None,
     db: options.Db = None,
     form: Format = "table",
 ) -> None:
-    """Check the chain, read models and seals. Exits 1 on a problem."""
+    """Check the chain, reviews, documents and seals. Exits 1 on a problem."""
     from replay.evidence import audit
 
     if pack:
-        emit(audit.verify_pack(pack, progress, checkpoint or (), public_key), form)
+        emit(audit.verify_pack(pack, progress, checkpoint or (), public_key, roots), form)
     else:
         ledger = options.open_ledger(context, db)
-        emit(audit.verify_ledger(ledger, network, checkpoint or (), public_key), form)
+        emit(audit.verify_ledger(ledger, network, checkpoint or (), public_key, roots), form)
+
+
+@with_view
+def inputs(
+    view: View,
+    year: YearName,
+    form: Format = "table",
+    output: Annotated[
+        Path | None, Option("--output", "-o", help="An .xlsx or a .csv file.")
+    ] = None,
+) -> None:
+    if output and output.suffix.lower() == ".xlsx":
+        save(output, view.inputs_workbook(year))
+    else:
+        emit(view.inputs(year), form, output)
+
+
+@with_ledger
+def document(
+    ledger: Ledger,
+    digest: Annotated[str, Argument(metavar="SHA256", help="From an event's documents.")],
+    output: Output,
+) -> None:
+    """Write out a document that an event lists."""
+    save(output, ledger.document(digest))
 
 
 def keygen(output: Output) -> None:
@@ -121,11 +155,18 @@ def keygen(output: Output) -> None:
 
 
 @with_ledger
-def checkpoint(ledger: Ledger, output: Output, key: Key = None, network: Only = None) -> None:
+def checkpoint(
+    ledger: Ledger,
+    output: Output,
+    key: Key = None,
+    network: Only = None,
+    tsa: Annotated[str | None, Option(metavar="URL", help="A time-stamp authority to ask.")] = None,
+    roots: Roots = None,
+) -> None:
     """Verify the ledger, and sign where it ends."""
     from replay.evidence import audit
 
-    signed = audit.write_checkpoint(ledger, network, key, output)
+    signed = audit.write_checkpoint(ledger, network, key, output, tsa, roots)
     say(f"Wrote {output}, signed by {signed.public_key}.\nKeep it away from the ledger.")
 
 
@@ -141,11 +182,16 @@ def pack(ledger: Ledger, output: Output, key: Key = None, network: Only = None) 
 
 
 @with_ledger
-def restore(ledger: Ledger, source: Annotated[Path, Argument(metavar="PACK")]) -> None:
+def restore(
+    ledger: Ledger,
+    source: Annotated[Path, Argument(metavar="PACK")],
+    checkpoint: Checkpoints = None,
+    public_key: PublicKey = None,
+) -> None:
     """Verify a pack, and copy its events into a ledger with the same hashes."""
     from replay.evidence import audit
 
-    for network, count in audit.restore(ledger, source).items():
+    for network, count in audit.restore(ledger, source, checkpoint or (), public_key).items():
         say(f"{network}: restored {count:,} event(s).")
 
 
@@ -157,8 +203,9 @@ def rebuild(ledger: Ledger) -> None:
 
 
 def register(app: typer.Typer) -> None:
+    options.offer(app, declared.INPUTS, inputs, "Audit")
     options.offer(app, declared.HISTORY, history, "Audit")
     options.offer(app, declared.DIFF, diff, "Audit")
     options.offer(app, declared.RECONCILE, reconcile, "Audit")
-    for command in (seal, verify, keygen, checkpoint, pack, restore, rebuild):
+    for command in (document, seal, verify, keygen, checkpoint, pack, restore, rebuild):
         app.command(rich_help_panel="Audit")(command)

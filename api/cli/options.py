@@ -27,7 +27,8 @@ RecordedByDate = Annotated[
     str | None, Option("--recorded-by-date", help="Only what the ledger held by this date or time.")
 ]
 WhatIf = Annotated[
-    list[Path] | None, Option("--with", help="Lay this file's events over, without recording them.")
+    list[Path] | None,
+    Option("--with", help="Lay a file's events, or a submission, over the ledger."),
 ]
 Format = Annotated[
     Literal["table", "json", "csv"], Option("--format", help="The form of the answer.")

@@ -13,6 +13,7 @@ from api.cli.terminal import emit, save, say
 from ledger.errors import Refused
 from replay import Ledger, View
 from replay.questions import declared
+from replay.recording.waiting import submitted
 
 _PANEL = "A pricing year"
 
@@ -54,7 +55,7 @@ def lodge(
 ) -> None:
     """Record that a year was lodged, and seal it as it was known on that day."""
     done = ledger.lodge(year, network, date=day, note=note, source=source, recorded_by=recorded_by)
-    title = f"Lodged {done.data['network']} {done.data['year']}"
+    title = submitted(done.data) or f"Lodged {done.data['network']} {done.data['year']}"
     shown = replace(done, title=title, tables=lambda: done.tables()[:1], status=0)
     emit(shown, form, has_written=True)
 
@@ -66,10 +67,13 @@ def statement(
     output: Output,
     *,
     public: Annotated[bool, Option("--public", help="Leave out what is confidential.")] = False,
+    undocumented: Annotated[
+        bool, Option("--undocumented", help="End with the inputs that have no document.")
+    ] = False,
 ) -> None:
     if output.exists():
         raise Refused(f"{output} exists, and may have been written in. Give another name with -o.")
-    save(output, view.statement(year, public=public))
+    save(output, view.statement(year, public=public, undocumented=undocumented))
 
 
 def register(app: typer.Typer) -> None:

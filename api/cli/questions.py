@@ -69,12 +69,24 @@ def log(
     last: Annotated[
         int | None, Option(min=1, help="Only the last so many. A table has 500.")
     ] = None,
+    *,
+    undocumented: Annotated[
+        bool, Option("--undocumented", help="Only the inputs behind --year that have no document.")
+    ] = False,
     form: Format = "table",
     output: SaveAs = None,
 ) -> None:
     most = last or (_TABLE_EVENTS if form == "table" and not output else None)
     emit(
-        view.log(type=kind, year=year, since=since, until=until, text=search, last=most),
+        view.log(
+            type=kind,
+            year=year,
+            since=since,
+            until=until,
+            text=search,
+            last=most,
+            undocumented=undocumented,
+        ),
         form,
         output,
     )

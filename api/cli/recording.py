@@ -15,6 +15,9 @@ from ledger.output import written
 from replay import Ledger
 
 DryRun = Annotated[bool, Option("--dry-run", help="Show what would be recorded and would move.")]
+Attach = Annotated[
+    list[Path] | None, Option("--attach", help="A document to keep with its events. Repeatable.")
+]
 
 
 @with_ledger
@@ -33,6 +36,7 @@ def import_files(
     retract_vanished: Annotated[
         bool, Option("--retract-vanished", help="Retract what this version of it no longer gives.")
     ] = False,
+    attach: Attach = None,
     dry_run: DryRun = False,
     recorded_by: RecordedBy = None,
     form: Format = "table",
@@ -42,6 +46,7 @@ def import_files(
         files,
         network=network,
         known_at=known_at,
+        attach=attach or (),
         dry_run=dry_run,
         recorded_by=recorded_by,
         map=its_map,
@@ -83,6 +88,7 @@ def record(
     known_at: Annotated[str | None, Option(help="When it became known. Default: today.")] = None,
     network: Network = None,
     *,
+    attach: Attach = None,
     dry_run: DryRun = False,
     recorded_by: RecordedBy = None,
     form: Format = "table",
@@ -95,6 +101,7 @@ def record(
         [{**_cells(columns or ()), "type": kind}],
         network=network,
         known_at=known_at or clock.now().date(),
+        attach=attach or (),
         dry_run=dry_run,
         recorded_by=recorded_by,
     )

@@ -215,6 +215,18 @@ def rules(
     return reply(request, cut, caller.view(ledger, network, cut).rules(year))
 
 
+@_route(declared.INPUTS, YEAR + "/inputs", **answering(shapes.InputsJson))
+def inputs(
+    request: Request,
+    ledger: TheLedger,
+    caller: Reader,
+    network: Network,
+    year: YearName,
+    cut: Cutting,
+) -> Response:
+    return reply(request, cut, caller.view(ledger, network, cut).inputs(year))
+
+
 @_route(declared.HISTORY, YEAR + "/history/{figure:path}", **answering(shapes.HistoryJson))
 def history(
     request: Request,

@@ -1,9 +1,10 @@
 """The route that records events."""
 
+import base64
 from collections.abc import Iterator
 from email.message import Message
 from hashlib import sha256
-from typing import Annotated
+from typing import Annotated, cast
 
 from fastapi import APIRouter, Depends, Header, Query, Request, Response
 from pydantic import Field
@@ -12,8 +13,8 @@ from api.http.access import Recorder, TheLedger
 from api.http.parameters import LAST_POSITION, Form, Network, answering, reply
 from ledger.cells import numbers
 from ledger.errors import Fault, Refused, nearest, quoted
-from ledger.reading.batch import Row
-from ledger.reading.files import File, read_file
+from ledger.reading.batch import Batch, Row
+from ledger.reading.files import File, read_into
 from ledger.reading.text import parse_json, record_row
 from ledger.reading.workbooks.opening import is_workbook
 from ledger.store.receipts import Retry
@@ -23,13 +24,22 @@ from replay.view import argument
 router = APIRouter()
 
 _ORIGIN = "The request"
-_KEYS = ("events", "expected_position")
+_KEYS = ("events", "expected_position", "documents")
 _EVENT = {
     "type": "object",
     "description": "A flat record, with the same columns as a CSV file.",
     "required": ["type", "known_at", "source"],
     "properties": {name: {"type": "string"} for name in ("type", "known_at", "source")},
     "additionalProperties": {"type": ["string", "number", "boolean", "null"]},
+}
+_DOCUMENT = {
+    "type": "object",
+    "description": "A file to keep with every event of the request.",
+    "required": ["name", "content"],
+    "properties": {
+        "name": {"type": "string"},
+        "content": {"type": "string", "contentEncoding": "base64"},
+    },
 }
 _WACC = {"type": "wacc", "year": "2016-17", "value": "6.04", "unit": "%"}
 _BODY = {
@@ -42,6 +52,7 @@ _BODY = {
                 "properties": {
                     "events": {"type": "array", "items": _EVENT, "minItems": 1},
                     "expected_position": {"type": "integer", "minimum": 0},
+                    "documents": {"type": "array", "items": _DOCUMENT},
                 },
                 "additionalProperties": False,
             },
@@ -73,7 +84,16 @@ async def body_of(request: Request) -> bytes:
         raise Refused(f"The body is not {quoted(charset)} text. Send it as UTF-8.") from None
 
 
-def _envelope(body: bytes) -> tuple[list[object], int | None]:
+def attach(batch: Batch, documents: object) -> None:
+    """From a list of objects, each with a name and its content in base64."""
+    try:
+        for each in cast(list[dict[str, str]], documents):
+            batch.attach(str(each["name"]), base64.b64decode(each["content"], validate=True))
+    except (ValueError, TypeError, KeyError):
+        raise Refused("Each of the documents needs a name, and its content in base64.") from None
+
+
+def _envelope(body: bytes, batch: Batch) -> tuple[list[object], int | None]:
     """The events and the position expected. A bare list, or one bare event, will do as well."""
     try:
         parsed = argument("The body", parse_json, body.decode("utf-8-sig"))
@@ -88,6 +108,7 @@ def _envelope(body: bytes) -> tuple[list[object], int | None]:
         raise Refused(f"The body has an unknown key {quoted(key)}. {nearest(key, _KEYS)}")
     if not isinstance(parsed["events"], list):
         raise Refused("The body's events are not a list. Put them in square brackets.")
+    attach(batch, parsed.get("documents", []))
     expected = parsed.get("expected_position")
     return parsed["events"], None if expected is None else argument(
         "expected_position", numbers.whole, expected
@@ -117,9 +138,9 @@ def record(
     if request.headers.get("content-type", "").startswith(
         ("text/", "application/x-ndjson", "application/vnd.")
     ):
-        rows = read_file(File(_ORIGIN, body), batch.defaults)
+        rows = read_into(File(_ORIGIN, body), batch)
     else:
-        events, stated = _envelope(body)
+        events, stated = _envelope(body, batch)
         if len({position, stated} - {None}) > 1:
             raise Refused("The query and the body expect different positions. Give one.")
         position = position if stated is None else stated

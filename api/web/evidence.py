@@ -9,7 +9,7 @@ from fastapi.responses import RedirectResponse
 
 from api.http.access import Auditor, Recorder, TheLedger
 from api.http.questions import download
-from api.web.rendering import require_csrf
+from api.web.rendering import redirect, require_csrf
 from api.web.visit import NETWORK, YEAR, Here
 from ledger.errors import Refused, Unavailable
 from replay.evidence import audit
@@ -46,7 +46,7 @@ def seal(
     if place.what_if or not source.strip():
         return _seal_form(request, here, typed, "Name the document that was lodged.")
     try:
-        ledger.seal(
+        done = ledger.seal(
             place.year,
             place.network,
             as_at=place.as_at,
@@ -59,6 +59,8 @@ def seal(
         raise
     except Refused as refused:
         return _seal_form(request, here, typed, refused.message)
+    if done.data["submission"]:
+        return redirect(request, f"/review/{done.data['submission']}")
     return RedirectResponse(
         place.url("/evidence", as_at=None, position=None, **{"in": place.year}), 303
     )
@@ -80,7 +82,18 @@ def verification(request: Request, ledger: TheLedger, _: Auditor, here: Here) ->
 @router.get(NETWORK + "/pack")
 def pack(ledger: TheLedger, _: Auditor, here: Here) -> Response:
     with tempfile.TemporaryDirectory() as folder:
-        signed = audit.write_pack(
-            ledger, here.place.network, None, path := Path(folder, "pack.zip")
-        )
-        return download(path.read_bytes(), f"{here.place.network} key {signed.public_key}", "zip")
+        path, network = Path(folder, "pack.zip"), here.place.network
+        # A key that the server held would be in its operators' hands, and so would prove nothing.
+        audit.write_pack(ledger, network, None, path, is_signed=False)
+        return download(path.read_bytes(), f"{network} unsigned pack", "zip")
+
+
+@router.get(YEAR + "/inputs")
+def inputs(request: Request, here: Here) -> Response:
+    return here.page(request, "inputs.html", here.view.inputs(here.place.year), "inputs")
+
+
+@router.get(YEAR + "/inputs.xlsx")
+def inputs_workbook(here: Here) -> Response:
+    name = f"{here.place.network} {here.place.year} inputs"
+    return download(here.view.inputs_workbook(here.place.year), name)

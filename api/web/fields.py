@@ -16,6 +16,7 @@ _LABELS = {
     "cpi_quarter": "CPI quarter",
     "retracts": "Event number",
     "notice": "Question or note",
+    "required": "A second person must approve each write",
     "total": "Total over all years",
     "prices": "At which prices",
     "above_kwh": "Above kWh",

@@ -12,7 +12,8 @@ from api.http.parameters import Cut
 from api.web import previews
 from api.web.fields import fields
 from api.web.place import Place
-from api.web.rendering import page, require_csrf, root_of
+from api.web.posted import DOCUMENTS, posted
+from api.web.rendering import page, root_of
 from api.web.visit import NETWORK
 from ledger import clock
 from ledger.errors import NotFound, Refused, Unavailable, nearest, quoted
@@ -43,9 +44,7 @@ _GROUPS = {
 
 
 async def _posted(request: Request) -> dict[str, str]:
-    async with request.form(max_files=0, max_fields=60) as form:
-        require_csrf(request, form.get("csrf"))
-        return {name: str(value) for name, value in form.items()}
+    return await posted(request, 60)
 
 
 Posted = Annotated[dict[str, str], Depends(_posted)]
@@ -109,13 +108,14 @@ class _Form:
             faults=faults,
             refusal=refusal,
             what_if=typed.get("what_if", ""),
+            typed={DOCUMENTS: typed.get(DOCUMENTS, "")} if self._request.method == "POST" else {},
         )
 
     def sent(self, typed: Mapping[str, str]) -> Response:
         if typed.get("step") == "change":
             return self.shown(typed)
         try:
-            batch = self._ledger.batch(self._network, None)
+            batch = previews.batch_for(self._ledger, self._network, None, typed)
             cells = {n: text for n, text in typed.items() if n not in previews.OWN_FIELDS}
             cells |= {"type": self._model.type, "network": self._network}
             batch.extend([record_row(_ORIGIN, None, cells)])
@@ -220,7 +220,9 @@ def correct_form(
     its = columns(model)
     typed = {name: its[name].as_typed(cell) for name, cell in event.flat().items() if name in its}
     # With a note of its own, it is never taken for a repeat of an earlier event.
-    typed |= {"known_at": _when(event), "note": f"Corrects #{at}."}
+    typed["known_at"] = _when(event)
+    if "attach" not in request.query_params:
+        typed["note"] = f"Corrects #{at}."
     return _Form(request, ledger, caller, model, network, event).shown(typed)
 
 

@@ -6,6 +6,7 @@ from fastapi.responses import RedirectResponse
 from api.http.access import Recorder, TheLedger
 from api.http.questions import download
 from api.web.forms import Posted
+from api.web.rendering import redirect
 from api.web.visit import YEAR, Here
 from ledger import clock
 from ledger.errors import Refused, Unavailable
@@ -36,7 +37,7 @@ def lodge(
     if place.what_if:
         return _form(request, here, typed)
     try:
-        ledger.lodge(
+        done = ledger.lodge(
             place.year,
             place.network,
             date=typed.get("date", ""),
@@ -49,6 +50,8 @@ def lodge(
         raise
     except Refused as refused:
         return _form(request, here, typed, refused.message)
+    if done.data["submission"]:
+        return redirect(request, f"/review/{done.data['submission']}")
     return RedirectResponse(place.year_url("/statement", as_at=None, position=None), 303)
 
 

@@ -9,8 +9,10 @@ from fastapi import Request, Response
 from fastapi.responses import RedirectResponse
 
 from api.http.access import Caller
+from api.http.writes import attach
 from api.web.place import Place
-from api.web.rendering import page, root_of
+from api.web.posted import DOCUMENTS
+from api.web.rendering import page, redirect, root_of
 from ledger.errors import Conflict, Refused
 from ledger.reading.batch import Batch
 from ledger.store.receipts import Retry
@@ -18,7 +20,7 @@ from replay import Ledger
 from replay.shapes import ImportJson
 
 # What a preview adds to the fields that it carries.
-OWN_FIELDS = "csrf", "step", "positions", "moved", "key", "what_if"
+OWN_FIELDS = "csrf", "step", "positions", "moved", "key", "what_if", DOCUMENTS
 _MOVED_SINCE = "The ledger has moved since your preview, so nothing was recorded. Check it again."
 
 
@@ -27,6 +29,15 @@ def _sent_back(text: str) -> dict[str, object]:
         return dict(json.loads(text))
     except (ValueError, TypeError, RecursionError):
         raise Refused("The preview was not sent back whole. Start again.") from None
+
+
+def batch_for(
+    ledger: Ledger, network: str | None, known_at: str | None, fields: Mapping[str, str]
+) -> Batch:
+    """An empty batch, with the form's documents."""
+    batch = ledger.batch(network, known_at)
+    attach(batch, _sent_back(f'{{"all": {fields.get(DOCUMENTS) or "[]"}}}')["all"])
+    return batch
 
 
 def positions(fields: Mapping[str, str]) -> dict[str, int]:
@@ -55,6 +66,8 @@ def _recorded(
     ).hexdigest()
     retry = Retry(str(caller.name), fields.get("key", digest)[:200], digest)
     answer = ledger.importer.record(batch, str(caller.name), expected, retry)
+    if "submission" in answer.data:
+        return redirect(request, f"/review/{answer.data['submission']}")
     years = _sent_back(fields.get("moved", "{}"))
     places = [
         Place(name, str(years.get(name, "")), root=root_of(request))
@@ -101,4 +114,5 @@ def next_step(
         carried=carried,
         notice=notice,
         may_keep=may_keep,
+        attached=batch.attached.values(),
     )

@@ -64,6 +64,7 @@ _templates.globals |= {"layout": tables, "display": display, "state": _state, "v
 _templates.globals |= {"notices": notices, "titles": titles}
 _templates.tests["mention"] = lambda cell: isinstance(cell, tables.Mention)
 _templates.tests["labelled"] = lambda cell: isinstance(cell, tables.Labelled)
+_templates.tests["documents"] = lambda cell: isinstance(cell, tables.Documents)
 _templates.tests["code"] = lambda cell: isinstance(cell, tables.Code)
 _templates.tests["gap"] = lambda cell: isinstance(cell, tables.Gap)
 _templates.filters["for_pages"] = _for_pages

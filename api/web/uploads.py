@@ -4,25 +4,24 @@ import base64
 import io
 from typing import Annotated, NamedTuple
 
-from fastapi import APIRouter, Depends, HTTPException, Request, Response
+from fastapi import APIRouter, Depends, Request, Response
 from starlette.datastructures import UploadFile
 
 from api.http.access import Recorder, TheLedger, needs
 from api.http.guards import BODY_BYTES
 from api.http.questions import XLSX
 from api.web import previews
+from api.web.posted import DOCUMENTS, FILE_BYTES, fields_of, too_large
 from api.web.rendering import page, require_csrf
 from api.web.visit import YEAR, Here
+from ledger import limits
 from ledger.errors import Refused, Unavailable
 from ledger.limits import MEGABYTE
-from ledger.reading.files import File, read_file
+from ledger.reading.files import File, read_into
 from ledger.reading.maps import read_mapped
 from replay import Ledger
 from replay.present.sheets.template import template
 from replay.questions.declared import CLASSIFY
-
-# The preview page carries the file back in base64, so any worker can take the confirmation.
-FILE_BYTES = 10 * MEGABYTE
 
 router = APIRouter()
 
@@ -54,15 +53,18 @@ async def _file(chosen: object, fields: dict[str, str], prefix: str) -> File | N
 
 
 async def _upload(request: Request) -> Upload:
-    async with request.form(max_part_size=BODY_BYTES, max_files=2, max_fields=20) as form:
+    async with request.form(
+        max_part_size=BODY_BYTES, max_files=limits.DOCUMENTS + 3, max_fields=20
+    ) as form:
         require_csrf(request, form.get("csrf"))
-        fields = {n: v for n, v in form.items() if isinstance(v, str) and n not in ("file", "map")}
+        fields = {n: v for n, v in (await fields_of(form)).items() if n not in ("file", "map")}
         files = (
             await _file(form.get("file"), fields, ""),
             await _file(form.get("map"), fields, "map_"),
         )
-    if sum(len(each.data) for each in files if each) > FILE_BYTES:
-        raise HTTPException(413, f"The file is over {FILE_BYTES // MEGABYTE} MB. Use the command.")
+    attached = len(fields.get(DOCUMENTS, "")) * 3 // 4
+    if sum(len(each.data) for each in files if each) + attached > FILE_BYTES:
+        raise too_large()
     return Upload(*files, fields)
 
 
@@ -104,12 +106,12 @@ def upload(request: Request, ledger: TheLedger, caller: Recorder, sent: Uploaded
     if sent.fields.get("step") == "change":
         return _form(request, ledger, sent.carried(), None)
     try:
-        batch = ledger.batch(sent.fields.get("network", "").strip(), sent.fields.get("known_at"))
+        batch = previews.batch_for(
+            ledger, sent.fields.get("network", "").strip(), sent.fields.get("known_at"), sent.fields
+        )
         batch.retracts_vanished = "retract_vanished" in sent.fields
         file = _chosen(sent)
-        batch.load(
-            read_mapped(file, sent.map, batch) if sent.map else read_file(file, batch.defaults)
-        )
+        batch.load(read_mapped(file, sent.map, batch) if sent.map else read_into(file, batch))
         return previews.next_step(request, ledger, caller, batch, sent.carried())
     except Unavailable:
         raise

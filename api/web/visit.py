@@ -53,7 +53,7 @@ class Visit:
         self.bearings = self.view.bearings(
             request.path_params.get("year") or request.query_params.get("in")
         )
-        self.networks = ledger.names()
+        self._ledger, self.networks = ledger, ledger.names()
         self.place = Place(
             self.bearings.network,
             str(self.bearings.year),
@@ -65,6 +65,11 @@ class Visit:
             outlook=outlook,
             root=root_of(request),
         )
+
+    def waiting(self) -> int:
+        """How many of the network's submissions wait, for those who may see them."""
+        listed = self.view.may("auditor") and self._ledger.submissions(self.place.network)
+        return len(listed.data["submissions"]) if listed else 0
 
     def page(
         self,

@@ -11,6 +11,7 @@ from pathlib import Path
 from ledger import clock
 from ledger.errors import NotFound
 from ledger.reading.columns import all_columns
+from ledger.store.submissions import ID_DIGITS
 from replay.shapes import EventJson
 
 KEPT = 200
@@ -45,8 +46,10 @@ class WhatIfs:
     def files(self, names: str) -> list[Path]:
         """From an address, in which points part them."""
         listed = list(dict.fromkeys(names.split("."))) if names else []
-        if all(re.fullmatch("[0-9a-f]{24}", n) and (self._folder / n).exists() for n in listed):
-            return [self._folder / each for each in listed]
+        submitted = [each for each in listed if re.fullmatch(f"[0-9a-f]{{{ID_DIGITS}}}", each)]
+        kept = [each for each in listed if each not in submitted]
+        if all(re.fullmatch("[0-9a-f]{24}", n) and (self._folder / n).exists() for n in kept):
+            return [*map(Path, submitted), *(self._folder / each for each in kept)]
         raise NotFound(
             "That what-if is no longer kept, as the server was restarted. Make it again."
         )

@@ -10,7 +10,8 @@ from api.http.access import Recorder, TheLedger
 from api.http.questions import download
 from api.web import previews
 from api.web.place import Place
-from api.web.rendering import page, require_csrf, root_of
+from api.web.posted import posted
+from api.web.rendering import page, root_of
 from api.web.visit import YEAR
 from ledger import clock
 from ledger.cells import numbers
@@ -30,9 +31,8 @@ _OF_A_DETERMINATION = "year", "last_year", "rulebook"
 
 
 async def _posted(request: Request) -> dict[str, str]:
-    async with request.form(max_files=0, max_fields=_MOST_FIELDS) as form:
-        require_csrf(request, form.get("csrf"))
-        return {name: text for name, value in form.items() if (text := str(value).strip())}
+    fields = await posted(request, _MOST_FIELDS)
+    return {name: text for name, value in fields.items() if (text := value.strip())}
 
 
 def _added(typed: Mapping[str, str]) -> list[str]:
@@ -58,7 +58,7 @@ def _filled(sheet: Worksheet, typed: Mapping[str, str]) -> Iterator[read.Filled]
 def _batch(ledger: Ledger, sheet: Worksheet, typed: Mapping[str, str]) -> Batch:
     if not {"known_at", "source"} <= typed.keys():
         raise Refused("Give the day on which these figures were known, and their source.")
-    batch = ledger.batch(sheet.network, typed["known_at"])
+    batch = previews.batch_for(ledger, sheet.network, typed["known_at"], typed)
     determinations = [
         Row(label, None, {c: typed[k] for c in _OF_A_DETERMINATION if (k := f"d{at}-{c}") in typed})
         for at, label in enumerate(sheet.determinations)

@@ -142,3 +142,9 @@ def weights(cell: str) -> dict[str, Decimal]:
 
 def blend(cell: str) -> str:
     return ", ".join(f"{driver} {weight}%" for driver, weight in weights(name(cell)).items())
+
+
+def digest(cell: str) -> str:
+    if not re.fullmatch("[0-9a-fA-F]{64}", cell):
+        raise ValueError(f"{quoted(cell)} is not 64 hex digits. `regledger log` gives each one.")
+    return cell.lower()

@@ -1,7 +1,7 @@
 """Events about the record itself, which give no amount to a figure."""
 
 from datetime import datetime
-from typing import Annotated, get_args
+from typing import Annotated, Literal, get_args
 
 from ledger.cells import units, words
 from ledger.events.base import Event, Name, Read, Text, Valued, Whole, Yearly
@@ -34,6 +34,13 @@ class NoticeConfirmed(Yearly):
 
     notice: Annotated[str, Read(lambda cell: words.name(cell).lower())]
     note: Text
+
+
+class ReviewPolicySet(Event):
+    """Whether each later write to the network must wait for a second person's approval."""
+
+    type = "review_policy"
+    required: Literal["yes", "no"]
 
 
 class YearSealed(Yearly):

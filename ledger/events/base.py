@@ -41,6 +41,7 @@ Account = Literal["duos", "dppc", "jurisdictional", "metering"]
 Decided = Literal["approved", "forecast"]
 Measured = Literal["forecast", "estimate", "actual", "audited"]
 
+Flat = dict[str, str | int | bool | list[str]]
 Shelf = tuple[str, int]
 Subject = tuple[object, ...]
 Faults = Iterator[tuple[str, str]]
@@ -102,10 +103,14 @@ class Event(BaseModel):
     note: Text | None = None
     confidential: Flag = None
     read_from: Provenance | None = None
+    # The SHA-256 of each document behind it, with the document's name.
+    documents: dict[str, str] | None = None
 
     position: int = Field(default=0, exclude=True)
     recorded_at: datetime | None = Field(default=None, exclude=True)
     recorded_by: str | None = Field(default=None, exclude=True)
+    reviewed_by: str | None = Field(default=None, exclude=True)
+    submitted_at: datetime | None = Field(default=None, exclude=True)
     hash: str | None = Field(default=None, exclude=True)
 
     @property
@@ -157,17 +162,24 @@ class Event(BaseModel):
         """Number a draft. In place, since copies would slow a large import by half."""
         self.__dict__["position"] = position
 
+    def take_documents(self, documents: dict[str, str]) -> None:
+        """For a draft."""
+        self.__dict__["documents"] = documents
+
     def content(self) -> bytes:
         """The user's columns as JSON, and where they were read."""
         return self.__pydantic_serializer__.to_json(self, exclude_none=True)
 
-    def flat(self) -> dict[str, str | int | bool]:
+    def flat(self) -> Flat:
         """The flat record, with the ledger's own columns."""
         cells = {"position": self.position, "type": self.type} | self.__dict__
-        del cells["read_from"]
+        del cells["read_from"], cells["documents"]
         if self.read_from:
             cells |= self.read_from.flat()
-        return {column: _cell(value) for column, value in cells.items() if value is not None}
+        flat: Flat = {column: _cell(value) for column, value in cells.items() if value is not None}
+        if self.documents:
+            flat |= {"documents": [*self.documents], "document_names": [*self.documents.values()]}
+        return flat
 
     def faults(self) -> Faults:
         """What is wrong across columns, as pairs of a column and a message."""

@@ -2,6 +2,8 @@
 
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field
+from hashlib import sha256
+from pathlib import PureWindowsPath
 from typing import NamedTuple, cast
 
 from ledger import limits
@@ -16,7 +18,13 @@ from ledger.units import PERIODS, is_price, things
 
 _choose_type = words.one_of(list(IMPORTABLE))
 _CACHE_SIZE = 50_000
+_DOCUMENTS_LEFT_OUT = "it names documents, which only a pack carries to another ledger."
 _SEAL_LEFT_OUT = "a seal holds only in its own ledger, so it was left out. A pack carries seals."
+
+
+def file_name(origin: str) -> str:
+    """Its folder is left out, as it says nothing to anyone else."""
+    return words.printable(PureWindowsPath(origin).name)[-limits.NAME_LENGTH :] or "document"
 
 
 class Defaults(NamedTuple):
@@ -66,6 +74,8 @@ class Mapped(NamedTuple):
     years: dict[str, set[int]]
     # From an earlier reading of a cell, and this one's if any: how its headings have moved.
     moved: Callable[[Provenance, Provenance | None], Fault | None]
+    # Its single cells that are empty, whose headings no event will remember.
+    blanks: list[Provenance]
 
 
 @dataclass
@@ -80,11 +90,41 @@ class Batch:
     mapped: Mapped | None = None
     unread: list[Event] = field(default_factory=list)
     retracts_vanished: bool = False
+    # By SHA-256: the names of the documents attached to every row, and what each document holds.
+    attached: dict[str, str] = field(default_factory=dict)
+    documents: dict[str, bytes] = field(default_factory=dict)
+    keeps_workbooks: bool = True
+    # The names of the workbooks and maps, which their own rows cite.
+    _kept: dict[str, str] = field(default_factory=dict)
     _lacking: set[tuple[str, str]] = field(default_factory=set)
     # Large files repeat most cells, so each distinct text is read once.
     _read: dict[str, tuple[type[Event], dict[str, tuple[Column, dict[str, object]]]]] = field(
         default_factory=dict
     )
+
+    def attach(self, name: str, content: bytes) -> None:
+        """Before any row is read."""
+        most = limits.DOCUMENT_BYTES // limits.MEGABYTE
+        if not content:
+            raise Refused(f"{name} is empty, so it is no document. Check the file.")
+        if len(content) > limits.DOCUMENT_BYTES:
+            raise Refused(f"{name} is over the limit of {most} MB for a document. Split it.")
+        digest = sha256(content).hexdigest()
+        self.attached[digest], self.documents[digest] = file_name(name), content
+        if len(self.attached) > limits.DOCUMENTS:
+            raise Refused(f"A write takes at most {limits.DOCUMENTS} documents. Zip some together.")
+
+    def keep(self, file: Provenance, content: bytes) -> None:
+        """A workbook that is being read, or its map."""
+        if self.keeps_workbooks and len(content) <= limits.DOCUMENT_BYTES:
+            self._kept[file.sha256], self.documents[file.sha256] = file.file, content
+
+    def _documents_for(self, row: Row) -> dict[str, str]:
+        if not (row.read_from and self._kept):
+            return self.attached
+        # A map and its workbook are an import's only files.
+        own = (each for each in self._kept if self.mapped or each == row.read_from.sha256)
+        return {**{each: self._kept[each] for each in own}, **self.attached}
 
     def load(self, rows: Iterable[Row | Fault]) -> None:
         """A file's rows, which unlike typed ones may have been loaded before."""
@@ -123,12 +163,18 @@ class Batch:
             except ValueError as error:
                 self.report(row.fault("position", str(error)))
                 return
+            if row.cells.get("documents") and (row.origin, "documents") not in self._lacking:
+                self._lacking.add((row.origin, "documents"))
+                self.warnings.append(f"{row.origin}: {_DOCUMENTS_LEFT_OUT}")
             if cells.get("type") == YearSealed.type:
                 self.warnings.append(str(row.fault("type", _SEAL_LEFT_OUT)))
                 return
         if row.is_unread:
             cells = cells | ({"value": "0"} if "value" in cells else {})  # only its subject counts
-        event = self._event({**defaults, **cells}, read_from, problems)
+        own: dict[str, object] = {"read_from": read_from} if read_from else {}
+        if documents := self._documents_for(row):
+            own["documents"] = documents
+        event = self._event({**defaults, **cells}, own, problems)
         if row.is_unread:
             self.unread += [event] if event else []
             return
@@ -149,7 +195,7 @@ class Batch:
             self.report(row.fault(column, message))
 
     def _event(
-        self, cells: dict[str, str], read_from: Provenance | None, problems: dict[str, str]
+        self, cells: dict[str, str], values: dict[str, object], problems: dict[str, str]
     ) -> Event | None:
         written = cells.pop("type", "")
         if written not in self._read:
@@ -160,7 +206,6 @@ class Batch:
                 return None
             self._read[written] = model, {n: (c, {}) for n, c in columns(model).items()}
         model, readers = self._read[written]
-        values: dict[str, object] = {"read_from": read_from} if read_from else {}
         amount = cells.pop("value", None) if "value" in readers else None
         for name, cell in cells.items():
             try:

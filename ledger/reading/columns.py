@@ -64,7 +64,7 @@ def columns(model: type[Event]) -> dict[str, Column]:
     """The columns that a user fills in."""
     found = {}
     for name, field in model.model_fields.items():
-        if not field.exclude and name != "read_from":
+        if not field.exclude and name not in ("read_from", "documents"):
             choices = _choices(field.annotation)
             own = _reader(*field.metadata, field.annotation) or Read(
                 _unit_among(choices)

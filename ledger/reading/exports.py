@@ -16,6 +16,7 @@ _SEALS = "as_at", "sealed_position", "head", "version", "figures", "checks"
 OWN_COLUMNS = (
     *("position", "recorded_at", "recorded_by", "hash", "backdated", "not_used"),
     *("superseded_by", "retracted_by", "ledger_position", "what_if", DETERMINATION_STATE),
+    *("documents", "document_names", "reviewed_by", "submitted_at"),
     *_SEALS,
     *PROVENANCE_COLUMNS,
 )

@@ -4,16 +4,15 @@ from collections.abc import Iterator, Sequence
 from functools import partial
 from hashlib import sha256
 from itertools import islice
-from pathlib import Path, PureWindowsPath
+from pathlib import Path
 from typing import NamedTuple
 
 from ledger import limits
-from ledger.cells import words
 from ledger.errors import Fault, RowWarning
 from ledger.events.base import Provenance
 from ledger.reading import abs_cpi, grid, headings, text, worksheet
 from ledger.reading.aer import report
-from ledger.reading.batch import Defaults, Row
+from ledger.reading.batch import Batch, Defaults, Row, file_name
 from ledger.reading.seen import as_seen
 from ledger.reading.workbooks import shown
 from ledger.reading.workbooks.book import Sheet, Unreadable, column_letters, over
@@ -45,20 +44,25 @@ class File(NamedTuple):
         return File(str(path), bytes(data))
 
     def provenance(self) -> Provenance:
-        """Its folder is left out, as it says nothing to anyone else."""
-        name = words.printable(PureWindowsPath(self.origin).name)
-        return Provenance(file=name, sha256=sha256(self.data).hexdigest())
+        return Provenance(file=file_name(self.origin), sha256=sha256(self.data).hexdigest())
 
 
 def whole_file(origin: str, message: object) -> Fault:
     return Fault(origin, None, None, str(message))
 
 
-def read_path(path: Path, defaults: Defaults) -> Iterator[Row | Fault]:
+def read_path(path: Path, batch: Batch) -> Iterator[Row | Fault]:
     try:
-        return read_file(File.at(path), defaults)
+        return read_into(File.at(path), batch)
     except Unreadable as why:
         return iter([whole_file(str(path), why)])
+
+
+def read_into(file: File, batch: Batch) -> Iterator[Row | Fault]:
+    """A workbook is kept as the document behind its events."""
+    if is_workbook(file.data):
+        batch.keep(file.provenance(), file.data)
+    return read_file(file, batch.defaults)
 
 
 def read_file(file: File, defaults: Defaults, extra: Sequence[str] = ()) -> Iterator[Row | Fault]:

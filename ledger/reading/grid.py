@@ -73,7 +73,9 @@ def _events(
     # With nothing in its years, a row that has a unit, or only a type, is waiting to be filled in.
     is_own = "value" in item or any(column in item for column, _ in table.spread.values())
     is_waiting = table.spread and not is_own and ("unit" in item or item.keys() == {"type"})
-    if item and not (spread or is_waiting):
+    if item.keys() == {"type"} and len(item["type"].split()) > 2 and not spread:
+        yield RowWarning(origin, number, None, "it holds only a remark, so it was not read.")
+    elif item and not (spread or is_waiting):
         places = {name: index for index, name in table.columns.items() if index in filled}
         index = places.get("value", min(places.values()))
         yield Row(origin, number, item, read_from=cite and cite(number, index + 1))
@@ -112,7 +114,7 @@ def text_rows(
     for number, cells in lines:
         # The usual row of the usual file needs none of the care below.
         is_whole = is_plain and len(cells) == len(names)
-        if is_whole and not (may_spill and cells[after_value][:3].isdigit()):
+        if is_whole and any(cells[1:]) and not (may_spill and cells[after_value][:3].isdigit()):
             pairs = zip(names, map(str.strip, cells), strict=True)
             if item := {name: text for name, text in pairs if text}:
                 yield Row(origin, number, item)

@@ -3,19 +3,19 @@
 import json
 import re
 from collections import defaultdict
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from functools import cache
+from itertools import islice
 
-from ledger.cells import words
+from ledger import limits
+from ledger.cells import numbers, words
 from ledger.errors import quoted
 from ledger.reading.references import Block
-from ledger.reading.workbooks.book import Sheet, within
+from ledger.reading.workbooks.book import LAST_COLUMN, Sheet, within
 from ledger.reading.workbooks.shown import cell_at
 
-_MOST = 3  # a year may stand over a status and a unit
-_LENGTH = 60
-_WORDS = re.compile(r"[^\W\d_]{2}|^\d{4}[-/]\d\d")
-_WAYS = "above", "beside"
+_MOST = 8  # in each direction
+_A_YEAR = re.compile(r"(?:19|20)\d\d")
 Cell = tuple[int, int]
 
 
@@ -23,70 +23,79 @@ def tidy(text: str) -> str:
     return " ".join(words.visible(text).casefold().replace("–", "-").split())
 
 
-class Lines:
-    """A workbook's filled cells by column, worked out once for each sheet."""
+def is_a_number(text: str) -> bool:
+    try:
+        numbers.number(words.visible(text))
+    except ValueError:
+        return False
+    return True
 
-    def __init__(self) -> None:
-        self.by_column = cache(self._by_column)
-        self.texts = cache(self._texts)
 
-    @staticmethod
-    def _by_column(sheet: Sheet) -> dict[int, list[int]]:
-        found = defaultdict(list)
+def _key(text: str) -> str:
+    """Punctuation makes no other heading."""
+    return re.sub(r"[^\w$%]", "", text.casefold())[: limits.NAME_LENGTH]
+
+
+class Texts:
+    """A sheet's cells that could be headings."""
+
+    def __init__(self, sheet: Sheet) -> None:
+        self.at: dict[Cell, str] = {}
+        self.by_column: dict[int, list[int]] = defaultdict(list)
+        self.by_row: dict[int, list[int]] = defaultdict(list)
         for row in sheet.contents.rows_in_use:
             for column in sheet.contents.columns_in(row):
-                found[column].append(row)
-        return found
-
-    def _texts(self, sheet: Sheet) -> set[str]:
-        cells = ((r, c) for c, rows in self.by_column(sheet).items() for r in rows)
-        return {tidy(cell_at(sheet.contents, *each))[:_LENGTH] for each in cells}
+                text = cell_at(sheet.contents, row, column)
+                if _key(text) and (_A_YEAR.fullmatch(text) or not is_a_number(text)):
+                    self.at[row, column] = tidy(text)[: limits.NAME_LENGTH]
+                    self.by_column[column].append(row)
+                    self.by_row[row].append(column)
+        self.keys = set(map(_key, self.at.values()))
 
 
 class Headings:
-    """Of one row of a map. It needs none in a direction in which the map reads its own labels."""
+    """Of one row of a map."""
 
     def __init__(
         self,
-        lines: Lines,
+        texts: Texts,
         values: Block,
         naming: Sequence[Block],
         year: str,
         is_data: Callable[[int, int], bool],
         expected: Sequence[Cell],
     ) -> None:
-        self._lines, self._values, self._is_data, self._expected = lines, values, is_data, expected
-        # A calendar year heads its column as a number.
-        self._years = {year[:4], year[:2] + year[-2:]} if year[:4].isdigit() else set()
+        self._texts, self._values, self._is_data = texts, values, is_data
+        # A calendar year heads its column as a number. Any other such number is an amount.
+        self._years = {year[:4], year[:2] + year[-2:]}
         ours = [each.span for each in naming if each.sheet is values.sheet]
         rows, columns = values.span
+        # A list whose labels the map reads may be reordered, and `expect` guards its own direction.
         self._is_guarded = (
-            not any(each.columns == columns and each.rows != rows for each in ours),
-            not any(each.rows == rows and each.columns != columns for each in ours),
+            not (columns[1:] and any(e.columns == columns and e.rows != rows for e in ours))
+            and not any(column in columns and row < rows[0] for row, column in expected),
+            not (rows[1:] and any(e.rows == rows and e.columns != columns for e in ours))
+            and not any(row in rows and column not in columns for row, column in expected),
         )
-        self._above, self._beside = cache(self._over), cache(self._left_of)
+        self._above, self._beside = cache(self._over), cache(self._in_line_with)
 
-    def _nearest(self, cells: Iterable[Cell]) -> Iterator[tuple[Cell, str]]:
-        count = 0
-        for cell in cells:
-            text = tidy(self._values.text(*cell))[:_LENGTH]
-            if (_WORDS.search(text) or text in self._years) and not self._is_data(*cell):
-                yield cell, text
-                count += 1
-            elif count and re.search("[0-9]", text):
-                return  # the figures of another table
-            if count == _MOST:
-                return
+    def _nearest(self, cells: Iterable[Cell]) -> dict[Cell, str]:
+        told = ((cell, self._texts.at[cell]) for cell in cells if not self._is_data(*cell))
+        return dict(islice((e for e in told if e[1] in self._years or not e[1].isdigit()), _MOST))
 
     def _over(self, column: int) -> dict[Cell, str]:
-        in_use = self._lines.by_column(self._values.sheet).get(column, [])
-        rows = within(in_use, range(1, self._values.span.rows[0]))
-        return dict(self._nearest((row, column) for row in reversed(rows)))
+        rows = within(self._texts.by_column[column], range(1, self._values.span.rows[0]))
+        found = self._nearest((row, column) for row in reversed(rows))
+        # A year that heads several columns is often typed over only the first.
+        top = min(found, default=(0, 0))[0] - 1
+        spanning = within(self._texts.by_row[top], range(2, column))[-1:]
+        return found | self._nearest((top, each) for each in spanning)
 
-    def _left_of(self, row: int) -> dict[Cell, str]:
-        in_use = self._values.sheet.contents.columns_in(row)
-        columns = within(in_use, range(1, self._values.span.columns[0]))
-        return dict(self._nearest((row, column) for column in reversed(columns)))
+    def _in_line_with(self, row: int) -> dict[Cell, str]:
+        in_use, columns = self._texts.by_row[row], self._values.span.columns
+        left = self._nearest((row, e) for e in reversed(within(in_use, range(1, columns[0]))))
+        right = within(in_use, range(columns.stop, LAST_COLUMN))[:1]
+        return left or self._nearest((row, each) for each in right)
 
     def _both(self, row: int, column: int) -> tuple[dict[Cell, str], dict[Cell, str]]:
         above, beside = self._is_guarded
@@ -98,26 +107,21 @@ class Headings:
         return json.dumps(both, ensure_ascii=False) if any(both) else None
 
     def moved(self, remembered: list[list[str]], row: int, column: int) -> str | None:
-        values, is_empty = self._values, not self._values.text(row, column)
-        ways = zip(_WAYS, self._is_guarded, remembered, self._both(row, column), strict=False)
+        """A heading has moved if it now stands elsewhere, or if another stands in its place."""
+        values, is_filled = self._values, bool(self._values.text(row, column))
+        ways = zip(
+            ("above", "beside"), self._is_guarded, remembered, self._both(row, column), strict=False
+        )
         for way, is_guarded, then, now in ways:
-            gone = [each for each in then if is_guarded and each not in now.values()]
-            if is_empty:  # its row may really have gone, headings and all
-                gone = [each for each in gone if each in self._lines.texts(values.sheet)]
-            new = [cell for cell, text in now.items() if text not in then]
-            if gone and not set(new) & set(self._expected):
-                cause = f"{values.address(row, column)} had {quoted(gone[0])} {way} it"
-                mend = "If rows or columns have moved, change the map to match."
-                if not new:
-                    return f"{cause} in the version already loaded, and no longer has. {mend}"
-                text = values.text(*new[0])
-                if gone[0] in self._lines.texts(values.sheet):
+            had, has = set(map(_key, then)), set(map(_key, now.values()))
+            new = [cell for cell, text in now.items() if _key(text) not in had]
+            for gone in (each for each in then if is_guarded and _key(each) not in has):
+                if _key(gone) in self._texts.keys or (new and is_filled):
+                    instead = f"now has {quoted(values.text(*new[0]))}" if new else "no longer has"
                     return (
-                        f"{cause} in the version already loaded, and now has {quoted(text)}. {mend}"
+                        f"{values.address(row, column)} had {quoted(gone)} {way} it in a version "
+                        f"already loaded, and {instead}. If rows or columns have moved, change the "
+                        f"map to match. If it is still the right cell, name a heading {way} it in "
+                        "the map's expect column, as {Sheet!B1} = Its text."
                     )
-                return (
-                    f"{cause} in the version already loaded, and now has {quoted(text)}. {mend} "
-                    f"If it is only renamed, put {{{values.address(*new[0])}}} = {text} in the "
-                    "map's expect column."
-                )
         return None

@@ -10,13 +10,13 @@ from functools import cache
 from hashlib import sha256
 from typing import NamedTuple
 
-from ledger.cells import dates, numbers, units, words
+from ledger.cells import dates, numbers, units
 from ledger.errors import Fault, RowWarning, quoted
 from ledger.events.base import NO_YEAR, Provenance
 from ledger.reading.batch import Batch, Mapped, Row
 from ledger.reading.drafts import Novelty
 from ledger.reading.files import File, read_file, whole_file
-from ledger.reading.map_headings import Cell, Headings, Lines, tidy
+from ledger.reading.map_headings import Cell, Headings, Texts, is_a_number, tidy
 from ledger.reading.references import REFERENCE, Block, resolve
 from ledger.reading.seen import as_seen, some_of
 from ledger.reading.workbooks.book import Span, Unreadable, column_letters, within
@@ -30,6 +30,7 @@ _NOT_LABELS = {"value", "total", "banked", "note", "date", "predecessor"} | {
     *("confidential", "trial", "rounded", "explained", "developer")
 }
 _NOT_NAMING = {*_NOT_LABELS, "unit", "source", "status"}
+_NEAR_THE_END = 50  # rows or columns, or as many again as the range has
 _SELDOM_REPEATED = {"status", "name", "year", "unit"}
 # A longer label, such as Total Fire Ban costs, may well be an item.
 _TOTAL = re.compile(r"(?i)(?:\S+ )?(?:sub-?)?totals?\W*(?:\S+)?(?: \(.*\))?")
@@ -43,17 +44,9 @@ class _Mistake(Exception):
         self.column, self.message = column, message
 
 
-def _is_a_number(text: str) -> bool:
-    try:
-        numbers.number(words.visible(text))
-    except ValueError:
-        return False
-    return True
-
-
 def _is_passed_over(value: str, listed: str) -> bool:
     wanted, text = [tidy(each) for each in listed.split(";") if each.strip()], tidy(value)
-    if _is_a_number(text):
+    if is_a_number(text):
         return "0" in wanted and not numbers.number(text).value
     # So that a mistyped number is never passed over, "text" is only what has no digits.
     is_text = not re.search("[0-9]", text) and bool({"text", "yes"} & set(wanted))
@@ -87,15 +80,17 @@ class _Reading:
         self._inherited: dict[tuple[str, str], list[str]] = defaultdict(list)
         # By the digest of each without its addresses.
         self._lines: dict[str, list[_Line]] = defaultdict(list)
-        self._filled, self._sheets = cache(lambda block: list(block.filled())), Lines()
-        batch.mapped = self._mapped = Mapped(self._map.file, self._digest, {}, self._moved)
+        self._filled, self._texts = cache(lambda block: list(block.filled())), cache(Texts)
+        batch.keep(self._file, workbook.data)
+        batch.keep(self._map, its_map.data)
+        batch.mapped = self._mapped = Mapped(self._map.file, self._digest, {}, self._moved, [])
 
     def _label(self, block: Block, down: int, across: int) -> Cell:
         """Where a value's label stands: in line with it, or in the last filled cell before."""
         cell, (rows, columns) = block.at(down, across), block.span
         if 1 not in block.shape:
-            in_use = within(self._sheets.by_column(block.sheet).get(cell[1], []), rows)
-            return in_use[at - 1] if (at := bisect_right(in_use, cell[0])) else rows[0], cell[1]
+            block = Block(block.sheet, Span(rows, range(cell[1], cell[1] + 1)))
+            columns = block.span.columns
         filled = self._filled(block)
         at = bisect_right(filled, (cell[0] - rows[0], cell[1] - columns[0]))
         before = (block.at(*filled[each]) for each in reversed(range(at)))
@@ -175,7 +170,9 @@ class _Reading:
             )
 
         naming = [each for name in blocks.keys() - _NOT_NAMING for each in blocks[name]]
-        headings = Headings(self._sheets, values, naming, cells.get("year", ""), is_data, guarded)
+        headings = Headings(
+            self._texts(values.sheet), values, naming, cells.get("year", ""), is_data, guarded
+        )
         self._lines[kind].append(ours := _Line(line, blocks, values, headings))
         yield from self._read(ours, key, passing)
         yield from self._out_of_reach(ours, key)
@@ -189,23 +186,32 @@ class _Reading:
             row = self._row(ours, key, down, across)
             self._cover(row.cells)
             if value := values.text(*values.at(down, across)):
+                if self._is_spare(ours, value, down, across):
+                    self._passed_over[row.origin].append(f"{row.value_heading}{row.number}")
+                    continue
                 is_empty = False
                 for name in _SELDOM_REPEATED & blocks.keys() & row.cells.keys():
                     if not blocks[name][0].text(*blocks[name][0].at(down, across)):
                         self._inherited[row.origin, name].append(f"{row.value_heading}{row.number}")
                 yield from self._unless_text(row, value, passing)
+        if is_empty and values.shape == (1, 1):
+            self._mapped.blanks.extend(filter(None, [self._row(ours, key, 0, 0).read_from]))
         if is_empty:
             message = "its cells in the workbook are all empty, so it records nothing."
             yield RowWarning(line.origin, line.number, None, message)
 
+    @staticmethod
+    def _is_spare(ours: _Line, value: str, down: int, across: int) -> bool:
+        """A nil on a row of a list that has no label of its own."""
+        labels = [
+            e for n in ours.blocks.keys() - _NOT_NAMING for e in ours.blocks[n] if e.shape[0] > 1
+        ]
+        is_unnamed = labels and not any(each.text(*each.at(down, across)) for each in labels)
+        return bool(is_unnamed) and _is_passed_over(value, "0")
+
     def _out_of_reach(self, ours: _Line, key: str) -> Iterator[Row]:
         """What an inserted row or column has pushed past the range's end has not vanished."""
-        (rows, columns), contents = ours.values.span, ours.values.sheet.contents
-        by_column, down, across = self._sheets.by_column(ours.values.sheet), 0, 0
-        while len(rows) > 1 and rows.stop + down in contents.rows:
-            down += 1
-        while len(columns) > 1 and columns.stop + across in by_column:
-            across += 1
+        down, across = (max(each, _NEAR_THE_END) * (each > 1) for each in ours.values.shape)
         blocks = {n: [each.widened(down, across) for each in its] for n, its in ours.blocks.items()}
         wider = ours._replace(blocks=blocks, values=ours.values.widened(down, across))
         for at in wider.values.filled() if down or across else ():
@@ -246,6 +252,8 @@ class _Reading:
             yield row
         elif _is_passed_over(value, passing):
             self._passed_over[row.origin].append(f"{row.value_heading}{row.number}")
+            if not is_a_number(value):
+                yield row._replace(is_unread=True)
         elif re.search("[0-9]", value):
             yield row
         else:
@@ -287,12 +295,12 @@ class _Reading:
             if len(side) > 1 and not any(_TOTAL.fullmatch(block.text(*e)) for e in filled(labels)):
                 for cell in filled(cells):
                     is_mapped = any(e.sheet is block.sheet and e.holds(*cell) for e in mapped)
-                    if _is_a_number(block.text(*cell)) and not is_mapped:
+                    if is_a_number(block.text(*cell)) and not is_mapped:
                         yield f"{block.address(*cell)}, {where}"
 
 
 def _is_words(text: str) -> bool:
-    return bool(text) and not _is_a_number(text)
+    return bool(text) and not is_a_number(text)
 
 
 def _filled_in(cell: str, texts: list[str]) -> str:

@@ -249,6 +249,8 @@ def record_row(origin: str, number: int | None, record: object) -> Row | Fault:
         column = known.get(key) or known.get(words.key(str(key))) or ascii(key)[1:-1][:60]
         if column in cells:
             return Fault(origin, number, column, "it is given twice. Keep one.")
+        if isinstance(value, list) and column.startswith("document"):  # as the feed gives them
+            value = "; ".join(map(str, value))
         if isinstance(value, float):
             return Fault(origin, number, column, "a float is not exact. Use text or a Decimal.")
         if not isinstance(value, str | int | Decimal | date | None):

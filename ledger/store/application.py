@@ -11,6 +11,7 @@ from eventsourcing.utils import Environment, EnvType
 
 from ledger import clock
 from ledger.errors import Refused, Unavailable
+from ledger.events.audit import EventRetracted, ReviewPolicySet
 from ledger.events.base import Event, Shelf
 from ledger.progress import Progress, counted
 from ledger.store import schema
@@ -19,12 +20,14 @@ from ledger.store.chain import (
     NOT_CHAINED,
     EventMapper,
     Head,
+    Review,
     chained,
     damaged,
     follows,
 )
 from ledger.store.database import Database
 from ledger.store.index import Index
+from ledger.store.policy import Policy
 from ledger.store.recorder import CoreRecorder, notifications
 
 PAGE = 2_000
@@ -101,6 +104,13 @@ class Store(Application[str]):
             "Run `regledger verify` to see why, and `regledger rebuild` to mend them."
         )
 
+    def policy(self, connection: sa.Connection, network: str) -> Policy:
+        def shelved(*kinds: type[Event]) -> list[Event]:
+            rows = self.index.of_types(connection, network, [each.type for each in kinds])
+            return [self.mapper.read(network, *row) for row in rows]
+
+        return Policy(shelved(ReviewPolicySet, EventRetracted) if shelved(ReviewPolicySet) else ())
+
     def append(
         self,
         connection: sa.Connection,
@@ -108,11 +118,12 @@ class Store(Application[str]):
         events: Iterable[Event],
         recorded_by: str,
         progress: Progress,
+        review: Review | None = None,
     ) -> Head:
         """Chain one network's events, already numbered, on to the head that they follow."""
         now = clock.now()
         stamp = max(now, head.recorded_at or now)
-        links = chained(events, head, stamp, recorded_by)
+        links = chained(events, head, stamp, recorded_by, review)
         last = self.copy_in(connection, counted(links, "Recording", progress))
         return Head.at(self.mapper.to_domain_event(last)) if last else head
 

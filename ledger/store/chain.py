@@ -36,6 +36,13 @@ class Head(NamedTuple):
         return cls(event.position, event.hash or "", event.recorded_at)
 
 
+class Review(NamedTuple):
+    """The second name on an event, and when the first person submitted it."""
+
+    reviewed_by: str
+    submitted_at: datetime
+
+
 class BrokenChain(Exception):
     def __init__(self, position: int, why: str) -> None:
         super().__init__(why)
@@ -63,10 +70,17 @@ def damaged(network: str, position: int) -> Unavailable:
 
 
 def chained(
-    events: Iterable[Event], head: Head, recorded_at: datetime, recorded_by: str
+    events: Iterable[Event],
+    head: Head,
+    recorded_at: datetime,
+    recorded_by: str,
+    review: Review | None = None,
 ) -> Iterator[tuple[StoredEvent, Event]]:
     previous = head.hash.encode()
     stamp = f'"recorded_at":"{recorded_at.isoformat()}","recorded_by":{json.dumps(recorded_by)}'
+    if review:
+        stamp += f',"reviewed_by":{json.dumps(review.reviewed_by)}'
+        stamp += f',"submitted_at":"{review.submitted_at.isoformat()}"'
     # What follows the position is the same for every event of a type.
     shared = {
         (name, version): (

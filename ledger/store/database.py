@@ -184,7 +184,7 @@ class Database:
         held = int(self._setting(connection, "format") or schema.FORMAT)
         if held >= schema.FORMAT:
             return False
-        if self.is_sqlite or connection.exec_driver_sql(_IS_OWNER).scalar():
+        if self._may_upgrade(connection):
             for later in range(held + 1, schema.FORMAT + 1):
                 for statement in schema.MIGRATIONS[later]:
                     connection.exec_driver_sql(statement)
@@ -202,6 +202,16 @@ class Database:
                 "`regledger upgrade`."
             )
         return False
+
+    def _may_upgrade(self, connection: sa.Connection) -> bool:
+        return self.is_sqlite or bool(connection.exec_driver_sql(_IS_OWNER).scalar())
+
+    def takes_documents(self) -> bool:
+        """Not while it is in an older format that this database role cannot upgrade."""
+        if self.is_sqlite or not self.exists():
+            return True
+        with self.reading() as connection:
+            return self.is_current(connection) or self._may_upgrade(connection)
 
     def is_current(self, connection: sa.Connection) -> bool:
         """Whether it has the tables that today's format brought."""

@@ -97,6 +97,18 @@ class Index(TrackingRecorder):
     def shelves(self, network: str, up_to: int) -> set[Shelf]:
         return {(str(kind), year) for _, kind, year, _ in self._rows(shelves, network, up_to)}
 
+    def of_types(
+        self, connection: sa.Connection, network: str, kinds: Sequence[str]
+    ) -> list[tuple[int, str, bytes]]:
+        """Each event's position, topic and line, as a write that is under way sees them."""
+        placed = sa.select(placements.c.position).where(
+            placements.c.network == network, placements.c.type.in_(kinds)
+        )
+        query = sa.select(events.c.position, events.c.topic, events.c.state)
+        query = query.where(events.c.network == network, events.c.position.in_(placed))
+        rows = connection.execute(query.order_by(events.c.position))
+        return [(at, topic, as_bytes(line)) for at, topic, line in rows]
+
     def shelves_at(self, network: str, positions: Sequence[int]) -> dict[int, Shelf]:
         query = sa.select(placements).where(placements.c.network == network)
         pages = (positions[at : at + _PAGE] for at in range(0, len(positions), _PAGE))

@@ -1,6 +1,15 @@
 """The tables, and the triggers with which the database refuses changes."""
 
-from sqlalchemy import BigInteger, Column, Integer, MetaData, Table, Text, UniqueConstraint
+from sqlalchemy import (
+    BigInteger,
+    Column,
+    Integer,
+    LargeBinary,
+    MetaData,
+    Table,
+    Text,
+    UniqueConstraint,
+)
 
 FORMAT = 3
 # The format that brought in each type. An older program would pass it over in silence, so a ledger
@@ -8,7 +17,7 @@ FORMAT = 3
 FORMAT_OF_TYPE = {
     **dict.fromkeys(("formula", "input", "real_wacc", "approved_tar", "stpis_outcome"), 2),
     **dict.fromkeys(("unpaid_charges", "prior_charge", "trial_revenue"), 2),
-    "confirmation": 3,
+    **dict.fromkeys(("confirmation", "review_policy"), 3),
 }
 FORMAT_OF_TOKENS = 2
 # What takes the tables to each format from the one before, besides NEW_TABLES.
@@ -66,7 +75,24 @@ versions = Table(
     Column("content", Text, nullable=False),
 )
 
-NEW_TABLES = {3: (versions,)}
+documents = Table(
+    "regledger_documents",
+    metadata,
+    Column("sha256", Text, primary_key=True),
+    Column("content", LargeBinary, nullable=False),
+)
+
+# The events of each submission. They stand outside the networks' streams, so no rule sees them.
+submissions = Table(
+    "regledger_submissions",
+    metadata,
+    Column("id", Text, primary_key=True),
+    Column("version", Integer, primary_key=True),
+    Column("topic", Text, nullable=False),
+    Column("state", Text, nullable=False),
+)
+
+NEW_TABLES = {3: (versions, documents, submissions)}
 
 # The read models. They hold nothing that the events do not, and can be emptied and rebuilt.
 

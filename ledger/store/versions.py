@@ -9,7 +9,7 @@ from typing import NamedTuple
 import sqlalchemy as sa
 
 from ledger.events import EVENT_TYPES
-from ledger.events.base import Event
+from ledger.events.base import Event, Provenance
 from ledger.store.database import Database, insert_rows
 from ledger.store.schema import versions
 
@@ -21,6 +21,7 @@ class Version(NamedTuple):
     unread: Sequence[Event]  # what it holds out of sight
     years: Sequence[int]  # that it covers
     retracts_vanished: bool
+    blanks: Sequence[Provenance] = ()
 
     @property
     def known_at(self) -> datetime:
@@ -41,15 +42,32 @@ def _read(pairs: list[list[str]]) -> list[Event]:
 
 def keep(database: Database, connection: sa.Connection, network: str, version: Version) -> None:
     if database.is_current(connection):
-        content = json.dumps([_written(version.rows), _written(version.unread), *version[2:]])
+        rows, unread, *rest, _ = version
+        content = json.dumps(
+            [_written(rows), _written(unread), *rest, [dict(e) for e in version.blanks]]
+        )
         row = network, sha256(content.encode()).hexdigest(), _sortable(version.known_at), content
         insert_rows(connection, versions, [row], skip_present=True)
 
 
-def later_than(database: Database, network: str, moment: datetime) -> list[Version]:
+def _selected(
+    database: Database, network: str, wanted: sa.ColumnElement[bool], most: int | None
+) -> list[Version]:
     """Oldest first."""
-    query = sa.select(versions.c.content).order_by(versions.c.known_at, versions.c.digest)
-    query = query.where(versions.c.network == network, versions.c.known_at > _sortable(moment))
+    query = sa.select(versions.c.content).where(versions.c.network == network, wanted)
+    query = query.order_by(versions.c.known_at.desc(), versions.c.digest).limit(most)
     with database.reading() as connection:
         held = connection.execute(query).scalars().all() if database.is_current(connection) else []
-    return [Version(_read(a), _read(b), *rest) for a, b, *rest in map(json.loads, held)]
+    return [
+        Version(_read(rows), _read(unread), years, retracts, [Provenance(**e) for e in blanks])
+        for rows, unread, years, retracts, blanks in map(json.loads, reversed(held))
+    ]
+
+
+def later_than(database: Database, network: str, moment: datetime) -> list[Version]:
+    return _selected(database, network, versions.c.known_at > _sortable(moment), None)
+
+
+def last_by(database: Database, network: str, map_digest: str) -> list[Version]:
+    """The latest that a map read, if there is one."""
+    return _selected(database, network, versions.c.content.contains(f"{map_digest}/"), 1)

@@ -1,8 +1,11 @@
 """What an auditor does with a whole ledger: verify it, checkpoint it, pack it and restore it."""
 
+import base64
 from collections.abc import Sequence
 from pathlib import Path
 
+from ledger import clock
+from ledger.cells.words import folded
 from ledger.errors import NotFound, Refused, nearest, quoted
 from ledger.output import written
 from ledger.progress import Progress
@@ -14,23 +17,26 @@ from replay.shapes import VerifyJson
 
 
 def _against(
-    checkpoints: Sequence[Path], public_key: str | None, progress: Progress
+    checkpoints: Sequence[Path],
+    public_key: str | None,
+    progress: Progress,
+    roots: Path | None = None,
 ) -> Verification:
     kept = {str(path): checkpoint.read(path) for path in checkpoints}
-    return Verification(kept, public_key, progress)
+    return Verification(kept, public_key, progress, roots=roots)
 
 
 def _verified(ledger: Ledger, network: str | None, check: Verification) -> Verification:
     ledger.store.database.require()
     if network:
         # By the events themselves, since the read models are among the things in question.
-        names = {name.casefold(): name for name in ledger.store.recorded_networks()}
-        names |= {n.casefold(): n for each in check.checkpoints.values() for n in each.heads}
-        if network.casefold() not in names:
+        names = {folded(name): name for name in ledger.store.recorded_networks()}
+        names |= {folded(n): n for each in check.checkpoints.values() for n in each.heads}
+        if folded(network) not in names:
             raise NotFound(
                 f"This ledger has no network {quoted(network)}. {nearest(network, names.values())}"
             )
-        network = names[network.casefold()]
+        network = names[folded(network)]
     check.signatures()
     check.ledger(ledger.store, network)
     return check
@@ -41,16 +47,25 @@ def verify_ledger(
     network: str | None = None,
     checkpoints: Sequence[Path] = (),
     public_key: str | None = None,
+    roots: Path | None = None,
 ) -> Answer[VerifyJson]:
+    if roots and not checkpoints:
+        raise Refused("A time-stamp is on a checkpoint. Give --checkpoint as well.")
     if public_key and not checkpoints:
         raise Refused("A public key checks a checkpoint's signature. Give --checkpoint as well.")
-    return _verified(ledger, network, _against(checkpoints, public_key, ledger.progress)).answer()
+    return _verified(
+        ledger, network, _against(checkpoints, public_key, ledger.progress, roots)
+    ).answer()
 
 
 def verify_pack(
-    path: Path, progress: Progress, checkpoints: Sequence[Path] = (), public_key: str | None = None
+    path: Path,
+    progress: Progress,
+    checkpoints: Sequence[Path] = (),
+    public_key: str | None = None,
+    roots: Path | None = None,
 ) -> Answer[VerifyJson]:
-    check = _against(checkpoints, public_key, progress)
+    check = _against(checkpoints, public_key, progress, roots)
     with pack.opened(path, check):
         return check.answer()
 
@@ -63,27 +78,42 @@ def _sound(ledger: Ledger, network: str | None) -> Verification:
 
 
 def write_checkpoint(
-    ledger: Ledger, network: str | None, key: Path | None, path: Path
+    ledger: Ledger,
+    network: str | None,
+    key: Path | None,
+    path: Path,
+    authority: str | None = None,
+    roots: Path | None = None,
 ) -> checkpoint.Checkpoint:
-    signer = checkpoint.load_key(key)
-    signed = checkpoint.sign(_sound(ledger, network).heads, {}, signer)
+    if roots and not authority:
+        raise Refused("A root checks a time-stamp. Name the authority with --tsa as well.")
+    signer, begun = checkpoint.load_key(key), clock.now()
+    heads, more = _sound(ledger, network).heads, dict[str, object](whole=network is None)
+    if authority:
+        from replay.evidence import time_stamp
+
+        trusted = time_stamp.roots_in(roots) if roots else []
+        reply = time_stamp.fetch(authority, checkpoint.stamped_message(heads), trusted)
+        more["time_stamp"] = base64.b64encode(reply).decode()
+    signed = checkpoint.sign(heads, {}, signer, begun, **more)
     with written(path) as file:
         file.write(signed.text())
     return signed
 
 
 def write_pack(
-    ledger: Ledger, network: str | None, key: Path | None, path: Path
+    ledger: Ledger, network: str | None, key: Path | None, path: Path, *, is_signed: bool = True
 ) -> checkpoint.Checkpoint:
-    signer = checkpoint.load_key(key)
+    signer, begun = checkpoint.load_key(key) if is_signed else None, clock.now()
     heads = _sound(ledger, network).heads
-    snapshots = [ledger.snapshot(name, position=head["position"]) for name, head in heads.items()]
     with written(path) as file:
-        return pack.write(file, snapshots, signer, ledger.progress)
+        return pack.write(file, ledger.store, heads, signer, begun, ledger.progress)
 
 
-def restore(ledger: Ledger, path: Path) -> dict[str, int]:
-    check = _against((), None, ledger.progress)
+def restore(
+    ledger: Ledger, path: Path, checkpoints: Sequence[Path] = (), public_key: str | None = None
+) -> dict[str, int]:
+    check = _against(checkpoints, public_key, ledger.progress)
     with pack.opened(path, check) as source:
         check.refuse_if_failed(str(path))
-        return pack.restore(source, ledger.store, ledger.progress)
+        return pack.restore(source, ledger.store, sorted(check.documents), ledger.progress)

@@ -3,7 +3,9 @@
 import json
 import os
 from collections.abc import Mapping
+from datetime import datetime
 from pathlib import Path
+from typing import Any
 
 from cryptography.exceptions import InvalidSignature, UnsupportedAlgorithm
 from cryptography.hazmat.primitives import serialization
@@ -12,8 +14,18 @@ from pydantic import BaseModel
 
 from ledger import clock, limits
 from ledger.errors import Refused
+from ledger.years import MARKET_TIME
 from replay.shapes import HeadJson
 from replay.version import VERSION
+
+
+def _canonical(told: object) -> bytes:
+    return json.dumps(told, sort_keys=True, separators=(",", ":")).encode()
+
+
+def stamped_message(heads: Mapping[str, HeadJson]) -> bytes:
+    """What an authority puts its time to."""
+    return _canonical(heads)
 
 
 class Checkpoint(BaseModel, frozen=True, extra="allow"):
@@ -22,12 +34,21 @@ class Checkpoint(BaseModel, frozen=True, extra="allow"):
     signed_at: str
     heads: dict[str, HeadJson]
     files: dict[str, str]  # in a pack, the SHA-256 of each other file
-    public_key: str
+    public_key: str  # empty, like the signature, in a pack that is unsigned
     signature: str = ""
+    whole: bool = False  # it names every network that the ledger had
+    time_stamp: str | None = None  # an authority's reply on its heads, in base64
 
     def _message(self) -> bytes:
-        signed = self.model_dump(exclude={"signature"})
-        return json.dumps(signed, sort_keys=True, separators=(",", ":")).encode()
+        return _canonical(self.model_dump(exclude={"signature"}, exclude_unset=True))
+
+    @property
+    def is_signed(self) -> bool:
+        return bool(self.public_key or self.signature)
+
+    @property
+    def moment(self) -> datetime:
+        return datetime.fromisoformat(self.signed_at).astimezone(MARKET_TIME)
 
     def is_authentic(self) -> bool:
         try:
@@ -38,7 +59,7 @@ class Checkpoint(BaseModel, frozen=True, extra="allow"):
         return True
 
     def text(self) -> bytes:
-        return self.model_dump_json(indent=2).encode() + b"\n"
+        return self.model_dump_json(indent=2, exclude_unset=True).encode() + b"\n"
 
 
 def _public_hex(key: Ed25519PrivateKey) -> str:
@@ -81,24 +102,34 @@ def load_key(path: Path | None) -> Ed25519PrivateKey:
 
 
 def sign(
-    heads: dict[str, HeadJson], files: Mapping[str, str], key: Ed25519PrivateKey
+    heads: dict[str, HeadJson],
+    files: Mapping[str, str],
+    key: Ed25519PrivateKey | None,
+    begun: datetime | None = None,
+    **more: Any,
 ) -> Checkpoint:
+    """`begun` is a moment before the heads were read, so that whatever follows them is later."""
     unsigned = Checkpoint(
         checkpoint=1,
         version=VERSION,
-        signed_at=clock.now().isoformat(),
+        signed_at=(begun or clock.now()).isoformat(),
         heads=heads,
         files=dict(files),
-        public_key=_public_hex(key),
+        public_key=_public_hex(key) if key else "",
+        **more,
     )
-    return unsigned.model_copy(update={"signature": key.sign(unsigned._message()).hex()})
+    signature = key.sign(unsigned._message()).hex() if key else ""
+    return unsigned.model_copy(update={"signature": signature})
 
 
 def parse(origin: str, text: bytes) -> Checkpoint:
     try:
-        return Checkpoint.model_validate_json(text)
-    except ValueError:
+        parsed = Checkpoint.model_validate_json(text)
+        if not limits.FIRST_YEAR <= parsed.moment.year <= limits.LAST_YEAR:
+            raise ValueError(parsed.signed_at)
+    except (ValueError, OverflowError):
         raise Refused(f"{origin} is not a checkpoint. `regledger checkpoint` writes one.") from None
+    return parsed
 
 
 def read(path: Path) -> Checkpoint:

@@ -3,10 +3,10 @@
 from datetime import date
 
 from ledger import clock
-from ledger.errors import Conflict, Refused
+from ledger.errors import Refused
 from ledger.events.audit import YearSealed
+from ledger.events.base import Event
 from ledger.events.tariffs import MilestoneReached
-from ledger.progress import silent
 from ledger.years import Year, end_of, start_of
 from projections import contents
 from projections.engine.wording import some
@@ -43,10 +43,8 @@ def _require_a_proposal(now: Snapshot, then: Snapshot, year: Year, day: date) ->
         raise Refused(f"{year} has no prices or forecast revenue to lodge. Fill in its worksheet.")
 
 
-def lodge(
-    now: Snapshot, year: Year, day: date, source: str, note: str | None, recorded_by: str
-) -> None:
-    """The seal is of the year as known on that day, with the milestone in it."""
+def lodging(now: Snapshot, year: Year, day: date, source: str, note: str | None) -> list[Event]:
+    """The milestone, and a seal of the year as known on that day. Nothing, if they are recorded."""
     if day > clock.now().date():
         raise Refused(f"{day} is in the future. Record a lodging once it has happened.")
     milestone = MilestoneReached(
@@ -68,15 +66,7 @@ def lodge(
             f"{year} was not lodged, since on {day} {some(objections)}. "
             "Mend that, or give your reason with --note."
         )
-    if _is_told_again(Snapshot(now.stream), year, day, seal):
-        return
-    store = now.stream.store
-    with store.database.writing() as connection:
-        if store.head(now.network) != now.head:
-            raise Conflict(f"{now.network} has moved since you looked. Check it, and lodge again.")
-        head = store.append(connection, now.head, [milestone], recorded_by, silent)
-        after = {"position": head.position + 1, "sealed_position": head.position, "head": head.hash}
-        store.append(connection, head, [seal.model_copy(update=after)], recorded_by, silent)
+    return [] if _is_told_again(Snapshot(now.stream), year, day, seal) else [milestone, seal]
 
 
 def _is_told_again(now: Snapshot, year: Year, day: date, seal: YearSealed) -> bool:

@@ -6,10 +6,10 @@ import re
 import tempfile
 import zipfile
 import zlib
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping
 from contextlib import closing, contextmanager
 from datetime import datetime
-from itertools import groupby, tee
+from itertools import chain, groupby, tee
 from pathlib import Path
 from typing import BinaryIO
 
@@ -19,25 +19,20 @@ from eventsourcing.persistence import StoredEvent
 from ledger import limits
 from ledger.errors import Conflict, Refused
 from ledger.progress import Progress, counted
+from ledger.store import documents
 from ledger.store.application import Store
 from ledger.store.chain import BrokenChain, topic, verified
-from projections import contents
-from projections.workings.revenue_cap import tar
-from replay.evidence import checkpoint
+from replay.evidence import checkpoint, reports
 from replay.evidence.verify import OWN, Verification
-from replay.present.sheets.workbook import workbook
-from replay.questions.year import whole_year
 from replay.shapes import HeadJson
-from replay.timeline.comparison import as_sealed, seal_of, value_changes
-from replay.timeline.snapshot import Snapshot, Stream
-from replay.version import VERSION
 
 EVENTS, CHECKPOINT = "events.jsonl", "checkpoint.json"
-_AS_LODGED = "-as-lodged"
+_READ_ME, _DOCUMENTS = "README.txt", "documents/"
 _README = b"""This is a regledger evidence pack. It holds confidential events, if the ledger did.
 
 events.jsonl     every event, one to a line, exactly as stored
 checkpoint.json  each network's last position and hash, and each file's SHA-256, signed
+documents/       each document that an event lists, named by its SHA-256 and then its own name
 reports/         each year's figures (JSON), checks (CSV) and workbook, as now known; and
                  for a sealed year, its figures and workbook as lodged
 `regledger verify PACK` checks all of it, and `regledger restore PACK` makes a ledger from it.
@@ -48,24 +43,25 @@ by the rest of the line without its line feed. The hash before the first is 64 z
 """
 
 
-def _reports(number: int, snapshot: Snapshot) -> Iterator[tuple[str, bytes]]:
-    folder = f"reports/{number}-{re.sub(r'[^A-Za-z0-9]+', '-', snapshot.network).strip('-')}"
-    for year in snapshot.report_years():
-        at_year = snapshot.at()
-        if tar(at_year.facts, year).value is not None or year in snapshot.all_years():
-            report = whole_year(at_year, year, of_checks=True, discreet=False)
-            yield f"{folder}/{year}.json", json.dumps(report.data, indent=1).encode()
-            yield f"{folder}/{year}-checks.csv", report.csv().encode("utf-8-sig")
-            yield f"{folder}/{year}.xlsx", workbook(at_year, year)
-        if seal := seal_of(at_year, year):
-            lodged = as_sealed(at_year, seal)
-            report = whole_year(lodged, year, of_checks=True, discreet=False)
-            yield f"{folder}/{year}{_AS_LODGED}.json", json.dumps(report.data, indent=1).encode()
-            yield f"{folder}/{year}{_AS_LODGED}.xlsx", workbook(lodged, year)
+def _documents(store: Store, heads: Mapping[str, HeadJson]) -> Iterator[tuple[str, bytes]]:
+    named: dict[str, str] = {}
+    for network, head in heads.items():
+        for stored in store.stored(network, 0, head["position"]):
+            if b'"documents":{' in stored.state:
+                named = (store.mapper.to_domain_event(stored).documents or {}) | named
+    for digest, name in named.items():
+        # A name that is safe to unzip anywhere.
+        safe = re.sub(r"[^A-Za-z0-9._-]+", "-", name)[-60:].strip(".")
+        yield f"{_DOCUMENTS}{digest}-{safe}", documents.read(store.database, digest)
 
 
 def write(
-    file: BinaryIO, snapshots: Sequence[Snapshot], key: Ed25519PrivateKey, progress: Progress
+    file: BinaryIO,
+    store: Store,
+    heads: dict[str, HeadJson],
+    key: Ed25519PrivateKey | None,
+    begun: datetime,
+    progress: Progress,
 ) -> checkpoint.Checkpoint:
     digests = {}
     with zipfile.ZipFile(file, "w", zipfile.ZIP_DEFLATED) as archive:
@@ -78,22 +74,17 @@ def write(
                     digest.update(piece)
             digests[name] = digest.hexdigest()
 
-        add("README.txt", [_README])
+        add(_READ_ME, [_README])
         stored = (
             event
-            for each in snapshots
-            for event in each.stream.store.stored(each.network, 0, each.head.position)
+            for network, head in heads.items()
+            for event in store.stored(network, 0, head["position"])
         )
         add(EVENTS, (event.state + b"\n" for event in counted(stored, "Packing", progress)))
-        for number, snapshot in enumerate(snapshots, 1):
-            for name, content in _reports(number, snapshot):
-                add(name, [content])
-                progress("Writing reports", len(digests))
-        heads: dict[str, HeadJson] = {
-            each.network: {"position": each.head.position, "head": each.head.hash}
-            for each in snapshots
-        }
-        signed = checkpoint.sign(heads, digests, key)
+        for name, content in chain(_documents(store, heads), reports.made(store, heads, begun)):
+            add(name, [content])
+            progress("Writing reports", len(digests))
+        signed = checkpoint.sign(heads, digests, key, begun)
         archive.writestr(CHECKPOINT, signed.text())
     return signed
 
@@ -112,10 +103,20 @@ def _lines(archive: zipfile.ZipFile) -> Iterator[StoredEvent]:
                 yield StoredEvent(network, position, "", state)  # verifying it names the position
 
 
+def _is_a_document(name: str) -> bool:
+    return name.startswith(_DOCUMENTS) and not name.endswith("/")
+
+
 def _load(archive: zipfile.ZipFile, store: Store, check: Verification) -> None:
     store.database.create()
     with store.database.writing() as connection:
         loaded = set()
+        for name in (each for each in archive.namelist() if _is_a_document(each)):
+            with archive.open(name) as member:
+                content = member.read(limits.DOCUMENT_BYTES + 1)
+            if not name.startswith(f"{_DOCUMENTS}{documents.digest(content)}-"):
+                check.fail(None, None, f"{name} is not the document that its name says")
+            documents.keep(store.database, connection, [content])
         for network, group in groupby(_lines(archive), lambda stored: str(stored.originator_id)):
             stored, to_verify = tee(counted(group, "Reading the pack", check.progress))
             try:
@@ -144,27 +145,24 @@ def _check_files(
             check.fail(None, None, f"{name} was altered after the pack was signed")
 
 
-def _check_reports(archive: zipfile.ZipFile, store: Store, check: Verification) -> None:
-    for name in filter(re.compile(r"reports/.*\.json").fullmatch, archive.namelist()):
-        try:
-            with archive.open(name) as member:
-                report = json.loads(member.read(limits.TEXT_FILE_BYTES))
-            stream = Stream(store, report["network"], store.head(report["network"]))
-            snapshot = Snapshot(stream, datetime.fromisoformat(report["as_at"]))
-            if name.endswith(f"{_AS_LODGED}.json"):
-                seal = seal_of(Snapshot(stream), snapshot.calendar.year(report["year"]))
-                snapshot = as_sealed(snapshot, seal) if seal else snapshot
-            reported = {figure: entry["value"] for figure, entry in report["figures"].items()}
-            wrong = value_changes(
-                reported, contents.figures(snapshot.facts, snapshot.calendar.year(report["year"]))
-            )
-        except (ValueError, KeyError, TypeError, AttributeError):
-            check.fail(None, None, f"{name} is not a report")
-        else:
-            if wrong:
-                check.fail(
-                    None, None, f"{name} does not follow from the events: {next(iter(wrong))}"
-                )
+def _check_reports(
+    archive: zipfile.ZipFile, signed: checkpoint.Checkpoint, store: Store, check: Verification
+) -> None:
+    def read(name: str) -> bytes:
+        with archive.open(name) as member:
+            return member.read(limits.TEXT_FILE_BYTES)
+
+    for network, head in check.heads.items():
+        if signed.heads.get(network) != head:
+            check.fail(network, head["position"], f"{OWN} does not end where its events do")
+    for name in filter(_is_a_document, signed.files):
+        if name.removeprefix(_DOCUMENTS).partition("-")[0] not in check.documents:
+            check.fail(None, None, f"{name} is a document that no event lists")
+    names = [name for name in signed.files if name != EVENTS and not _is_a_document(name)]
+    if _READ_ME in names and read(_READ_ME) == _README:
+        names.remove(_READ_ME)
+    if not check.problems:
+        reports.hold_to_the_events(names, read, signed, store, check)
 
 
 @contextmanager
@@ -199,12 +197,13 @@ def _verify(path: Path, archive: zipfile.ZipFile, store: Store, check: Verificat
         for network in sorted({*signed.heads, *store.recorded_networks()}):
             check.ledger(store, network)
     _check_files(archive, signed, check)
-    # Another version may rightly report more, or correct a figure.
-    if not check.problems and signed.version == VERSION:
-        _check_reports(archive, store, check)
+    if not check.problems:
+        _check_reports(archive, signed, store, check)
 
 
-def restore(source: Store, target: Store, progress: Progress) -> dict[str, int]:
+def restore(
+    source: Store, target: Store, named: Iterable[str], progress: Progress
+) -> dict[str, int]:
     """Copy what the target lacks, hashes and all. Returns how many events each network gained."""
     target.database.create()
     gained = {}
@@ -222,6 +221,9 @@ def restore(source: Store, target: Store, progress: Progress) -> dict[str, int]:
                     f"This ledger holds another history of {network}. Restore to a new one."
                 )
             gained[network] = theirs.position - shared
+        documents.keep(
+            target.database, connection, (documents.read(source.database, e) for e in named)
+        )
         for network, count in gained.items():
             missing = source.stored(network, source.head(network).position - count, None)
             pairs = ((stored, source.mapper.to_domain_event(stored)) for stored in missing)

@@ -23,6 +23,7 @@ from replay.notices.register import Remark, import_note
 from replay.planning.plan import Plan
 from replay.planning.repeats import is_of_a_version
 from replay.present import display
+from replay.timeline.snapshot import FAR
 
 _PRICE_JUMP = 30
 _FOOTNOTE = re.compile(r"\s*(?:[*†‡¹²³⁴⁵⁶⁷⁸⁹]+|\([a-h]\)|\[\w\])$")
@@ -206,3 +207,6 @@ def far_years(plan: Plan) -> Iterator[Remark]:
     for year in plan.after.far_years() if named != {NO_YEAR} else ():
         for draft in plan.new.of(*(each for each in plan.new.groups if each[1] == year))[:1]:
             yield Remark(f"{year} is far from the network's other years. Check it.", draft, "year")
+    for draft in plan.of_type(DeterminationMade):
+        if (length := cast(DeterminationMade, draft.event).until - draft.event.shelf[1]) >= FAR:
+            yield Remark(f"this period is {length + 1} years long. Check it.", draft, "last_year")

@@ -8,10 +8,12 @@ from itertools import chain, islice
 
 from ledger import clock, limits
 from ledger.cells.words import folded
-from ledger.events.base import YEAR_COLUMNS, Event, Shelf, Subject
+from ledger.events.audit import EventRetracted, ReviewPolicySet
+from ledger.events.base import NO_YEAR, YEAR_COLUMNS, Event, Shelf, Subject
 from ledger.reading.batch import Batch
 from ledger.reading.drafts import Draft, Drafts, Novelty
 from ledger.store.index import Spelling, name_columns
+from ledger.store.policy import Policy
 from ledger.store.versions import Version
 from ledger.years import Year, brief
 from replay.planning.exported import Lost, Positions
@@ -98,7 +100,7 @@ class Plan:
 
 def claim_of(event: Event) -> Claim:
     """Events with the same claim tie under the rules, so only their order could part them."""
-    return *about(event), event.known_at
+    return *about(event), event.cells.get("year"), event.known_at
 
 
 class _Speller:
@@ -215,7 +217,11 @@ def make(before: Snapshot, drafts: Sequence[Draft], batch: Batch, *, supposed: b
             repeated = told.repeated_by(draft)
         if repeated is None and draft.novelty is Novelty.IF_ABSENT:
             repeated = told_before(as_at(event.known_at), draft, batch)
-        copied = None if repeated else mended.copied_by(draft)
+        if repeated and batch.attached and _brings_a_document(before, event, repeated, batch):
+            repeated, rivals = None, []
+        if isinstance(event, ReviewPolicySet) and not draft.exported:
+            repeated, rivals = _policy_repeated(plan, event), []
+        copied = None if repeated or isinstance(event, ReviewPolicySet) else mended.copied_by(draft)
         if copied and is_dated_alike(event, copied):
             repeated = copied
         elif copied:
@@ -223,6 +229,10 @@ def make(before: Snapshot, drafts: Sequence[Draft], batch: Batch, *, supposed: b
         elif rivals and not (repeated or draft.exported):
             alike = (e for e in rivals if e.note == event.note and substance(e) == substance(event))
             plan.revivals += [(draft, each) for each in islice(alike, 1) if each.hash]
+        elif not (repeated or draft.exported or is_retold) and len(drafts) <= _TYPED_BY_HAND:
+            # Its own date makes it news, and yet it may be an old file with its dates changed.
+            old = told.repeated_by(draft)
+            plan.revivals += [(draft, old)] if old and old.known_at < event.known_at else []
         if repeated:
             event.take_position(0)
             first_rows.note(key, ~len(plan.duplicates))
@@ -239,6 +249,26 @@ def make(before: Snapshot, drafts: Sequence[Draft], batch: Batch, *, supposed: b
             positions.note(draft, draft.exported, repeated or event)
     plan.names_before, plan.names_added = known, speller.settled.difference(known)
     return plan
+
+
+def _brings_a_document(ledger: Snapshot, event: Event, repeated: Event, batch: Batch) -> bool:
+    """Then it is recorded again, unless what it says has been corrected or retracted."""
+    standing = repeated.hash and (ledger.facts.displaced_by(repeated) or repeated)
+    if not (standing and type(standing) is type(event) and substance(standing) == substance(event)):
+        return False
+    held = standing.documents or {}
+    if is_lacking := bool(batch.attached.keys() - held.keys()):
+        event.take_documents(held | (event.documents or {}))
+    return is_lacking
+
+
+def _policy_repeated(plan: Plan, event: ReviewPolicySet) -> Event | None:
+    """A policy goes by position, so it repeats only the one in force, whatever their dates."""
+    kinds = ReviewPolicySet, EventRetracted
+    held = (each for kind in kinds for each in plan.before.shelf((kind.type, NO_YEAR)))
+    told = [*sorted(held, key=lambda e: e.position), *(e.event for e in plan.of_type(*kinds))]
+    in_force = Policy(told).in_force
+    return in_force if in_force and in_force.required == event.required else None
 
 
 def _in_the_future(moment: datetime, now: datetime) -> str:

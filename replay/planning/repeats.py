@@ -4,7 +4,6 @@ from collections import defaultdict
 from collections.abc import Sequence
 from datetime import datetime
 from decimal import Decimal
-from itertools import zip_longest
 
 from ledger.events.audit import EventRetracted
 from ledger.events.base import Event, Shelf, Subject
@@ -121,21 +120,22 @@ class Told:
         ]
         if then and says_the_same(event, then[-1]):
             return then[-1]
-        for earlier, successor in zip_longest(told, told[1:]):
-            if self._was_overruled(earlier, successor, draft) and (
-                says_the_same(event, earlier) or is_a_coarser_copy(event, earlier)
-            ):
+        for at, earlier in enumerate(told):
+            is_alike = says_the_same(event, earlier) or is_a_coarser_copy(event, earlier)
+            if is_alike and self._was_overruled(earlier, told[at + 1 :], draft):
                 return earlier
         return None
 
-    def _was_overruled(self, earlier: Event, successor: Event | None, draft: Draft) -> bool:
+    def _was_overruled(self, earlier: Event, later: Sequence[Event], draft: Draft) -> bool:
         """Whether the row would undo a person's decision. A workbook may change its own mind."""
-        if earlier.position in self._ledger.facts.retractions():
-            return not had_vanished(self._ledger, earlier)
-        if successor is None or (draft.is_of_a_version and is_of_a_version(successor)):
-            return False
-        return self._is_live(successor, EVER) and (
-            successor.known_at <= max(earlier.known_at, draft.event.known_at)
+        is_retracted = earlier.position in self._ledger.facts.retractions()
+        if is_retracted and not had_vanished(self._ledger, earlier):
+            return True
+        moment = max(earlier.known_at, draft.event.known_at)
+        return any(
+            each.known_at <= moment and self._is_live(each, EVER)
+            for each in later
+            if not (draft.is_of_a_version and is_of_a_version(each))
         )
 
 

@@ -9,7 +9,7 @@ from ledger.events.base import NO_YEAR, Event, Provenance
 from ledger.events.regulator import report_cited
 from ledger.reading.batch import Batch, Mapped
 from ledger.reading.drafts import Draft, Novelty
-from ledger.store.versions import Version, later_than
+from ledger.store.versions import Version, last_by, later_than
 from projections.engine.facts import precedence
 from replay.planning import plan
 from replay.planning.plan import Plan
@@ -33,7 +33,8 @@ def _loaded(made: Plan, batch: Batch) -> Version | None:
         batch.mapped.years.get(network, set()) if batch.mapped else set()
     )
     unread = [each for each in batch.unread if each.network.casefold() == network]
-    return Version(rows, unread, sorted(years), batch.retracts_vanished) if rows else None
+    blanks = batch.mapped.blanks if batch.mapped else []
+    return Version(rows, unread, sorted(years), batch.retracts_vanished, blanks) if rows else None
 
 
 def _key(event: Event) -> tuple[str, str, str]:
@@ -46,8 +47,8 @@ def _key(event: Event) -> tuple[str, str, str]:
 def _fellows(version: Version, earlier: Sequence[Event]) -> list[Event]:
     """Those that the same report or map gave.
 
-    A map is known by what it says. A row of one whose references were changed is the same row if
-    the map has the same name, and it still gives something that it gave.
+    Two of three things make a map the same: what it says, its name, and that it still gives
+    something that it gave. Where only the last two hold, each of its rows is judged alone.
     """
     if not any(_key(each)[0] for each in version.rows):
         reports = set(map(report_cited, version.rows))
@@ -55,13 +56,13 @@ def _fellows(version: Version, earlier: Sequence[Event]) -> list[Event]:
     name, digest, _ = _key(version.rows[0])
     rows = {_key(each)[2] for each in version.rows} | {""}
     given = set(map(about, version.rows))
-    edited = {
-        (_key(each), each.type)
-        for each in earlier
-        if _key(each)[0] == name and _key(each)[2] in rows and about(each) in given
-    }
+    shared = [e for e in earlier if about(e) in given and e.read_from and e.read_from.sheet]
+    names = {name} | {_key(each)[0] for each in shared if _key(each)[1] == digest}
+    edited = {(_key(e), e.type) for e in shared if _key(e)[0] == name and _key(e)[2] in rows}
     return [
-        each for each in earlier if _key(each)[1] == digest or (_key(each), each.type) in edited
+        each
+        for each in earlier
+        if (_key(each)[1] == digest and _key(each)[0] in names) or (_key(each), each.type) in edited
     ]
 
 
@@ -90,7 +91,12 @@ def _vanished(made: Plan, version: Version) -> list[Event]:
 def _moved_headings(made: Plan, version: Version, mapped: Mapped) -> Iterator[Fault]:
     now, gone = {about(e): e.read_from for e in version.rows}, made.before.facts.retractions()
     held = (each for each in _held(made, version) if each.hash and each.position not in gone)
-    for subject, event in {about(each): each for each in held}.items():
+    database, network = made.before.stream.store.database, made.before.network
+    # A cell that repeated an event, or was empty, left its headings only with its version.
+    kept = last_by(database, network, mapped.digest) if made.before.head.position else []
+    for blank in (blank for each in kept for blank in each.blanks):
+        yield from filter(None, [mapped.moved(blank, None)])
+    for subject, event in {about(e): e for e in chain(held, *(e.rows for e in kept))}.items():
         if event.read_from and (subject in now or _key(event)[1] == mapped.digest):
             yield from filter(None, [mapped.moved(event.read_from, now.get(subject))])
 
@@ -107,6 +113,7 @@ def _retractions(version: Version, gone: Sequence[Event]) -> Iterator[Draft]:
             note="This version of the workbook no longer gives it.",
             retracts=event.position,
             read_from=book,
+            documents=version.rows[-1].documents,
         )
         yield Draft(retraction, book.file, None, Novelty.IF_CHANGED)
 

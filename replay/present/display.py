@@ -126,7 +126,7 @@ def _amount(value: Decimal, unit: str) -> str:
     return f"{sign}{digits}{'' if unit in ('', '%') else ' '}{unit}"
 
 
-def _what(event: Event) -> str:
+def what(event: Event) -> str:
     """As in 'DPPC payment for 2016-17, Avoided TUoS'."""
     cells = event.cells
     if event.type == "retraction":
@@ -134,9 +134,9 @@ def _what(event: Event) -> str:
     about = [str(cells[c]) for c in event.about if cells[c] and c not in ("account", "source")]
     if event.type == "cpi_index":
         return "CPI index for {}, on base {}".format(*about)
-    what = " ".join(filter(None, (ACCOUNT_TITLES.get(cells.get("account", "")), title(event.type))))
+    kind = " ".join(filter(None, (ACCOUNT_TITLES.get(cells.get("account", "")), title(event.type))))
     when = " to ".join(filter(None, (cells.get("year"), cells.get("last_year"))))
-    return ", ".join([capitalised(what) + (f" for {when}" if when else ""), *about])
+    return ", ".join([capitalised(kind) + (f" for {when}" if when else ""), *about])
 
 
 def _statement(event: Event) -> str:
@@ -146,13 +146,13 @@ def _statement(event: Event) -> str:
     elif event.type == "seal":
         told = [f"as at position {cells['sealed_position']}"]
     else:
-        others = ("rulebook", "formula", "date", "kind", "tariff_class", "tariff")
+        others = ("rulebook", "formula", "date", "kind", "tariff_class", "tariff", "required")
         told = [cells.get(column) for column in others if column not in event.about]
     return ", ".join(str(each) for each in told if each)
 
 
 def describe(event: Event) -> str:
-    return ": ".join(filter(None, (f"#{event.position} {_what(event)}", _statement(event))))
+    return ": ".join(filter(None, (f"#{event.position} {what(event)}", _statement(event))))
 
 
 def whence(event: Event) -> str:

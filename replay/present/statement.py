@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
+from ledger.events.base import Event
 from ledger.years import Year
 from projections.engine.as_priced import first_known
 from projections.engine.check import Check
@@ -47,6 +48,7 @@ _REQUIRED = (
     ),
     ("(8)", "The change on last year", _REVENUE, "The nature of the changes to tariffs"),
 )
+_MOST_LISTED = 500
 TO_WRITE = "To write: "
 SIGNED_BY = "Prepared by", "Reviewed by", "Approved for the board"
 
@@ -145,3 +147,10 @@ def sections(
     }
     found["What the Rules require"] = [_required(found)]
     return {heading: tables for heading, tables in found.items() if tables}
+
+
+def without_a_document(events: Sequence[Event]) -> Table:
+    rows = [Row([each, each.source]) for each in events[:_MOST_LISTED]]
+    more = f"And {len(events) - len(rows):,} more. The year's list of inputs has them all."
+    note = more if events[_MOST_LISTED:] else "" if rows else "Every input has a document."
+    return Table("", ["Input", "Source"], rows, note=note)

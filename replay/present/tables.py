@@ -46,8 +46,14 @@ class Cited(NamedTuple):
     event: Event
 
 
+class Documents(NamedTuple):
+    """Those behind an event, which a page links to."""
+
+    event: Event
+
+
 # A check shows its result, and an event shows what it says.
-Cell = Figure | Check | Event | Cited | Mention | Labelled | str
+Cell = Figure | Check | Event | Cited | Documents | Mention | Labelled | str
 
 
 class Row(NamedTuple):
@@ -76,6 +82,8 @@ def text_of(cell: Cell, table: Table) -> str:
     if isinstance(cell, Cited):
         event = cell.event
         return f"{display.describe(event)}\n{display.citation(event)}"
+    if isinstance(cell, Documents):
+        return "\n".join((cell.event.documents or {}).values()) or "none"
     if isinstance(cell, Event):
         return display.describe(cell)
     if isinstance(cell, Gap):

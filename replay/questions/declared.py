@@ -41,6 +41,8 @@ CLASSIFY = Question(
     "classify", "The customers whose class or tariff the year's rules do not allow."
 )
 
-
+INPUTS = Question(
+    "inputs", "Every input behind a year, with its document, and who entered and checked it."
+)
 WORKSHEET = Question("worksheet", "Every input that a year needs, to fill in and import.")
 STATEMENT = Question("statement", "A year's pricing proposal, as a Word document.")

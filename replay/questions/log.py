@@ -1,7 +1,7 @@
 """The events themselves, with what has become of each."""
 
 from collections import deque
-from collections.abc import Iterator, Sequence
+from collections.abc import Container, Iterator, Sequence
 from datetime import datetime
 from itertools import chain
 from typing import NamedTuple
@@ -29,7 +29,7 @@ _FIRST_COLUMNS = (
     "known_at",
     "source",
 )
-# The feed's order in 1.0.0. Newer columns follow, so that a report may read them by place.
+# The feed's order in 1.1.0. Newer columns follow, so that a report may read them by place.
 _RELEASED_COLUMNS = """
     note confidential recorded_at recorded_by hash last_year rulebook account_method side_margin
     side_terms side_form cpi_quarter state closing_margin tolerance scheme_lag project_floor
@@ -38,6 +38,7 @@ _RELEASED_COLUMNS = """
     sealed_position head version figures checks driver zone_driver charge zone level levels item
     for_year revised connected rate developer voltage customer_type metering connection
     above_kwh up_to_kwh from_kva rank closed combines_with nmi annual_kwh
+    banked total explained formula label clause trial file file_sha256 sheet cell map
 """
 _NOT_FOLLOWED = (
     "This is not the ledger that you followed: it was replaced, or restored from a backup. "
@@ -52,6 +53,7 @@ class Filter(NamedTuple):
     until: datetime | None = None
     text: str | None = None
     before: int | None = None  # a position, for paging back
+    among: Container[int] | None = None  # positions
 
     def admits(self, event: Event) -> bool:
         return (
@@ -59,6 +61,7 @@ class Filter(NamedTuple):
             and (self.year is None or _concerns(event, self.year))
             and (self.since or event.known_at) <= event.known_at <= (self.until or event.known_at)
             and (self.before is None or event.position < self.before)
+            and (self.among is None or event.position in self.among)
             and (not self.text or self.text.casefold() in _searchable(event))
         )
 
@@ -69,7 +72,7 @@ def _concerns(event: Event, year: Year) -> bool:
 
 def _searchable(event: Event) -> str:
     cells = event.flat()
-    for digest in ("hash", "file_sha256", "map_key", "headings"):
+    for digest in ("hash", "file_sha256", "map_key", "headings", "documents"):
         cells.pop(digest, None)
     return " ".join(map(str, cells.values())).casefold()
 
@@ -106,6 +109,8 @@ def _row(event: Event, entry: EventJson) -> Row:
         f"not used, because {entry.get('not_used')}" if "not_used" in entry else "",
         "backdated" if entry["backdated"] else "",
         "confidential" if event.confidential else "",
+        f"checked by {event.reviewed_by}" if event.reviewed_by else "",
+        *(f"document: {name}" for name in (event.documents or {}).values()),
     ]
     recorded = (
         f"{event.recorded_at.date()}\n{event.recorded_by}" if event.recorded_at else "what-if"
@@ -144,6 +149,7 @@ def _every_column() -> list[str]:
     """The same on every page, so that a report's refresh does not break."""
     own = (name for model in EVENT_TYPES.values() for name in model.model_fields)
     every = dict.fromkeys(chain(_FIRST_COLUMNS, _RELEASED_COLUMNS.split(), own, PROVENANCE_COLUMNS))
+    every["document_names"] = None
     return [name for name in every if name != "read_from"]
 
 

@@ -109,6 +109,7 @@ def _answer(
     since = [event.position for event in news_since_pricing(snapshot.facts, year)]
     data: YearJson = {
         **snapshot.header_for(year, *notices),
+        "submission": None,
         "confirmed": []
         if discreet
         else [{**notice_json(each), "confirmation": given.flat()} for each, given in confirmed],

@@ -9,11 +9,12 @@ from sqlalchemy import Connection
 
 from ledger import limits
 from ledger.errors import Conflict, Refused
-from ledger.events.audit import YearSealed
+from ledger.events.audit import EventRetracted, ReviewPolicySet, YearSealed
 from ledger.progress import Progress
 from ledger.reading.batch import Batch
 from ledger.reading.drafts import Draft
 from ledger.reading.seen import some_of
+from ledger.store import documents
 from ledger.store.application import Store
 from ledger.store.receipts import Retry
 from ledger.store.versions import keep
@@ -24,13 +25,15 @@ from replay.planning import consistency, plan, versions
 from replay.planning.plan import Plan
 from replay.planning.repeats import EVER
 from replay.present.tables import Table
-from replay.recording import preview
+from replay.recording import preview, waiting
+from replay.recording.waiting import Approval
 from replay.shapes import ImportJson, notice_json
-from replay.timeline.snapshot import Snapshot, Stream
+from replay.timeline.snapshot import Snapshot, Stream, on_the_clock
 
 _TRIES = 3  # the last is worked out under the lock, so that a busy ledger starves no writer
 _COLUMNS = ("recorded", "duplicates", "dry_run")
 MOVES_A_SEAL = topic("moves-a-sealed-year", "An import changes the results of a sealed year.")
+NOT_ATTACHED = topic("not-attached", "A write records nothing, so its documents are not kept.")
 VANISHED = topic(
     "vanished", "An earlier version of the workbook gave events that this one does not."
 )
@@ -63,7 +66,7 @@ class Importer:
     def _networks(self) -> list[str]:
         return self._store.index.networks() if self._store.database.exists() else []
 
-    def _plans(self, batch: Batch) -> list[Plan]:
+    def plans(self, batch: Batch) -> list[Plan]:
         if len(batch.drafts.groups) > limits.NETWORKS:
             raise Refused(
                 f"An import names at most {limits.NETWORKS} networks, the limit, and this names "
@@ -84,11 +87,15 @@ class Importer:
     def preview(
         self, batch: Batch, expected: Mapping[str, int] | None = None
     ) -> Answer[ImportJson]:
-        plans = self._plans(batch)
+        plans = self.plans(batch)
         _require_position(plans, expected)
         moved = [each for made in plans for each in preview.moves(made)]
         data = _outcome(batch, plans, self._networks(), dry_run=True)
         data["events"], data["moves"] = preview.entries(plans), moved
+        if self._store.database.exists():
+            with self._store.database.reading() as connection:
+                if any(self._must_wait(connection, made) for made in plans):
+                    data["needs_review"] = True
         return _answer(data, lambda: [*_vanished(plans, batch), *preview.tables(plans, moved)])
 
     def record(
@@ -97,9 +104,10 @@ class Importer:
         recorded_by: str,
         expected: Mapping[str, int] | None = None,
         retry: Retry | None = None,
+        approval: Approval | None = None,
     ) -> Answer[ImportJson]:
         # All is worked out before the lock is taken, and again if another write came first.
-        plans = self._plans(batch)
+        plans = self.plans(batch)
         data = _outcome(batch, plans, self._networks(), dry_run=False)
         if not self._store.database.exists():
             _require_position(plans, expected)
@@ -113,26 +121,60 @@ class Importer:
                     self._stream_of(p.before.network).head != p.before.head for p in plans
                 )
                 if is_stale and not tries_left:
-                    plans = self._plans(batch)
+                    plans = self.plans(batch)
                     data = _outcome(batch, plans, self._networks(), dry_run=False)
                 if not (is_stale and tries_left):
                     _require_position(plans, expected)
-                    self._append(connection, plans, recorded_by)
+                    data = self._write(connection, batch, plans, data, recorded_by, approval)
                     if retry:
                         retry.keep(connection, json.dumps(data))
                     break
-            plans = self._plans(batch)
+            plans = self.plans(batch)
             data = _outcome(batch, plans, self._networks(), dry_run=False)
         return _answer(data, lambda: _vanished(plans, batch))
 
-    def _append(self, connection: Connection, plans: Sequence[Plan], recorded_by: str) -> None:
-        self._store.require_current_index()
+    def _write(
+        self,
+        connection: Connection,
+        batch: Batch,
+        plans: Sequence[Plan],
+        data: ImportJson,
+        recorded_by: str,
+        approval: Approval | None,
+    ) -> ImportJson:
+        store, database = self._store, self._store.database
+        store.require_current_index()
+        review = approval and approval.given(database, connection)
+        if not review and any(self._must_wait(connection, made) for made in plans):
+            _require_recorded_targets(plans)
+            new = [event for made in plans for event in made.events]
+            waits_as = waiting.submit(database, connection, batch, new, recorded_by)
+            positions = {made.before.network: made.before.head.position for made in plans}
+            return {**data, "recorded": 0, "positions": positions, "submission": waits_as}
+        if any(made.events or made.version for made in plans):
+            documents.keep(database, connection, batch.documents.values())
         for made in plans:
             if made.events:
                 head = made.before.head
-                self._store.append(connection, head, made.events, recorded_by, self._progress)
+                store.append(connection, head, made.events, recorded_by, self._progress, review)
             if made.version:
-                keep(self._store.database, connection, made.before.network, made.version)
+                keep(database, connection, made.before.network, made.version)
+        return data
+
+    def _must_wait(self, connection: Connection, made: Plan) -> bool:
+        policy = self._store.policy(connection, made.before.network)
+        may_change = policy.in_force or made.of_type(ReviewPolicySet)
+        return bool(may_change) and policy.holds_back(made.events)
+
+
+def _require_recorded_targets(plans: Sequence[Plan]) -> None:
+    """A submission's rows have no positions until it is approved."""
+    for made in plans:
+        for draft in made.of_type(EventRetracted):
+            is_new = draft.event.cells["retracts"] > made.before.head.position
+            if is_new and not (draft.exported or draft.is_of_a_version):
+                message = "a write that waits for review can retract only what is recorded."
+                raise Refused("Nothing was submitted.", [draft.fault("retracts", message)])
 
 
 def _vanished(plans: Sequence[Plan], batch: Batch) -> list[Table]:
@@ -156,7 +198,10 @@ def _outcome(
     told, known = on_reading(batch), list(networks)
     for made in plans:
         told += on_a_plan(made, known)
+        told += on_the_clock(made.before.network, made.before.head)
         known.append(made.before.network)
+    if batch.attached and not any(made.events for made in plans):
+        told.append(NOT_ATTACHED("Nothing new is recorded, so nothing is attached."))
     for made in plans:
         if made.before.years(YearSealed.type):
             told += [
@@ -192,9 +237,11 @@ def _outcome(
 def _answer(data: ImportJson, tables: Callable[[], Sequence[Table]] = list) -> Answer[ImportJson]:
     verb = "Would record" if data["dry_run"] else "Recorded"
     title = f"{verb} {data['recorded']:,} event(s)."
+    title = waiting.submitted(data) or title
     if data["duplicates"]:
         title += f" {data['duplicates']:,} already recorded, which changes nothing."
     caption = "; ".join(f"{name} is at position {at}" for name, at in data["positions"].items())
     if data["dry_run"]:
         caption = f"Dry run: nothing was written. {caption}"
-    return Answer(data, title, caption, tables, _COLUMNS, lambda: [data], data["notices"])
+    columns = (*_COLUMNS, "submission") if "submission" in data else _COLUMNS
+    return Answer(data, title, caption, tables, columns, lambda: [data], data["notices"])

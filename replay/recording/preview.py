@@ -14,6 +14,7 @@ from replay.shapes import EventJson, YearMoves
 from replay.timeline.comparison import between, seal_of
 
 LISTED, _BRIEF = 200, 10
+_REACH = 10  # years after one that has an event
 
 
 def moves(plan: Plan, *, sealed_only: bool = False) -> Iterator[YearMoves]:
@@ -22,7 +23,9 @@ def moves(plan: Plan, *, sealed_only: bool = False) -> Iterator[YearMoves]:
     earliest = min((year for _, year in plan.new.groups), default=None)
     # A pass-through's years are checked together, and a formula may read a later year.
     reaches_back = bool(plan.of_type(PassThroughDecided) or after.years(FormulaStated.type))
-    for year in after.report_years() if earliest is not None else ():
+    told = after.all_years()
+    near = (y for y in after.report_years() if any(0 <= int(y) - int(e) <= _REACH for e in told))
+    for year in near if earliest is not None else ():
         sealed = seal_of(before, year) is not None
         if (earliest == NO_YEAR or year + 1 >= (earliest or 0) or reaches_back) and (
             sealed or not sealed_only

@@ -29,12 +29,25 @@ from projections.workings.flows import OUTLOOK_READING
 from replay.shapes import Header, notice_json
 
 in_known_order = attrgetter("known_at", "position")
-_FAR = 10  # years: two regulatory periods
+FAR = 10  # years: two regulatory periods
 OUTLOOK = topic("outlook", "The answer assumes revenue for years that have none.")
 WHAT_IF = topic("what-if", "The answer includes events that are not recorded.")
 RECORDED_LATER = topic(
     "recorded-later", "The answer rests on entries recorded after its as-at date."
 )
+CLOCK = topic("clock-ahead", "A network's last event is stamped with a time that has not come.")
+
+
+def on_the_clock(network: str, head: Head) -> list[Notice]:
+    if head.recorded_at is None or head.recorded_at <= clock.now() + clock.LEEWAY:
+        return []
+    text = (
+        f"{network} holds events stamped {head.recorded_at:%Y-%m-%d %H:%M}, which is in the future "
+        "by this machine's clock. One of the two clocks was wrong. Stamps never run backwards, so "
+        "each new event takes that time, and --recorded-by-date leaves it out until then. A "
+        "time-stamped checkpoint shows when the events really existed."
+    )
+    return [CLOCK(text)]
 
 
 class Stream:
@@ -216,7 +229,7 @@ class Snapshot:
         """Those that a long gap parts from the most of the network's years."""
         runs: list[list[Year]] = []
         for year in self.report_years():
-            if not runs or int(year) - int(runs[-1][-1]) > _FAR:
+            if not runs or int(year) - int(runs[-1][-1]) > FAR:
                 runs.append([])
             runs[-1].append(year)
         this_year = self.facts.today.year

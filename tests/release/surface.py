@@ -15,9 +15,10 @@ from replay import shapes
 
 FROZEN = Path(__file__).with_name("surface.txt")
 PYTHON = {
-    replay.Ledger: "__init__ close networks view import_files record seal lodge",
+    replay.Ledger: "__init__ close networks view import_files record seal lodge document "
+    "submissions submission approve send_back",
     replay.View: "show check report explain rules history diff reconcile log workbook classify "
-    "years figure known solve years_workbook worksheet statement",
+    "years figure known solve years_workbook worksheet statement inputs",
     replay.Answer: "json csv",
 }
 

@@ -4,17 +4,21 @@ import re
 import subprocess
 import sys
 import zipfile
+from datetime import timedelta
 from pathlib import Path
+from unittest import mock
 
 import pytest
 
+from ledger import clock
 from ledger.progress import silent
-from ledger.store.chain import chained
+from ledger.store.chain import Review, chained
 from ledger.years import Year
 from replay import Ledger
 from replay.evidence import checkpoint
 from replay.evidence.seal import seal_for
-from tests.support import ROOT, ev, regledger, tamper, two_years
+from tests.support import ROOT, codes, ev, regledger, tamper, two_years
+from tests.workbooks import rezipped
 
 EVENTS = [*two_years(), ev("wacc", 2015, "5%", note="Ünïcode"), ev("wacc", 2016, "6%")]
 
@@ -141,16 +145,16 @@ def pack(signed, ledger):
     return Path("pack.zip")
 
 
-def repacked(pack, name, edit, *, sign_again=False):
+def repacked(pack, name, edit, *, sign_again=False, version=None):
     with zipfile.ZipFile(pack) as archive:
         files = {each: archive.read(each) for each in archive.namelist()}
     files[name] = edit(files.get(name, b""))
     if sign_again:
         old = json.loads(files["checkpoint.json"])
         digests = {each: hashlib.sha256(files[each]).hexdigest() for each in old["files"]}
-        files["checkpoint.json"] = checkpoint.sign(
-            old["heads"], digests, checkpoint.load_key(None)
-        ).text()
+        with mock.patch.object(checkpoint, "VERSION", version or checkpoint.VERSION):
+            signed = checkpoint.sign(old["heads"], digests, checkpoint.load_key(None))
+        files["checkpoint.json"] = signed.text()
     with zipfile.ZipFile("other.zip", "w") as archive:
         for each, content in files.items():
             archive.writestr(each, content)
@@ -165,6 +169,11 @@ def test_a_pack_verifies_with_no_database(pack, signed, ledger):
 
 
 REPORT = "reports/1-Test/2016-17.json"
+TABLE, WORKBOOK = "reports/1-Test/2016-17-checks.csv", "reports/1-Test/2016-17.xlsx"
+
+
+def forged_workbook(data):
+    return rezipped(data, lambda part: part.replace(b"<v>1000</v>", b"<v>1001</v>"))
 
 
 @pytest.mark.parametrize(
@@ -181,6 +190,11 @@ REPORT = "reports/1-Test/2016-17.json"
         ("reports/1-Test/2016-17.xlsx", lambda data: data + b"x", False, "was altered"),
         ("extra.txt", lambda data: b"x", False, "was added"),
         (REPORT, lambda data: data.replace(b"1030.2", b"1030.3"), True, "does not follow"),
+        (REPORT, lambda data: data.replace(b'"unknown"', b'"pass"'), True, "does not follow"),
+        (TABLE, lambda data: data.replace(b",unknown,", b",pass,"), True, "does not follow"),
+        (WORKBOOK, forged_workbook, True, "does not follow"),
+        (WORKBOOK, lambda _: b"No workbook", True, "does not follow"),
+        ("README.txt", lambda _: b"Trust the workbooks.", True, "is no report"),
     ],
 )
 def test_an_altered_pack_fails_and_is_not_restored(pack, name, edit, sign_again, told):
@@ -248,3 +262,117 @@ def test_a_retracted_seal_is_not_forgotten(ledger):
     ledger.seal("2016-17")
     ledger.record([ev("retraction", retracts="7", note="Not lodged after all")])
     assert "seal at #7 was retracted by #8" in regledger("show", "2016-17").err
+
+
+@pytest.mark.parametrize(
+    ("name", "edit", "fails"),
+    [
+        (REPORT, lambda data: data.replace(b"1030.2", b"1030.3"), True),
+        (TABLE, lambda data: data.replace(b",unknown,", b",pass,"), True),
+        (WORKBOOK, forged_workbook, False),
+    ],
+)
+def test_a_pack_that_claims_an_old_version_is_checked_or_its_files_named(pack, name, edit, fails):
+    altered = repacked(pack, name, edit, sign_again=True, version="1.0.0")
+    told = regledger("verify", altered, "--checkpoint", "kept.json", "--format", "json")
+    assert (told.status, name in told.json["unchecked"]) == (fails, True)
+
+
+def test_the_same_cells_put_differently_are_named_and_do_not_fail(pack):
+    def restyled(data):
+        return rezipped(data, lambda part: part.replace(b"</styleSheet>", b"</styleSheet>\n"))
+
+    told = regledger(
+        "verify", repacked(pack, WORKBOOK, restyled, sign_again=True), "--format", "json"
+    )
+    assert (told.status, told.json["unchecked"]) == (0, [WORKBOOK])
+
+
+def test_a_pack_verifies_on_a_later_day(pack, monkeypatch):
+    later = clock.now() + timedelta(400)
+    monkeypatch.setattr(clock, "now", lambda: later)
+    assert regledger("verify", pack, "--format", "json").json["unchecked"] == []
+    assert problems(pack) == []
+
+
+def test_a_rewritten_pack_shows_only_against_a_checkpoint_or_a_key(signed):
+    with Ledger("forged.db") as forged:
+        forged.record([*EVENTS[:-1], ev("wacc", 2016, "7%")])
+    regledger("pack", "-o", "forged.zip", "--db", "forged.db")
+    assert problems("forged.zip") == []
+    for known in (("--checkpoint", "kept.json"), ("--public-key", signed)):
+        assert problems("forged.zip", *known)
+        assert regledger("restore", "forged.zip", *known, "--db", "new.db").status == 2
+    assert not Path("new.db").exists()
+
+
+def forge(ledger, event, network="Test", stamp=None, by="Ann", review=None):
+    """As a role that may only insert could."""
+    head = ledger.store.head(network)
+    told = {"network": network, "position": head.position + 1, "recorded_at": None, "hash": None}
+    links = chained([event.model_copy(update=told)], head, stamp or clock.now(), by, review)
+    with ledger.store.database.writing() as connection:
+        ledger.store.copy_in(connection, links)
+
+
+@pytest.mark.parametrize("twin", ["TEST", "test"])
+def test_a_twin_of_a_network_fails_and_answers_nothing(signed, ledger, twin):
+    forge(ledger, ledger.snapshot().event(1), twin)
+    for only in ((), ("--network", "Test")):
+        assert "spellings of one name" in problems(*only, "--checkpoint", "kept.json")[0][1]
+    assert regledger("show", "2016-17", "--network", "Test").status == 2
+
+
+@pytest.mark.parametrize("network", ["Test", "Another"])
+def test_an_event_stamped_before_a_checkpoint_that_did_not_see_it_fails(
+    ledger, monkeypatch, network
+):
+    long_ago = clock.now() - timedelta(2000)
+    with monkeypatch.context() as patch:
+        patch.setattr(clock, "now", lambda: long_ago)
+        ledger.record(EVENTS)
+    regledger("checkpoint", "-o", "kept.json")
+    forge(ledger, ledger.snapshot().event(6), network, long_ago + timedelta(1))
+    assert problems() == []
+    assert "did not see it" in problems("--checkpoint", "kept.json")[0][1]
+
+
+def test_a_clock_that_ran_fast_is_pointed_out_by_every_later_write(ledger, monkeypatch):
+    ahead = clock.now() + timedelta(3650)
+    with monkeypatch.context() as patch:
+        patch.setattr(clock, "now", lambda: ahead)
+        ledger.record(EVENTS[:-1])
+    assert "clock-ahead" in codes(ledger.record(EVENTS[-1:]))
+    assert "clock-ahead" in codes(ledger.view(recorded_by_date=clock.now()).show("2016-17"))
+    assert "in the future" in regledger("verify", "--format", "json").json["warnings"][0]
+
+
+@pytest.mark.parametrize(("reviewer", "told"), [(None, "without review"), ("ANN", "who submitted")])
+def test_an_event_with_no_second_person_fails_under_the_policy(ledger, reviewer, told):
+    ledger.record([*EVENTS, ev("review_policy", required="yes")])
+    forge(ledger, ledger.snapshot().event(6), review=reviewer and Review(reviewer, clock.now()))
+    ((position, problem),) = problems()
+    assert (position, told in problem) == (8, True)
+
+
+@pytest.mark.parametrize(
+    ("statement", "told"),
+    [
+        ("DELETE FROM regledger_documents", "is missing"),
+        ("UPDATE regledger_documents SET content = 'Forged'", "was altered"),
+    ],
+)
+def test_a_document_that_is_altered_or_missing_fails(ledger, statement, told):
+    Path("letter.pdf").write_bytes(b"A made-up letter")
+    ledger.record(EVENTS, attach=["letter.pdf"])
+    tamper("regledger.db", statement)
+    assert [(at, told in problem) for at, problem in problems()] == [(1, True)]
+    digest = hashlib.sha256(b"A made-up letter").hexdigest()
+    assert regledger("document", digest, "-o", "out.pdf").status == 2
+
+
+def test_what_verify_cannot_detect(signed, ledger):
+    forge(ledger, ledger.snapshot().event(6), by="Someone who was not there")
+    regledger("token", "create", "Pat", "--role", "reports")
+    tamper("regledger.db", "UPDATE regledger_tokens SET role = 'recorder'")
+    assert problems("--checkpoint", "kept.json") == []

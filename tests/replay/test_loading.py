@@ -5,6 +5,7 @@ import itertools
 import json
 import sys
 import zipfile
+from contextlib import nullcontext
 from decimal import Decimal
 from pathlib import Path
 
@@ -119,8 +120,9 @@ def test_versions_give_the_same_figures_in_any_order(ledger, versions, order):
     [
         ({"Storm": 2, "Flood": 1}, lambda _, sheet: sheet.set_row(2, None, None, {"hidden": True})),
         ({"Storm": 2, "Fire": 0, "Flood": 1}, None),
+        ([["", "2020-21"], ["Storm", 2], [], [], ["Flood", 1]], None),
     ],
-    ids=["hidden", "pushed out of the range"],
+    ids=["hidden", "pushed out of the range", "pushed out by empty rows"],
 )
 def test_a_row_that_is_still_there_has_not_vanished(ledger, rows, then):
     load(ledger, {"Storm": 2, "Flood": 1}, 1)
@@ -173,6 +175,47 @@ def test_a_moved_cell_is_followed_and_a_renamed_heading_is_vouched_for(ledger):
     assert [added(ledger, f"2020-05-0{day}") for day in (1, 2, 3)] == [2, 3, 4]
 
 
+@pytest.mark.parametrize(
+    ("cell", "first", "second", "is_refused"),
+    [
+        ("B2", [["", "20/21"], ["Storm", 2]], [["", "19/20", "20/21"], ["Storm", 9, 2]], True),
+        ("B2", [["", "$m"], ["Storm", 2]], [["", "$'000"], ["Storm", 2000]], True),
+        ("A1", [[2, "Storm"]], [[9, "Flood"], [2, "Storm"]], True),
+        ("B1", [["Storm", ""]], [["Opex", 90], ["Storm", 2]], True),
+        (
+            "C3",
+            [["", "2020-21"], ["", "Draft", "Final"], ["Storm", 1, 2]],
+            [["", "2019-20", "", "2020-21"], ["", *["Draft", "Final"] * 2], ["Storm", 8, 9, 1, 2]],
+            True,
+        ),
+        ("B2", [["", "2020-21"], ["Storm", 2]], [["", "2020/21"], ["STORM", 3]], False),
+        ("B2", [["Flood", "TBC"], ["Storm", 2]], [["Flood", 1], ["Storm", 3]], False),
+    ],
+)
+@pytest.mark.parametrize("is_typed_first", [False, True])
+def test_headings_in_other_layouts(ledger, cell, first, second, is_refused, is_typed_first):
+    its_map = ONE_CELL.replace("B2", cell) + "wacc,2020-21,,5,%,\n"
+    if is_typed_first:
+        ledger.record([through("Storm", 2)])
+    load(ledger, first, 1, its_map)
+    with pytest.raises(Refused, match="already loaded") if is_refused else nullcontext():
+        load(ledger, second, 2, its_map)
+    assert (added(ledger) == 3) != is_refused
+
+
+def test_an_old_version_loaded_again_undoes_no_later_correction(ledger):
+    load(ledger, {"Storm": 5.2}, 1)
+    load(ledger, {"Storm": 6}, 10)
+    ledger.record([through("Storm", "2.5", 20)])
+    load(ledger, {"Storm": 5.2}, 30)
+    assert added(ledger) == Decimal("2.5")
+
+
+def test_two_workbooks_of_one_layout_keep_their_own_events(ledger):
+    load(ledger, {"Storm": 5}, 1, name="north.csv")
+    assert load(ledger, {"Fire": 2}, 2, name="south.csv", retract_vanished=True)["vanished"] == []
+
+
 def test_a_listed_row_may_move_since_its_name_is_read(ledger):
     load(ledger, {"Storm": 2, "Flood": 1}, 1)
     assert load(ledger, {"Flood": 1, "Storm": 2}, 2)["recorded"] == 0
@@ -187,7 +230,7 @@ def exported(ledger, kind, network="Test"):
 
 
 def told(ledger, network):
-    own = "recorded_at", "recorded_by", "hash"
+    own = "recorded_at", "recorded_by", "hash", "documents", "document_names"
     events = ledger.view(network).feed(0, 10**6, None).json()["events"]
     return [{name: cell for name, cell in each.items() if name not in own} for each in events]
 
@@ -204,7 +247,8 @@ def test_what_we_write_we_read_without_loss(ledger, kind):
         ledger.record([event])
     assert ledger.import_files(exported(ledger, kind)).json()["recorded"] == 0
     with Ledger("copy.db") as copy:
-        assert "reading" not in codes(copy.import_files(["out.csv"]))
+        (said,) = [e for e in copy.import_files(["out.csv"]).notices if e["code"] == "reading"]
+        assert "only a pack carries" in said["text"]
         assert told(copy, "Test") == told(ledger, "Test")
 
 
@@ -327,6 +371,11 @@ def test_cells_that_record_nothing_refuse_nothing(ledger):
     hidden = 0, ';;""'
     rows = [["", "2020-21"], ["Storm", 2], [hidden, 0]]
     assert load(ledger, rows, 1)["recorded"] == 1
+    assert load(ledger, [*rows[:2], ["", 0]], 1)["recorded"] == 0
+    Path("signed.csv").write_text(
+        STORM.replace("Storm", "Wind") + "Prepared by the pricing team,,,,,\n"
+    )
+    assert ledger.import_files(["signed.csv"], known_at="2020-05-01").json()["recorded"] == 1
     table = [[*through("Flood", 1)], [*through("Flood", 1).values()], [0] * 8, [hidden] * 8]
     Path("linked.xlsx").write_bytes(workbook({"S": table}))
     assert ledger.import_files(["linked.xlsx"]).json()["recorded"] == 1

@@ -12,7 +12,7 @@ from projections.notices.unused import Unused, beaten_by_a_formula
 from replay.present import display
 from replay.present.formulas import Moments, in_labels, in_words, name_and_year, source_of
 from replay.present.gaps import in_plain_words
-from replay.present.tables import Cell, Gap, Mention, Number, Row, Table, not_recorded
+from replay.present.tables import Cell, Documents, Gap, Mention, Number, Row, Table, not_recorded
 
 _LONGEST_FORMULA = 600
 
@@ -114,5 +114,9 @@ def tables(root: Figure, depth: int | None, context: Context) -> Iterator[Table]
     yield from (_step(figure, context, said) for figure in shown)
     yield from not_recorded("Not recorded", root.missing, None)
     events = sorted(events_behind([root]), key=lambda event: event.position)
-    if rows := [Row([each, brief(each.known_at), display.citation(each)]) for each in events]:
-        yield Table("The events behind it", ["Event", "Known", "Source"], rows)
+    columns = ["Event", "Known", "Source", "Document"]
+    rows = [Row([e, brief(e.known_at), display.citation(e), Documents(e)]) for e in events]
+    if not any(each.documents for each in events):
+        columns, rows = columns[:-1], [Row(row.cells[:-1]) for row in rows]
+    if rows:
+        yield Table("The events behind it", columns, rows)
