@@ -30,7 +30,8 @@ def install(lock: str) -> None:
     try:
         if not any(VENV.glob("*.installed")):
             venv.create(VENV, with_pip=True)
-        for what in (["-r", str(ROOT / lock)], ["--no-deps", "--editable", str(ROOT)]):
+        checkout = ["--no-deps", "--no-build-isolation", "--editable", str(ROOT)]
+        for what in (["--require-hashes", "-r", str(ROOT / lock)], checkout):
             subprocess.run([*pip, *what], check=True, stdout=sys.stderr)
     except (subprocess.CalledProcessError, OSError):
         sys.exit(

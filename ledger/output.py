@@ -12,7 +12,7 @@ _NEVER_REPLACED = {b"SQLite format 3": "a database", b"-----BEGIN PRIV": "a priv
 
 
 @contextmanager
-def written(path: Path) -> Iterator[BinaryIO]:
+def written(path: Path, *, is_private: bool = False) -> Iterator[BinaryIO]:
     partial = path.parent / f".regledger-{secrets.token_hex(6)}.part"
     try:
         if path.exists() and not path.is_file():
@@ -24,7 +24,8 @@ def written(path: Path) -> Iterator[BinaryIO]:
                         f"{path} is {precious}, and is never overwritten. Use another name."
                     )
         try:
-            with partial.open("xb") as file:
+            partial.touch(0o600 if is_private else 0o666, exist_ok=False)
+            with partial.open("wb") as file:
                 yield file
             partial.replace(path)
         finally:

@@ -2,13 +2,14 @@
 
 import os
 import re
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
+from copy import copy
 from dataclasses import replace
 from pathlib import Path
 from typing import Self
 
 from ledger.cells import dates, words
-from ledger.errors import NotFound, Refused, Unavailable, nearest, quoted
+from ledger.errors import Forbidden, NotFound, Refused, Unavailable, nearest, quoted
 from ledger.events.audit import YearSealed
 from ledger.progress import Progress, counted, silent
 from ledger.reading.batch import Batch, Defaults
@@ -43,9 +44,30 @@ class Ledger:
         """Open a SQLite file or a PostgreSQL URL. Only recording creates one."""
         self.store = Store(os.fspath(db))
         self.progress = progress
-        self.importer = Importer(self.store, self._stream_to_write, progress)
-        self.review = Review(self.store, self.importer, self.snapshot)
-        self._streams: dict[str, Stream] = {}
+        self._streams: dict[tuple[object, str], Stream] = {}
+        self._limit(None)
+
+    def _limit(self, networks: Collection[str] | None) -> None:
+        self._only = None if networks is None else set(map(_spaced, networks))
+        self.importer = Importer(
+            self.store, self._stream_to_write, self._names_if_any, self.progress
+        )
+        self.review = Review(self.store, self.importer, self.snapshot, self._admits)
+
+    def limited_to(self, networks: Collection[str] | None) -> Self:
+        """Not public. The same ledger, in which there is no trace of any other network."""
+        if networks is None:
+            return self
+        limited = copy(self)
+        limited._limit(networks)
+        return limited
+
+    @property
+    def is_limited(self) -> bool:
+        return self._only is not None
+
+    def _admits(self, *networks: str) -> bool:
+        return self._only is None or self._only.issuperset(map(_spaced, networks))
 
     def close(self) -> None:
         """Let go of the database. A `with` block does this too."""
@@ -60,23 +82,31 @@ class Ledger:
     def names(self) -> list[str]:
         self.store.database.require()
         self.store.require_current_index()
-        return self.store.index.networks()
+        return list(filter(self._admits, self.store.index.networks()))
+
+    def _names_if_any(self) -> list[str]:
+        return self.names() if self.store.database.exists() else []
+
+    def _key(self, network: str) -> tuple[object, str]:
+        return self.store.database.identity(), network
 
     def _stream(self, network: str) -> Stream:
         """The head is read for every question, so no answer is stale."""
-        head, held = self.store.head(network), self._streams.get(network)
+        head, held = self.store.head(network), self._streams.get(self._key(network))
         if held is None or held.head != head or held.is_full:
-            held = self._streams[network] = Stream(self.store, network, head)
+            held = self._streams[self._key(network)] = Stream(self.store, network, head)
         return held
 
     def _stream_to_write(self, network: str) -> Stream:
-        spelt = _spelling(network, self.names()) if self.store.database.exists() else None
+        if not self._admits(network):
+            raise Forbidden(f"Your access does not reach {quoted(network)}. Check its spelling.")
+        spelt = _spelling(network, self._names_if_any())
         return self._stream(spelt) if spelt else Stream(self.store, network, Head())
 
     def resolve(self, network: str | None) -> str:
         """A network's name as the ledger spells it. It may be left out where there is only one."""
-        if network in self._streams:
-            return str(network)
+        if network and self._admits(network) and self._key(network) in self._streams:
+            return network
         names = self.names()
         if network is not None:
             if spelt := _spelling(network, names):
@@ -187,7 +217,7 @@ class Ledger:
         if network:
             defaults = Defaults(moment, argument("The network", words.network, network))
         else:
-            names = self.names() if self.store.database.exists() else []
+            names = self._names_if_any()
             defaults = Defaults(moment, only_network=names[0] if len(names) == 1 else None)
         batch = Batch(defaults, keeps_workbooks=self.store.database.takes_documents())
         for path in [attach] if isinstance(attach, str | os.PathLike) else attach:
@@ -300,7 +330,13 @@ class Ledger:
     def document(self, sha256: str) -> bytes:
         """A document that an event lists in `documents`."""
         self.store.database.require()
-        return documents.read(self.store.database, argument("The SHA-256", words.digest, sha256))
+        digest = argument("The SHA-256", words.digest, sha256)
+        if self.is_limited and not (
+            documents.is_listed(self.store.database, digest, self.names())
+            or self.review.lists(digest)
+        ):
+            raise documents.absent()
+        return documents.read(self.store.database, digest)
 
     def submissions(
         self, network: str | None = None, *, every: bool = False

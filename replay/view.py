@@ -12,6 +12,7 @@ from ledger.events.base import Event
 from ledger.progress import Progress
 from ledger.store import tokens
 from ledger.years import Calendar, Year
+from projections.inputs.documents import documents_of
 from replay import shapes
 from replay.answer import Answer
 from replay.present.reports import REPORTS, Report
@@ -244,7 +245,7 @@ class View:
 
     def _undocumented(self, year: str) -> list[Event]:
         behind = inputs.behind(self._for(declared.INPUTS), self.year(year))
-        return [each for each in behind if not each.documents]
+        return [each for each in behind if not documents_of(self._snapshot.facts, each)]
 
     def inputs(self, year: str) -> Answer[shapes.InputsJson]:
         """Every input behind a year, with its documents, its two names, and what to look into."""

@@ -1,4 +1,5 @@
 import os
+import re
 import shutil
 
 import pytest
@@ -28,8 +29,8 @@ def pytest_collection_modifyitems(config, items):
 @pytest.fixture(autouse=True)
 def _in_a_folder_of_its_own(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
-    monkeypatch.delenv("REGLEDGER_DB", raising=False)
-    monkeypatch.delenv("REGLEDGER_COMMAND", raising=False)
+    for name in [each for each in os.environ if re.match("REGLEDGER_(?!TEST)", each)]:
+        monkeypatch.delenv(name)
     monkeypatch.setenv("REGLEDGER_DEBUG", "1")
 
 

@@ -6,10 +6,12 @@ from typing import Annotated
 
 import typer
 
+from api import access_log
 from api.cli import auditing, demo, periods, pricing_year, questions, recording, reviewing, serving
 from api.cli.terminal import say
 from ledger.errors import Refused
 from replay.answer import REFUSED
+from replay.recording.importer import current_user
 from replay.version import VERSION
 
 _INTERRUPTED = 130
@@ -45,6 +47,7 @@ def build() -> typer.Typer:
 def run(arguments: Sequence[str] | None = None) -> int:
     """Run one command, and return its exit status."""
     try:
+        access_log.start(current_user())
         build()(arguments, prog_name="regledger")
     except SystemExit as done:
         return done.code if isinstance(done.code, int) else 0

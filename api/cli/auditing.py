@@ -10,6 +10,9 @@ from typer import Argument, Option
 from api.cli import options
 from api.cli.options import FigureName, Format, Output, SaveAs, YearName, with_ledger, with_view
 from api.cli.terminal import emit, progress, save, say
+from ledger import journal
+from ledger.output import written
+from ledger.store.tokens import Tokens
 from replay import Ledger, View
 from replay.questions import declared
 from replay.questions.reconcile import reconcile as reconcile_all
@@ -143,7 +146,10 @@ def document(
     output: Output,
 ) -> None:
     """Write out a document that an event lists."""
-    save(output, ledger.document(digest))
+    with written(output, is_private=True) as file:
+        file.write(ledger.document(digest))
+    journal.tell("download", None, document=digest)
+    say(f"Wrote {output}.")
 
 
 def keygen(output: Output) -> None:
@@ -176,6 +182,7 @@ def pack(ledger: Ledger, output: Output, key: Key = None, network: Only = None) 
     from replay.evidence import audit
 
     signed = audit.write_pack(ledger, network, key, output)
+    journal.tell("download", None, pack=list(signed.heads))
     say(f"Wrote {output}, signed by {signed.public_key}.")
     if key is None:
         say("That is a one-time key. Pass it on apart from the pack, for verify --public-key.")
@@ -193,6 +200,8 @@ def restore(
 
     for network, count in audit.restore(ledger, source, checkpoint or (), public_key).items():
         say(f"{network}: restored {count:,} event(s).")
+    if not any(each.is_live for each in Tokens(ledger.store.database).issued()):
+        say("A pack holds no tokens. Make them again before you serve this ledger to a team.")
 
 
 @with_ledger

@@ -75,7 +75,13 @@ def serve(
     is_new = where == DEFAULT_LEDGER and not ledger.store.database.exists()
     if not is_new:
         ledger.names()
-    is_open = is_new or not Tokens(ledger.store.database).issued()
+    database, given = ledger.store.database, settings.Settings()
+    if given.provider and (is_new or not Tokens(database).any_issued()):
+        database.create()
+        with database.writing() as connection:
+            Tokens(database).shut(connection, "Served with company sign-in")
+        is_new = False
+    is_open = is_new or not Tokens(database).any_issued()
     if is_open and not _is_loopback(host):
         raise Refused(
             f"With no tokens, the server stays on loopback, not {host}. See `regledger token`."
@@ -87,6 +93,7 @@ def serve(
         started = settings.Settings(
             owner_key=owner_key,
             may_start=is_new,
+            is_shut=not is_open,
             root_path=_prefix(root_path),
             scratch=Path(scratch),
         )
@@ -121,10 +128,14 @@ def create(
     name: Name,
     role: Annotated[Literal["public", "reports", "auditor", "recorder"], Option()],
     until: Annotated[str | None, Option(help="Its last day. Default: until it is revoked.")] = None,
+    networks: Annotated[
+        list[str] | None, Option("--network", help="Only this network. Repeatable. Default: all.")
+    ] = None,
 ) -> None:
     """Make a token and print it. It cannot be shown again."""
     last_day = argument("The last day", dates.day, until) if until else None
-    print(_tokens(ledger).create(argument("The name", words.name, name), role, last_day))
+    only = [ledger.resolve(each) for each in networks or ()]
+    print(_tokens(ledger).create(argument("The name", words.name, name), role, last_day, only))
     say("Keep it now: only its hash is stored. From here on, the server asks everyone for a token.")
     if role == "reports":
         say(paragraph(_TOTALS))
@@ -142,10 +153,19 @@ def list_tokens(ledger: Ledger, form: Format = "table") -> None:
     """List the tokens, without their secrets."""
     issued = _tokens(ledger).issued()
     rows = [
-        Row([t.name, t.role, t.created_at[:10], t.last_day or "", (t.revoked_at or "")[:10]])
+        Row(
+            [
+                t.name,
+                t.role,
+                t.created_at[:10],
+                t.last_day or "",
+                (t.revoked_at or "")[:10],
+                ", ".join(t.networks or ["all"]),
+            ]
+        )
         for t in issued
     ]
-    columns = ["Name", "Role", "Made", "Last day", "Revoked"]
+    columns = ["Name", "Role", "Made", "Last day", "Revoked", "Networks"]
     table = Table("", columns, rows, note="There are none." if not rows else "")
     listed = [token._asdict() for token in issued]
     emit(

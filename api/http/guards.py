@@ -1,10 +1,12 @@
 """What every request and reply goes through: a proxy's traces, limits and safeguards."""
 
 import re
+from collections.abc import Iterator
 
 from starlette.exceptions import HTTPException
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
+from ledger import journal
 from ledger.limits import MEGABYTE
 
 BODY_BYTES = 16 * MEGABYTE
@@ -16,8 +18,8 @@ _HEADERS = [
     ),
     (b"x-content-type-options", b"nosniff"),
     (b"referrer-policy", b"same-origin"),
-    (b"cache-control", b"private, no-cache"),
 ]
+_BASIC = b"www-authenticate", b'Basic realm="regledger", charset="UTF-8"'
 
 
 def prefix_of(scope: Scope) -> str:
@@ -33,7 +35,7 @@ def route_of(scope: Scope) -> str:
 def _as_meant(scope: Scope) -> Scope:
     """The server itself leaves out the body of a reply to HEAD."""
     root, path = prefix_of(scope), scope["path"]
-    meant = {**scope, "root_path": root}
+    meant = {**scope, "root_path": root, "state": dict(scope.get("state", {}))}
     if scope["method"] == "HEAD":
         meant["method"] = "GET"
     # A proxy may take the prefix off, or leave it on.
@@ -45,10 +47,29 @@ def _as_meant(scope: Scope) -> Scope:
     return meant
 
 
-def _within_the_site(header: tuple[bytes, bytes]) -> tuple[bytes, bytes]:
-    """Behind a proxy, the scheme and host that we see are not the browser's."""
-    name, value = header
-    return (name, re.sub(rb"^https?://[^/]*/+", b"/", value)) if name == b"location" else header
+def name_in(scope: Scope) -> str | None:
+    caller = scope.get("state", {}).get("caller")
+    return str(caller.name) if caller else None
+
+
+def asked_in(scope: Scope) -> dict[str, object]:
+    """For the log. The query is left out, as it may hold a key or a search."""
+    path = re.sub(r"rl_[\w-]{20,}", "…", route_of(scope))[:300]
+    return {"method": scope["method"], "path": path, "from": (scope.get("client") or [None])[0]}
+
+
+def _headers(scope: Scope, message: Message) -> Iterator[tuple[bytes, bytes]]:
+    asked, route = dict(scope["headers"]), route_of(scope)
+    # Behind a proxy, the scheme and host that we see are not the browser's.
+    own_site = re.compile(rb"^https?://%b/+" % re.escape(asked.get(b"host", b"")))
+    for name, value in message["headers"]:
+        yield name, own_site.sub(b"/", value) if name == b"location" else value
+    yield from _HEADERS
+    # What a browser has kept, Back would show after signing out.
+    may_keep = route.startswith("/static/") or (route.startswith("/v1/") and b"cookie" not in asked)
+    yield b"cache-control", b"private, no-cache" if may_keep else b"private, no-store"
+    if message["status"] == 401 and route.startswith("/v1/"):
+        yield _BASIC
 
 
 class Guards:
@@ -59,7 +80,7 @@ class Guards:
         if scope["type"] != "http":
             await self._app(scope, receive, send)
             return
-        received = 0
+        received, meant = 0, _as_meant(scope)
 
         async def within_limit() -> Message:
             nonlocal received
@@ -74,10 +95,9 @@ class Guards:
 
         async def guarded(message: Message) -> None:
             if message["type"] == "http.response.start":
-                message = {
-                    **message,
-                    "headers": [*map(_within_the_site, message["headers"]), *_HEADERS],
-                }
+                message = {**message, "headers": list(_headers(meant, message))}
+                if b"content-disposition" in dict(message["headers"]):
+                    journal.tell("download", name_in(meant), **asked_in(meant))
             await send(message)
 
-        await self._app(_as_meant(scope), within_limit, guarded)
+        await self._app(meant, within_limit, guarded)

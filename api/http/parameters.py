@@ -1,5 +1,6 @@
 """The parameters that routes share, and replying with an answer in the form asked for."""
 
+import re
 from collections.abc import Mapping
 from typing import Annotated, Any, Literal
 
@@ -49,8 +50,21 @@ def answering(shape: type, example: Mapping[str, object] | None = None) -> dict[
     return {"response_model": shape, "responses": {200: {"content": content}}}
 
 
+def _weight(accepted: str, kind: str) -> tuple[float, int, int]:
+    """By the closest range that matches (RFC 9110, 12.5.1), and then by closeness and order."""
+    ranges, found = ["*/*", f"{kind.partition('/')[0]}/*", kind], []
+    for at, entry in enumerate(accepted.lower().split(",")):
+        if (name := entry.partition(";")[0].strip()) in ranges:
+            told = re.search(r";\s*q=([01](?:\.[0-9]*)?)", entry)
+            found.append((float(told[1]) if told else 1, ranges.index(name), -at))
+    return max(found, key=lambda each: each[1:], default=(0, 0, 0))
+
+
 def reply(request: Request, form: Form, answer: Answer[Mapping[str, object]]) -> Response:
-    wants_csv = request.headers.get("accept", "").startswith("text/csv")
+    accepted = ",".join(request.headers.getlist("accept"))
+    wants_csv = _weight(accepted, "text/csv") > max(
+        _weight(accepted, "application/json"), (0, 9, 0)
+    )
     if form.format == "csv" or (form.format is None and wants_csv):
         text = answer.csv()
         # Excel needs the byte-order mark to read anything but ASCII.

@@ -1,7 +1,7 @@
 """Errors as problem details (RFC 9457)."""
 
 import logging
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Awaitable, Callable, Mapping, Sequence
 from http import HTTPStatus
 from typing import Any
 
@@ -13,7 +13,8 @@ from starlette.exceptions import HTTPException
 from starlette.routing import Match
 from typing_extensions import TypedDict
 
-from api.http.guards import prefix_of, route_of
+from api.http.guards import asked_in, name_in, prefix_of, route_of
+from ledger import journal
 from ledger.errors import Conflict, Fault, Forbidden, NotFound, Refused, Unavailable
 
 MEDIA_TYPE = "application/problem+json"
@@ -86,8 +87,8 @@ def _allowed(request: Request) -> str:
     )
 
 
-def handle(app: FastAPI, as_page: Callable[[Request, Problem], Response]) -> None:
-    def respond(request: Request, error: Exception) -> Response:
+def handle(app: FastAPI, as_page: Callable[[Request, Problem], Awaitable[Response]]) -> None:
+    async def respond(request: Request, error: Exception) -> Response:
         status, detail, faults, headers = _described(error)
         problem: Problem = {
             "type": "about:blank",
@@ -96,11 +97,15 @@ def handle(app: FastAPI, as_page: Callable[[Request, Problem], Response]) -> Non
             "detail": detail,
             "faults": [fault._asdict() for fault in faults],
         }
+        if status in (400, 401, 403):
+            journal.tell(
+                "refusal", name_in(request.scope), status=status, **asked_in(request.scope)
+            )
         if status == 405:
             headers = {"Allow": _allowed(request)}
         if route_of(request.scope).startswith("/v1"):
             return JSONResponse(problem, status, headers, MEDIA_TYPE)
-        page = as_page(request, problem)
+        page = await as_page(request, problem)
         page.headers.update(headers or {})
         return page
 

@@ -110,8 +110,10 @@ def _route(
 
 
 @router.get("/health", dependencies=[Depends(is_open)])
-def health() -> Health:
+def health(request: Request) -> Health:
     """Whether the server can reach its ledger. It needs no token."""
+    if (database := request.app.state.ledger.store.database).exists():
+        database.purpose()
     return {"status": "ok", "version": VERSION}
 
 

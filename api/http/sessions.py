@@ -1,6 +1,8 @@
-"""A browser's session: a signed cookie that names a token or the machine's user, and expires."""
+"""A browser's session: a signed cookie that says who signed in, and expires."""
 
+import secrets
 from datetime import timedelta
+from typing import Any, NamedTuple
 
 from fastapi import Request
 from itsdangerous import BadData, URLSafeSerializer
@@ -12,18 +14,35 @@ LIFETIME = timedelta(hours=12)
 OWNER = "owner"
 
 
-def _signer(request: Request) -> URLSafeSerializer:
-    return URLSafeSerializer(request.app.state.settings.session_key, salt=COOKIE)
+class Session(NamedTuple):
+    # A token's digest, which cannot be used as the token; OWNER; or a person's name.
+    holder: str
+    groups: list[str] | None = None  # for a person whom the company signed in
+    id: str = ""
 
 
-def begin(request: Request, holder: str) -> str:
-    """The holder is a token's digest, which cannot be used as the token, or else OWNER."""
-    return _signer(request).dumps([holder, (clock.now() + LIFETIME).timestamp()])
+def signed(request: Request, purpose: str, told: object, lasts: timedelta) -> str:
+    signer = URLSafeSerializer(request.app.state.settings.session_key, salt=purpose)
+    return signer.dumps([told, (clock.now() + lasts).timestamp()])
 
 
-def holder_of(request: Request) -> str | None:
+def opened(request: Request, purpose: str) -> Any:
+    """What the cookie of that name holds, or None if it is forged or has expired."""
+    signer = URLSafeSerializer(request.app.state.settings.session_key, salt=purpose)
     try:
-        holder, ends = _signer(request).loads(request.cookies.get(COOKIE, ""))
+        told, ends = signer.loads(request.cookies.get(purpose, ""))
     except BadData:
         return None
-    return str(holder) if clock.now().timestamp() < ends else None
+    return told if clock.now().timestamp() < ends else None
+
+
+def begin(request: Request, session: Session) -> str:
+    return signed(request, COOKIE, session._replace(id=secrets.token_hex(16)), LIFETIME)
+
+
+def current(request: Request) -> Session | None:
+    # An earlier version's cookie holds no list.
+    if not isinstance(told := opened(request, COOKIE), list):
+        return None
+    session = Session(*told)
+    return None if request.app.state.door.has_ended(session.id) else session

@@ -25,6 +25,12 @@ class _Reply(NamedTuple):
     etag: bytes
 
 
+def _is_held(etag: bytes, scope: Scope) -> bool:
+    """RFC 9110, section 13.1.2."""
+    told = b",".join(value for name, value in scope["headers"] if name == b"if-none-match")
+    return not {b"*", etag}.isdisjoint(e.strip().removeprefix(b"W/") for e in told.split(b","))
+
+
 class WarmAnswers:
     def __init__(self, app: ASGIApp, database: Database) -> None:
         self._app, self._database = app, database
@@ -45,10 +51,12 @@ class WarmAnswers:
         if reply is None or reply.stamp != stamp:
             reply = await self._fresh(stamp, scope, receive)
             # A session can expire at any moment, whereas a token lasts out its day.
-            if state is not None and reply.status == 200 and b"cookie" not in dict(asked):
+            # A download is logged under its caller's name, which only a fresh reply finds.
+            is_for_one = b"cookie" in dict(asked) or b"content-disposition" in dict(reply.headers)
+            if state is not None and reply.status == 200 and not is_for_one:
                 self._keep(key, reply)
         status, headers, body = reply.status, reply.headers, reply.body
-        if status == 200 and reply.etag in dict(scope["headers"]).get(b"if-none-match", b""):
+        if status == 200 and _is_held(reply.etag, scope):
             status, headers, body = 304, [(b"etag", reply.etag), _VARY], b""
         await send({"type": "http.response.start", "status": status, "headers": headers})
         await send({"type": "http.response.body", "body": body})

@@ -15,6 +15,7 @@ _LABELS = {
     "gst": "GST",
     "cpi_quarter": "CPI quarter",
     "retracts": "Event number",
+    "attaches": "Event number",
     "notice": "Question or note",
     "required": "A second person must approve each write",
     "total": "Total over all years",

@@ -43,11 +43,7 @@ _GROUPS = {
 }
 
 
-async def _posted(request: Request) -> dict[str, str]:
-    return await posted(request, 60)
-
-
-Posted = Annotated[dict[str, str], Depends(_posted)]
+Posted = Annotated[dict[str, str], Depends(posted)]
 
 
 def _model(kind: str) -> type[Event]:
@@ -220,9 +216,7 @@ def correct_form(
     its = columns(model)
     typed = {name: its[name].as_typed(cell) for name, cell in event.flat().items() if name in its}
     # With a note of its own, it is never taken for a repeat of an earlier event.
-    typed["known_at"] = _when(event)
-    if "attach" not in request.query_params:
-        typed["note"] = f"Corrects #{at}."
+    typed |= {"known_at": _when(event), "note": f"Corrects #{at}."}
     return _Form(request, ledger, caller, model, network, event).shown(typed)
 
 

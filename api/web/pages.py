@@ -16,6 +16,7 @@ from ledger.events import EVENT_TYPES
 from ledger.events.audit import YearSealed
 from ledger.years import brief
 from projections.engine.facts import fate
+from projections.inputs.documents import documents_of
 from replay.present.reports import REPORTS
 from replay.questions import declared
 from replay.questions.statement import statement
@@ -152,11 +153,17 @@ def event_page(request: Request, here: Here, at: int) -> Response:
     known = event.known_at <= snapshot.as_at
     rival = snapshot.facts.displaced_by(event) if known else None
     standing = fate(event, rival) if rival else "standing" if known else "not yet known"
-    more = {"event": event, "rival": rival, "standing": standing, "known": brief(event.known_at)}
+    more: dict[str, object] = {
+        "event": event,
+        "rival": rival,
+        "standing": standing,
+        "known": brief(event.known_at),
+    }
     # One that is superseded, or was retracted from a later day, still counts at some date.
     retraction = snapshot.facts.retractions().get(at)
     is_gone = retraction is not None and retraction.known_at <= event.known_at
     is_open = not is_gone and event.type != "retraction"
+    more["documents"] = documents_of(snapshot.facts, event)
     parts = None
     if isinstance(event, YearSealed):
         parts = statement(snapshot, snapshot.calendar.year(event.year), discreet=False, seal=event)

@@ -5,22 +5,21 @@ import re
 import secrets
 from datetime import timedelta
 from pathlib import Path
-from urllib.parse import urlencode
 
 from fastapi import HTTPException, Request, Response
 from fastapi.responses import HTMLResponse, RedirectResponse
 from jinja2 import Environment, FileSystemLoader, StrictUndefined
 
 from api.http import sessions
+from api.http.access import is_from_our_own_page
 from api.http.guards import prefix_of
-from api.http.problems import Problem
 from ledger.events import titles
 from projections.engine.check import Check
 from projections.engine.figure import Figure
 from replay.present import display, notices, tables
 from replay.version import VERSION
 
-_NONCE_COOKIE = "regledger_nonce"
+NONCE_COOKIE = "regledger_nonce"
 _FIELDS = {
     "with --known-at": "in Known on",
     "--known-at": "Known on",
@@ -31,6 +30,7 @@ _FIELDS = {
     "with --retract-vanished": "with the box for that ticked",
     "that `regledger template` writes": "offered here",
     "Give one with --checkpoint.": "An auditor can check one with the verify command.",
+    "with --attach": "in Documents",
     "--outlook": "the outlook",
     "with --note": "in Reason",
 }
@@ -78,8 +78,8 @@ def _csrf_token(request: Request, nonce: str) -> str:
 
 
 def require_csrf(request: Request, submitted: object) -> None:
-    nonce = request.cookies.get(_NONCE_COOKIE)
-    ours = request.headers.get("sec-fetch-site", "same-origin") in ("same-origin", "none")
+    nonce = request.cookies.get(NONCE_COOKIE)
+    ours = is_from_our_own_page(request)
     if not (
         ours
         and nonce
@@ -111,23 +111,21 @@ def set_cookie(
 
 
 def page(request: Request, template: str, status: int = 200, **context: object) -> Response:
-    nonce = request.cookies.get(_NONCE_COOKIE) or secrets.token_urlsafe(16)
+    nonce = request.cookies.get(NONCE_COOKIE) or secrets.token_urlsafe(16)
     common = {
         "caller": getattr(request.state, "caller", None),
         "csrf": _csrf_token(request, nonce),
         "root": root_of(request),
     }
     response = HTMLResponse(_templates.get_template(template).render(common | context), status)
-    if _NONCE_COOKIE not in request.cookies:
-        set_cookie(request, response, _NONCE_COOKIE, nonce)
+    if NONCE_COOKIE not in request.cookies:
+        set_cookie(request, response, NONCE_COOKIE, nonce)
     return response
 
 
-def problem_page(request: Request, problem: Problem) -> Response:
-    if problem["status"] == 401:
-        wanted = f"{request.scope['raw_path'].decode('latin-1')}?{request.url.query}".rstrip("?")
-        asked = {"back": wanted.removeprefix(root_of(request))}
-        if request.method != "GET":
-            asked = {"back": "/", "refused": "form"}
-        return redirect(request, f"/sign-in?{urlencode(asked)}")
-    return page(request, "problem.html", problem["status"], problem=problem)
+def sign_in_page(
+    request: Request, status: int = 200, *, back: str = "/", refused: str = "", kept: str = ""
+) -> Response:
+    state = request.app.state
+    ways = {"no_tokens": not state.door.is_shut(), "has_company": bool(state.settings.provider)}
+    return page(request, "sign_in.html", status, back=back, refused=refused, kept=kept, **ways)

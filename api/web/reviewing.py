@@ -1,6 +1,7 @@
 """The second person's pages: what waits, and approving or returning it."""
 
 import json
+from dataclasses import replace
 
 from fastapi import APIRouter, Request, Response
 
@@ -12,6 +13,7 @@ from api.web.rendering import page, redirect, root_of
 from ledger.errors import Refused, Unavailable
 from ledger.store.policy import is_the_same_person
 from replay import Ledger
+from replay.notices.importing import READING
 
 router = APIRouter()
 
@@ -34,7 +36,9 @@ def _shown(
         request,
         "submission.html",
         409 if refusal else 200,
-        answer=answer,
+        # Notes on how a file was read can be many, and would bury those on its figures.
+        answer=replace(answer, notices=[n for n in answer.notices if n["code"] != READING.code]),
+        reading=replace(answer, notices=[n for n in answer.notices if n["code"] == READING.code]),
         refusal=refusal,
         is_own=is_the_same_person(caller.name or "", data["submitted_by"]),
         positions=json.dumps(data["positions"]),

@@ -17,7 +17,9 @@ router = APIRouter()
 def home(request: Request, ledger: TheLedger, _: Reader) -> Response:
     is_new = not ledger.store.database.exists()
     networks = [] if is_new else ledger.networks().data["networks"]
-    has_examples = not is_new and ledger.store.database.purpose() == examples.PURPOSE
+    has_examples = (
+        not (is_new or ledger.is_limited) and ledger.store.database.purpose() == examples.PURPOSE
+    )
     return page(
         request,
         "home.html",

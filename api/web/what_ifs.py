@@ -39,7 +39,9 @@ class WhatIfs:
         rows = ({c: cell for c, cell in each.items() if c in ours} for each in events)
         lines = map(json.dumps, map(_undated_if_today, rows))
         (self._folder / name).write_text("\n".join(lines), "utf-8")
-        for old in sorted(self._folder.iterdir(), key=lambda each: each.stat().st_mtime)[:-KEPT]:
+        for old in sorted(
+            self._folder.glob("[0-9a-f]" * 24), key=lambda each: each.stat().st_mtime
+        )[:-KEPT]:
             old.unlink(missing_ok=True)
         return name
 

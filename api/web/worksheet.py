@@ -25,13 +25,12 @@ from replay.view import argument
 
 router = APIRouter()
 _ORIGIN = "The worksheet"
-_MOST_FIELDS = 200_000
 _SPARE_ROWS = 4
 _OF_A_DETERMINATION = "year", "last_year", "rulebook"
 
 
 async def _posted(request: Request) -> dict[str, str]:
-    fields = await posted(request, _MOST_FIELDS)
+    fields = await posted(request)
     return {name: text for name, value in fields.items() if (text := value.strip())}
 
 

@@ -4,7 +4,7 @@ from datetime import datetime
 from typing import Annotated, Literal, get_args
 
 from ledger.cells import units, words
-from ledger.events.base import Event, Name, Read, Text, Valued, Whole, Yearly
+from ledger.events.base import Event, Faults, Name, Read, Subject, Text, Valued, Whole, Yearly
 from ledger.units import AnyUnit
 
 
@@ -34,6 +34,21 @@ class NoticeConfirmed(Yearly):
 
     notice: Annotated[str, Read(lambda cell: words.name(cell).lower())]
     note: Text
+
+
+class DocumentAttached(Event):
+    """Puts a document behind an event that is already recorded, at position `attaches`."""
+
+    type = "attachment"
+    attaches: Whole
+
+    @property
+    def subject(self) -> Subject:
+        return self.attaches, *(self.documents or ())
+
+    def faults(self) -> Faults:
+        if not self.documents:
+            yield "attaches", "an attachment needs its document. Give it with --attach."
 
 
 class ReviewPolicySet(Event):

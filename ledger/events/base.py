@@ -162,10 +162,6 @@ class Event(BaseModel):
         """Number a draft. In place, since copies would slow a large import by half."""
         self.__dict__["position"] = position
 
-    def take_documents(self, documents: dict[str, str]) -> None:
-        """For a draft."""
-        self.__dict__["documents"] = documents
-
     def content(self) -> bytes:
         """The user's columns as JSON, and where they were read."""
         return self.__pydantic_serializer__.to_json(self, exclude_none=True)

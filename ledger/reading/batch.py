@@ -9,7 +9,7 @@ from typing import NamedTuple, cast
 from ledger import limits
 from ledger.cells import numbers, units, words
 from ledger.errors import Fault, Refused, RowWarning, nearest, quoted
-from ledger.events.audit import YearSealed
+from ledger.events.audit import DocumentAttached, YearSealed
 from ledger.events.base import Event, Provenance
 from ledger.reading import exports
 from ledger.reading.columns import IMPORTABLE, Column, all_columns, columns
@@ -166,6 +166,8 @@ class Batch:
             if row.cells.get("documents") and (row.origin, "documents") not in self._lacking:
                 self._lacking.add((row.origin, "documents"))
                 self.warnings.append(f"{row.origin}: {_DOCUMENTS_LEFT_OUT}")
+            if cells.get("type") == DocumentAttached.type:
+                return
             if cells.get("type") == YearSealed.type:
                 self.warnings.append(str(row.fault("type", _SEAL_LEFT_OUT)))
                 return

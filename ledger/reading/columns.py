@@ -7,10 +7,12 @@ from typing import Literal, NamedTuple, get_args, get_origin
 from ledger.cells import numbers, units, words
 from ledger.errors import quoted
 from ledger.events import EVENT_TYPES
-from ledger.events.audit import YearSealed
+from ledger.events.audit import DocumentAttached, YearSealed
 from ledger.events.base import Event, Read
 
 IMPORTABLE = {name: model for name, model in EVENT_TYPES.items() if model is not YearSealed}
+# An attachment is nothing without its document, so a template has no place for one.
+IN_A_TEMPLATE = {name: m for name, m in IMPORTABLE.items() if m is not DocumentAttached}
 _WORTH_LISTING = 9
 _SIGNS: dict[object, str] = {numbers.dollars: "${}", numbers.per_cent: "{}%"}
 

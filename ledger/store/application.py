@@ -25,7 +25,7 @@ from ledger.store.chain import (
     damaged,
     follows,
 )
-from ledger.store.database import Database
+from ledger.store.database import Database, tell_once_done
 from ledger.store.index import Index
 from ledger.store.policy import Policy
 from ledger.store.recorder import CoreRecorder, notifications
@@ -125,7 +125,17 @@ class Store(Application[str]):
         stamp = max(now, head.recorded_at or now)
         links = chained(events, head, stamp, recorded_by, review)
         last = self.copy_in(connection, counted(links, "Recording", progress))
-        return Head.at(self.mapper.to_domain_event(last)) if last else head
+        if last is None:
+            return head
+        tell_once_done(
+            connection,
+            "write",
+            recorded_by,
+            network=last.originator_id,
+            positions=[head.position + 1, last.originator_version],
+            reviewed_by=review and review.reviewed_by,
+        )
+        return Head.at(self.mapper.to_domain_event(last))
 
     def copy_in(
         self, connection: sa.Connection, pairs: Iterable[tuple[StoredEvent, Event]]

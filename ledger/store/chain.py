@@ -5,6 +5,7 @@ the previous event's hash, as hex text, followed by the rest of the line. docs/a
 """
 
 import json
+import secrets
 from collections.abc import Callable, Iterable, Iterator
 from datetime import datetime
 from hashlib import sha256
@@ -14,6 +15,7 @@ from eventsourcing.persistence import JSONTranscoder, Mapper, StoredEvent
 
 from ledger.errors import Refused, Unavailable
 from ledger.events import EVENT_TYPES
+from ledger.events.audit import YearSealed
 from ledger.events.base import Event
 
 GENESIS = "0" * 64
@@ -81,6 +83,8 @@ def chained(
     if review:
         stamp += f',"reviewed_by":{json.dumps(review.reviewed_by)}'
         stamp += f',"submitted_at":"{review.submitted_at.isoformat()}"'
+    # Every role is given the head hash, against which it could otherwise test guesses at a value.
+    salt = b'"salt":"%b",' % secrets.token_hex(16).encode()
     # What follows the position is the same for every event of a type.
     shared = {
         (name, version): (
@@ -92,6 +96,8 @@ def chained(
     }
     for position, event in enumerate(events, head.position + 1):
         its_topic, columns = shared[event.type, event.stored_version]
+        if event.confidential or isinstance(event, YearSealed):
+            columns += salt
         body = b'"position":%d,%b%b' % (position, columns, event.content()[1:])
         previous = _link(previous, body)
         yield StoredEvent(event.network, position, its_topic, _OPENING % previous + body), event

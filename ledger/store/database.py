@@ -1,22 +1,25 @@
 """Connections, the write lock, and the ledger's format."""
 
+import os
 import re
 import sqlite3
 import threading
-from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
-from functools import cached_property
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager, suppress
+from functools import cached_property, partial
 from pathlib import Path, PurePath
 
 import sqlalchemy as sa
 from sqlalchemy.exc import SQLAlchemyError
 
+from ledger import journal
 from ledger.errors import Refused, Unavailable
 from ledger.store import failures, schema
 
 LOCK_SECONDS = 30
 CONNECTIONS = 4  # to PostgreSQL, for each process. Further requests queue
 _POSTGRESQL = ("postgresql://", "postgres://", "postgresql+psycopg://")
+_ONCE_DONE = "once_done"
 _WRITE_LOCK = 0x7265676C6564  # any fixed number names a PostgreSQL advisory lock
 _STAMP = (
     "SELECT (SELECT max(id) FROM regledger_events), "
@@ -55,6 +58,7 @@ class Database:
         self._turn_to_write = threading.Lock()
         self._exists = False
         self._watcher: sqlite3.Connection | None = None
+        self._file: tuple[int, int] | None = None
         try:
             self.name = location if self.is_sqlite else str(sa.make_url(location).set(query={}))
         except (SQLAlchemyError, ValueError):
@@ -101,6 +105,18 @@ class Database:
             check_same_thread=False,
         )
 
+    def identity(self) -> tuple[int, int] | None:
+        """Which file it is now. A connection would go on reading one that has been replaced."""
+        try:
+            status = os.stat(self._location) if self.is_sqlite else None  # noqa: PTH116
+        except (OSError, ValueError):
+            status = None
+        if (file := status and (status.st_dev, status.st_ino)) != self._file:
+            self._file, self._exists, self._watcher = file, False, None
+            if "_engine" in vars(self):
+                self._engine.dispose()
+        return self._file
+
     @contextmanager
     def _plainly(self) -> Iterator[None]:
         try:
@@ -111,6 +127,7 @@ class Database:
 
     @contextmanager
     def reading(self) -> Iterator[sa.Connection]:
+        self.identity()
         with self._plainly(), self._engine.connect() as connection:
             yield connection
 
@@ -127,7 +144,9 @@ class Database:
     @contextmanager
     def writing(self) -> Iterator[sa.Connection]:
         """One transaction under the one write lock, so that ids commit in order with no gaps."""
+        self.identity()
         with self._in_turn(), self._plainly(), self._engine.begin() as connection:
+            connection.info[_ONCE_DONE] = once_done = list[Callable[[], None]]()
             if self.is_sqlite:
                 connection.exec_driver_sql("PRAGMA synchronous = EXTRA")
                 # Readers are shut out once a write spills from the cache to the file.
@@ -137,9 +156,12 @@ class Database:
                 connection.exec_driver_sql(f"SET LOCAL lock_timeout = '{LOCK_SECONDS}s'")
                 connection.exec_driver_sql(f"SELECT pg_advisory_xact_lock({_WRITE_LOCK})")
             yield connection
+        for tell in once_done:
+            tell()
 
     def exists(self) -> bool:
         """Whether a ledger is there. Anything else in its place is refused."""
+        self.identity()
         if not self._exists and (not self.is_sqlite or Path(self._location).exists()):
             with self.reading() as connection:
                 self._exists = self._holds_a_ledger(connection)
@@ -233,6 +255,9 @@ class Database:
             return
         if self.is_sqlite:
             with self._plainly():
+                # Only for its owner, since it will hold confidential events.
+                with suppress(OSError):  # which connecting then puts in plain words
+                    Path(self._location).touch(0o600, exist_ok=False)
                 self._connect("rwc").close()
         with self.writing() as connection:
             if not self._holds_a_ledger(connection):
@@ -252,8 +277,9 @@ class Database:
             if not self.is_sqlite:
                 with self.reading() as connection:
                     return tuple(connection.exec_driver_sql(_STAMP).one())
-            self._watcher = self._watcher or self._connect(wait=False)
-            return tuple(self._watcher.execute(_STAMP).fetchall()[0])
+            file = self.identity()
+            watcher = self._watcher = self._watcher or self._connect(wait=False)
+            return file, *watcher.execute(_STAMP).fetchall()[0]
         except (sqlite3.Error, Unavailable):
             return None
 
@@ -263,6 +289,11 @@ class Database:
             self._watcher = None
         if "_engine" in vars(self):
             self._engine.dispose()
+
+
+def tell_once_done(connection: sa.Connection, what: str, who: str | None, **facts: object) -> None:
+    """For the operator's log, if the write is committed."""
+    connection.info[_ONCE_DONE].append(partial(journal.tell, what, who, **facts))
 
 
 def insert_rows(

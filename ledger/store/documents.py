@@ -1,6 +1,6 @@
 """The documents behind events. Each is stored once, under its SHA-256."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from hashlib import sha256
 
 import sqlalchemy as sa
@@ -43,9 +43,22 @@ def unchecked(database: Database, its_digest: str) -> bytes | None:
         return _stored(connection, its_digest) if database.is_current(connection) else None
 
 
+def is_listed(database: Database, its_digest: str, networks: Sequence[str]) -> bool:
+    """As a key of an event's documents. A quotation mark in any text would be escaped."""
+    events = schema.events.c
+    query = sa.select(events.id).where(events.network.in_(networks))
+    with database.reading() as connection:
+        query = query.where(events.state.contains(f'"{its_digest}":"')).limit(1)
+        return connection.execute(query).first() is not None
+
+
+def absent() -> NotFound:
+    return NotFound("This ledger has no document with that SHA-256. `regledger log` lists them.")
+
+
 def read(database: Database, its_digest: str) -> bytes:
     if (content := unchecked(database, its_digest)) is None:
-        raise NotFound("This ledger has no document with that SHA-256. `regledger log` lists them.")
+        raise absent()
     if digest(content) != its_digest:
         raise _damaged(its_digest)
     return content

@@ -1,14 +1,29 @@
 """Whether a network needs a second person. It goes by position, and not by any date."""
 
+import re
 from collections.abc import Iterable
+from hashlib import sha256
 
-from ledger.cells.words import folded
+from ledger.cells.words import folded, printable
 from ledger.events.audit import EventRetracted, ReviewPolicySet
 from ledger.events.base import Event
 
+_SIGNED_IN = re.compile(r"(?P<name>.*) \(id (?P<id>[0-9a-f]{12})\)", re.S)
+
+
+def signed_in_as(name: str, issuer: str, subject: str) -> str:
+    """A name that may change or be shared, with a mark of the subject, which cannot."""
+    mark = sha256(f"{issuer}\n{subject}".encode(errors="replace")).hexdigest()[:12]
+    return f"{' '.join(printable(name).split())[:150]} (id {mark})"
+
 
 def is_the_same_person(one: str, other: str) -> bool:
-    return folded(" ".join(one.split())) == folded(" ".join(other.split()))
+    """By the provider's subject where both have one, and otherwise by name."""
+    first, second = found = [_SIGNED_IN.fullmatch(each) for each in (one, other)]
+    if first and second:
+        return first["id"] == second["id"]
+    names = (each["name"] if each else name for each, name in zip(found, (one, other), strict=True))
+    return len({folded(" ".join(each.split())) for each in names}) == 1
 
 
 class Policy:

@@ -17,11 +17,13 @@ FORMAT = 3
 FORMAT_OF_TYPE = {
     **dict.fromkeys(("formula", "input", "real_wacc", "approved_tar", "stpis_outcome"), 2),
     **dict.fromkeys(("unpaid_charges", "prior_charge", "trial_revenue"), 2),
-    **dict.fromkeys(("confirmation", "review_policy"), 3),
+    **dict.fromkeys(("confirmation", "review_policy", "attachment"), 3),
 }
-FORMAT_OF_TOKENS = 2
 # What takes the tables to each format from the one before, besides NEW_TABLES.
-MIGRATIONS = {2: ("ALTER TABLE regledger_tokens ADD COLUMN last_day TEXT",), 3: ()}
+MIGRATIONS = {
+    2: ("ALTER TABLE regledger_tokens ADD COLUMN last_day TEXT",),
+    3: ("ALTER TABLE regledger_tokens ADD COLUMN networks TEXT",),
+}
 
 metadata = MetaData()
 # On SQLite only INTEGER makes a primary key the row id.
@@ -54,6 +56,7 @@ tokens = Table(
     Column("created_at", Text, nullable=False),
     Column("revoked_at", Text),
     Column("last_day", Text),
+    Column("networks", Text),  # a JSON list, or null for all
 )
 
 receipts = Table(
@@ -92,7 +95,10 @@ submissions = Table(
     Column("state", Text, nullable=False),
 )
 
-NEW_TABLES = {3: (versions, documents, submissions)}
+# A session is a signed cookie, so the server must remember which have been signed out.
+ended_sessions = Table("regledger_ended_sessions", metadata, Column("id", Text, primary_key=True))
+
+NEW_TABLES = {3: (versions, documents, submissions, ended_sessions)}
 
 # The read models. They hold nothing that the events do not, and can be emptied and rebuilt.
 

@@ -12,7 +12,7 @@ from eventsourcing.persistence import DatetimeAsISO, JSONTranscoder, UUIDAsHex
 from ledger import clock
 from ledger.errors import Conflict, Forbidden, NotFound, quoted
 from ledger.store import schema
-from ledger.store.database import Database, insert_rows
+from ledger.store.database import Database, insert_rows, tell_once_done
 from ledger.store.policy import is_the_same_person
 from ledger.store.schema import submissions
 
@@ -110,6 +110,8 @@ def save(database: Database, connection: sa.Connection, submission: Submission) 
         kind, state = type(event).__name__.lower(), _transcoder.encode(told).decode()
         row = submission.short_id, event.originator_version, kind, state
         insert_rows(connection, submissions, [row])
+        who = told.get("by") or submission.submitted_by
+        tell_once_done(connection, kind, who, submission=row[0], networks=submission.networks)
 
 
 def _replayed(rows: Iterable[sa.Row[Any]]) -> Submission:
@@ -144,4 +146,8 @@ def get(database: Database, connection: sa.Connection, short_id: str) -> Submiss
         _selected(database, connection, submissions.c.id == wanted) if wanted.isalnum() else ()
     ):
         return each
-    raise NotFound(f"There is no submission {quoted(short_id)}. `regledger review list` has them.")
+    raise absent(short_id)
+
+
+def absent(short_id: str) -> NotFound:
+    return NotFound(f"There is no submission {quoted(short_id)}. `regledger review list` has them.")

@@ -11,7 +11,7 @@ from ledger.output import written
 from ledger.progress import Progress
 from replay.answer import Answer
 from replay.evidence import checkpoint, pack
-from replay.evidence.verify import Verification
+from replay.evidence.verify import OWN, Verification
 from replay.ledger import Ledger
 from replay.shapes import VerifyJson
 
@@ -106,7 +106,7 @@ def write_pack(
 ) -> checkpoint.Checkpoint:
     signer, begun = checkpoint.load_key(key) if is_signed else None, clock.now()
     heads = _sound(ledger, network).heads
-    with written(path) as file:
+    with written(path, is_private=True) as file:
         return pack.write(file, ledger.store, heads, signer, begun, ledger.progress)
 
 
@@ -116,4 +116,6 @@ def restore(
     check = _against(checkpoints, public_key, ledger.progress)
     with pack.opened(path, check) as source:
         check.refuse_if_failed(str(path))
-        return pack.restore(source, ledger.store, sorted(check.documents), ledger.progress)
+        needs_tokens = bool(check.checkpoints[OWN].needs_tokens)
+        named = sorted(check.documents)
+        return pack.restore(source, ledger.store, named, ledger.progress, needs_tokens=needs_tokens)

@@ -37,6 +37,7 @@ class Checkpoint(BaseModel, frozen=True, extra="allow"):
     public_key: str  # empty, like the signature, in a pack that is unsigned
     signature: str = ""
     whole: bool = False  # it names every network that the ledger had
+    needs_tokens: bool = False  # in a pack: its ledger was not open to all on its machine
     time_stamp: str | None = None  # an authority's reply on its heads, in base64
 
     def _message(self) -> bytes:

@@ -9,7 +9,7 @@ import zlib
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import closing, contextmanager
 from datetime import datetime
-from itertools import chain, groupby, tee
+from itertools import groupby, tee
 from pathlib import Path
 from typing import BinaryIO
 
@@ -22,6 +22,8 @@ from ledger.progress import Progress, counted
 from ledger.store import documents
 from ledger.store.application import Store
 from ledger.store.chain import BrokenChain, topic, verified
+from ledger.store.database import tell_once_done
+from ledger.store.tokens import Tokens
 from replay.evidence import checkpoint, reports
 from replay.evidence.verify import OWN, Verification
 from replay.shapes import HeadJson
@@ -43,16 +45,17 @@ by the rest of the line without its line feed. The hash before the first is 64 z
 """
 
 
-def _documents(store: Store, heads: Mapping[str, HeadJson]) -> Iterator[tuple[str, bytes]]:
+def _documents(store: Store, heads: Mapping[str, HeadJson]) -> Iterator[tuple[str, str]]:
+    """Each one's name in a pack, and its SHA-256."""
     named: dict[str, str] = {}
-    for network, head in heads.items():
+    for network, head in sorted(heads.items()):
         for stored in store.stored(network, 0, head["position"]):
             if b'"documents":{' in stored.state:
                 named = (store.mapper.to_domain_event(stored).documents or {}) | named
     for digest, name in named.items():
         # A name that is safe to unzip anywhere.
         safe = re.sub(r"[^A-Za-z0-9._-]+", "-", name)[-60:].strip(".")
-        yield f"{_DOCUMENTS}{digest}-{safe}", documents.read(store.database, digest)
+        yield f"{_DOCUMENTS}{digest}-{safe}", digest
 
 
 def write(
@@ -81,10 +84,14 @@ def write(
             for event in store.stored(network, 0, head["position"])
         )
         add(EVENTS, (event.state + b"\n" for event in counted(stored, "Packing", progress)))
-        for name, content in chain(_documents(store, heads), reports.made(store, heads, begun)):
+        for name, digest in _documents(store, heads):
+            add(name, [documents.read(store.database, digest)])
+        for name, content in reports.made(store, heads, begun):
             add(name, [content])
             progress("Writing reports", len(digests))
-        signed = checkpoint.sign(heads, digests, key, begun)
+        signed = checkpoint.sign(
+            heads, digests, key, begun, needs_tokens=Tokens(store.database).any_issued()
+        )
         archive.writestr(CHECKPOINT, signed.text())
     return signed
 
@@ -155,9 +162,9 @@ def _check_reports(
     for network, head in check.heads.items():
         if signed.heads.get(network) != head:
             check.fail(network, head["position"], f"{OWN} does not end where its events do")
-    for name in filter(_is_a_document, signed.files):
-        if name.removeprefix(_DOCUMENTS).partition("-")[0] not in check.documents:
-            check.fail(None, None, f"{name} is a document that no event lists")
+    listed = {name for name, _ in _documents(store, check.heads)}
+    for name in sorted(set(filter(_is_a_document, signed.files)) - listed):
+        check.fail(None, None, f"{name} is a document that no event lists")
     names = [name for name in signed.files if name != EVENTS and not _is_a_document(name)]
     if _READ_ME in names and read(_READ_ME) == _README:
         names.remove(_READ_ME)
@@ -202,7 +209,7 @@ def _verify(path: Path, archive: zipfile.ZipFile, store: Store, check: Verificat
 
 
 def restore(
-    source: Store, target: Store, named: Iterable[str], progress: Progress
+    source: Store, target: Store, named: Iterable[str], progress: Progress, *, needs_tokens: bool
 ) -> dict[str, int]:
     """Copy what the target lacks, hashes and all. Returns how many events each network gained."""
     target.database.create()
@@ -224,6 +231,9 @@ def restore(
         documents.keep(
             target.database, connection, (documents.read(source.database, e) for e in named)
         )
+        if needs_tokens:
+            Tokens(target.database).shut(connection, "Restored from a ledger that needed tokens")
+        tell_once_done(connection, "restore", None, events=gained)
         for network, count in gained.items():
             missing = source.stored(network, source.head(network).position - count, None)
             pairs = ((stored, source.mapper.to_domain_event(stored)) for stored in missing)

@@ -19,7 +19,7 @@ from replay.evidence.verify import Verification
 from replay.present.sheets.workbook import workbook
 from replay.questions.year import whole_year
 from replay.shapes import HeadJson
-from replay.timeline.comparison import as_sealed, differences_from, excuses, seal_of
+from replay.timeline.comparison import as_sealed, seal_of
 from replay.timeline.snapshot import Snapshot, Stream
 from replay.version import VERSION
 
@@ -108,7 +108,9 @@ def _hold_ours(
         check.fail(None, None, f"{name} is no report of these events")
 
 
-def _unexplained(report: Any, signed: Checkpoint, store: Store, *, is_lodged: bool) -> list[str]:
+def _unexplained(
+    report: Any, signed: Checkpoint, store: Store, check: Verification, *, is_lodged: bool
+) -> list[str]:
     """Another version's results are held to today's, and to its corrections, as its seals are."""
     network, at = report["network"], signed.heads[report["network"]]["position"]
     stream = Stream(store, network, store.head(network))
@@ -127,10 +129,7 @@ def _unexplained(report: Any, signed: Checkpoint, store: Store, *, is_lodged: bo
         figures=json.dumps({name: each["value"] for name, each in report["figures"].items()}),
         checks=json.dumps({name: each["result"] for name, each in report["checks"].items()}),
     )
-    (figures, checks), excused = differences_from(then, told), excuses(then, told)
-    wrong = [name for name in figures if ("figures", name) not in excused]
-    wrong += [name for name in checks if ("checks", name) not in excused]
-    return wrong + ([] if report["head"] == then.head.hash else ["head"])
+    return check.unexplained(then, told) + ([] if report["head"] == then.head.hash else ["head"])
 
 
 def _hold_anothers(
@@ -141,7 +140,7 @@ def _hold_anothers(
     for name in (each for each in names if re.fullmatch(r"reports/.*\.json", each)):
         try:
             report, stem = json.loads(read(name)), name.removesuffix(".json")
-            wrong = _unexplained(report, signed, store, is_lodged=stem.endswith(_AS_LODGED))
+            wrong = _unexplained(report, signed, store, check, is_lodged=stem.endswith(_AS_LODGED))
             if (table := f"{stem}-checks.csv") in names:
                 rows = csv.DictReader(io.StringIO(read(table).decode("utf-8-sig"), newline=""))
                 listed = [(each["result"], each["margin"] or None) for each in rows]

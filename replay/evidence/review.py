@@ -1,14 +1,17 @@
 """The second person's work: seeing what waits, and approving it or returning it."""
 
 import json
+from collections import defaultdict
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import replace
+from itertools import islice
 
 from ledger.errors import Conflict, Refused, Unavailable
 from ledger.events.audit import YearSealed
 from ledger.events.base import Event
 from ledger.events.tariffs import MilestoneReached
 from ledger.reading.batch import Batch
+from ledger.reading.seen import some_of
 from ledger.store import submissions
 from ledger.store.application import Store
 from ledger.store.submissions import Submission
@@ -19,8 +22,10 @@ from replay.present import display
 from replay.present.tables import Cited, Row, Table
 from replay.recording import waiting
 from replay.recording.importer import Importer
+from replay.recording.preview import LISTED
 from replay.recording.waiting import Approval
-from replay.shapes import ReviewJson, SubmissionJson, SubmissionsJson
+from replay.shapes import EventJson, ReviewJson, SubmissionJson, SubmissionsJson
+from replay.timeline.comparison import differences_from
 from replay.timeline.snapshot import Snapshot
 
 
@@ -64,33 +69,61 @@ def _listing(title: str, listed: list[SubmissionJson]) -> Answer[SubmissionsJson
     return Answer({"submissions": listed}, title, "", lambda: [table], keys, lambda: listed)
 
 
-def _seal_tables(events: Sequence[Event]) -> Iterator[Table]:
+def _seal_tables(events: Sequence[Event], now: Snapshot) -> Iterator[Table]:
     *_, seal = events
     tar, verdicts = json.loads(seal.cells["figures"])["tar"], json.loads(seal.cells["checks"])
     failed = [name for name, result in verdicts.items() if result == "fail"]
     lead = f"It seals {seal.cells['year']} with TAR of {display.full(tar, '$')}. "
     lead += f"These checks fail: {', '.join(failed)}." if failed else "No check fails."
+    if isinstance(seal, YearSealed) and not events[1:] and differences_from(now, seal)[0]:
+        lead += f" It is of position {seal.sealed_position}, and THE YEAR HAS MOVED SINCE."
     yield Table("Would record", ["Event"], [Row([Cited(each)]) for each in events], lead=lead)
+
+
+def _sources(events: Sequence[EventJson]) -> Table:
+    """The second name goes on each row's source and reason too."""
+    cited: dict[tuple[str, str], list[str]] = defaultdict(list)
+    for each in events:
+        cited[str(each["source"]), str(each.get("note", ""))].append(f"#{each['position']}")
+    rows = [Row([some_of(its), *told]) for told, its in islice(cited.items(), LISTED)]
+    more = f"And {len(cited) - LISTED:,} more." if len(cited) > LISTED else ""
+    return Table("Sources and notes", ["Rows", "Source", "Note"], rows, note=more)
 
 
 class Review:
     def __init__(
-        self, store: Store, importer: Importer, snapshot_of: Callable[[str], Snapshot]
+        self,
+        store: Store,
+        importer: Importer,
+        snapshot_of: Callable[[str], Snapshot],
+        admits: Callable[..., bool],
     ) -> None:
+        self._admits = admits
         self._database, self._importer, self._snapshot_of = store.database, importer, snapshot_of
 
     def get(self, short_id: str) -> Submission:
         self._database.require()
         with self._database.reading() as connection:
-            return submissions.get(self._database, connection, short_id)
+            found = submissions.get(self._database, connection, short_id)
+        if not self._admits(*found.networks):
+            raise submissions.absent(short_id)
+        return found
+
+    def lists(self, document: str) -> bool:
+        """Whether a submission that waits has the document."""
+        listed = self.listed(lambda _: True, every=False).data["submissions"]
+        batches = (waiting.batch_of(self._database, self.get(each["id"])) for each in listed)
+        return any(document in (e.documents or ()) for b in batches for e in b.drafts.events())
 
     def listed(
-        self, admits: Callable[[Sequence[str]], bool], *, every: bool
+        self, wanted: Callable[[Sequence[str]], bool], *, every: bool
     ) -> Answer[SubmissionsJson]:
         self._database.require()
         with self._database.reading() as connection:
             found = submissions.listed(self._database, connection, only_waiting=not every)
-        listed = [_json(each) for each in found if admits(each.networks)]
+        listed = [
+            _json(each) for each in found if self._admits(*each.networks) and wanted(each.networks)
+        ]
         return _listing("Submissions" if every else "Submissions that wait for review", listed)
 
     def _sealing(self, batch: Batch) -> Sequence[Event] | None:
@@ -98,13 +131,14 @@ class Review:
         *before, seal = batch.drafts.events()[-2:]
         if not isinstance(seal, YearSealed):
             return None
-        if not (before and isinstance(milestone := before[0], MilestoneReached)):
-            return [seal]
-        now = self._snapshot_of(seal.network)
-        again = lodging(now, now.calendar.year(seal.year), milestone.date, seal.source, seal.note)
-        if not again or any(again[-1].cells[c] != seal.cells[c] for c in ("figures", "checks")):
+        now, events = self._snapshot_of(seal.network), list[Event]([seal])
+        if before and isinstance(milestone := before[0], MilestoneReached):
+            year = now.calendar.year(seal.year)
+            events = lodging(now, year, milestone.date, seal.source, seal.note)
+        if not events or any(events[-1].cells[c] != seal.cells[c] for c in ("figures", "checks")):
             raise Conflict(f"{seal.year} has changed since. Return this, and have it lodged again.")
-        return again
+        events[-1].take_position(now.head.position + len(events))
+        return events
 
     def events_of(self, short_id: str) -> list[Event]:
         """What it would record now, to be laid over the ledger."""
@@ -136,7 +170,8 @@ class Review:
         try:
             if sealing := self._sealing(batch):
                 data["events"] = [each.flat() for each in sealing]
-                return replace(answer, tables=lambda: list(_seal_tables(sealing)))
+                now = self._snapshot_of(sealing[0].network)
+                return replace(answer, tables=lambda: list(_seal_tables(sealing, now)))
             preview = self._importer.preview(batch)
         except Unavailable:
             raise
@@ -152,7 +187,7 @@ class Review:
         columns = list(dict.fromkeys(name for each in data["events"] for name in each))
         return replace(
             answer,
-            tables=lambda: [*preview.tables(), *attached],
+            tables=lambda: [*preview.tables(), _sources(data["events"]), *attached],
             columns=columns,
             notices=preview.notices,
         )
@@ -175,7 +210,7 @@ class Review:
         return replace(listing, notices=done.notices)
 
     def send_back(self, short_id: str, by: str, reason: str) -> Answer[SubmissionsJson]:
-        self._database.require()
+        self.get(short_id)
         with self._database.writing() as connection:
             submission = submissions.get(self._database, connection, short_id)
             submission.send_back(by, reason)

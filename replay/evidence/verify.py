@@ -216,6 +216,17 @@ class Verification:
             self.fail(stream.network, seal.position, problem)
             return
         then = Snapshot(stream, seal.as_at, sealed_at)
+        if names := self.unexplained(then, seal):
+            versions = f" It was sealed by version {seal.version}; this is {VERSION}."
+            problem = f"this seal does not recompute: {some(names)}."
+            self.fail(
+                stream.network,
+                seal.position,
+                problem if seal.version == VERSION else problem + versions,
+            )
+
+    def unexplained(self, then: Snapshot, seal: YearSealed) -> list[str]:
+        """The results that differ, and that no correction explains. Others become notices."""
         figures, checks = differences_from(then, seal, named_only=True)
         excused, names = excuses(then, seal), []
         differences: list[tuple[Kind, str, ResultChange, str | None]] = [
@@ -228,7 +239,7 @@ class Verification:
                 continue
             self.notices.append(
                 {
-                    "network": stream.network,
+                    "network": seal.network,
                     "position": seal.position,
                     "year": seal.year,
                     "name": name,
@@ -239,14 +250,7 @@ class Verification:
                     "confirmed": excuse.is_confirmed,
                 }
             )
-        if names:
-            versions = f" It was sealed by version {seal.version}; this is {VERSION}."
-            problem = f"this seal does not recompute: {some(names)}."
-            self.fail(
-                stream.network,
-                seal.position,
-                problem if seal.version == VERSION else problem + versions,
-            )
+        return names
 
     def _unanchored(self) -> list[str]:
         """A pack's own checkpoint vouches for it only if the auditor knows the key that signed."""
@@ -351,7 +355,8 @@ def _notice_tables(corrected: list[Notice]) -> Iterator[Table]:
             Row([each["name"], *(Number(_shown(each, each[when])) for when in ("sealed", "now"))])
             for each in alike
         ]
-        title = f"Notice: {network} {year}, sealed at #{position}, has since been corrected"
+        where = f"sealed at #{position}" if position else "as the pack reports it"
+        title = f"Notice: {network} {year}, {where}, has since been corrected"
         found = (
             "Each sealed value is the one that its version gave."
             if is_confirmed

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from itertools import combinations
 
 from ledger.errors import Fault, nearest
-from ledger.events.audit import EventRetracted, NoticeConfirmed
+from ledger.events.audit import DocumentAttached, EventRetracted, NoticeConfirmed
 from ledger.events.base import NO_YEAR, Valued
 from ledger.events.revenue import DeterminationMade
 from ledger.years import brief
@@ -24,6 +24,11 @@ def faults(plan: Plan) -> Iterator[Fault]:
         yield from _retractions(plan)
     if retracts or any(kind == DeterminationMade.type for kind, _ in shelves):
         yield from dict.fromkeys(_overlaps(plan))
+    for draft in plan.of_type(DocumentAttached):
+        if not 0 < (target := draft.event.cells["attaches"]) <= plan.before.head.position:
+            yield draft.fault(
+                "attaches", f"there is no position {target}. `regledger log` lists them."
+            )
     yield from formulas.faults(plan)
     yield from _totals(plan)
     yield from _confirmations(plan)

@@ -217,10 +217,8 @@ def make(before: Snapshot, drafts: Sequence[Draft], batch: Batch, *, supposed: b
             repeated = told.repeated_by(draft)
         if repeated is None and draft.novelty is Novelty.IF_ABSENT:
             repeated = told_before(as_at(event.known_at), draft, batch)
-        if repeated and batch.attached and _brings_a_document(before, event, repeated, batch):
-            repeated, rivals = None, []
         if isinstance(event, ReviewPolicySet) and not draft.exported:
-            repeated, rivals = _policy_repeated(plan, event), []
+            repeated, rivals = _policy_repeated(plan, draft, batch), []
         copied = None if repeated or isinstance(event, ReviewPolicySet) else mended.copied_by(draft)
         if copied and is_dated_alike(event, copied):
             repeated = copied
@@ -251,24 +249,18 @@ def make(before: Snapshot, drafts: Sequence[Draft], batch: Batch, *, supposed: b
     return plan
 
 
-def _brings_a_document(ledger: Snapshot, event: Event, repeated: Event, batch: Batch) -> bool:
-    """Then it is recorded again, unless what it says has been corrected or retracted."""
-    standing = repeated.hash and (ledger.facts.displaced_by(repeated) or repeated)
-    if not (standing and type(standing) is type(event) and substance(standing) == substance(event)):
-        return False
-    held = standing.documents or {}
-    if is_lacking := bool(batch.attached.keys() - held.keys()):
-        event.take_documents(held | (event.documents or {}))
-    return is_lacking
-
-
-def _policy_repeated(plan: Plan, event: ReviewPolicySet) -> Event | None:
+def _policy_repeated(plan: Plan, draft: Draft, batch: Batch) -> Event | None:
     """A policy goes by position, so it repeats only the one in force, whatever their dates."""
     kinds = ReviewPolicySet, EventRetracted
     held = (each for kind in kinds for each in plan.before.shelf((kind.type, NO_YEAR)))
     told = [*sorted(held, key=lambda e: e.position), *(e.event for e in plan.of_type(*kinds))]
     in_force = Policy(told).in_force
-    return in_force if in_force and in_force.required == event.required else None
+    if in_force and in_force.required == draft.event.cells["required"]:
+        return in_force
+    if in_force and draft.event.known_at < in_force.known_at:
+        mend = f"Date it no earlier than #{in_force.position}, {brief(in_force.known_at)}."
+        batch.report(draft.fault("known_at", f"a policy holds from when it is recorded. {mend}"))
+    return None
 
 
 def _in_the_future(moment: datetime, now: datetime) -> str:

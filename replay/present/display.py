@@ -131,6 +131,8 @@ def what(event: Event) -> str:
     cells = event.cells
     if event.type == "retraction":
         return f"Retraction of #{cells['retracts']}"
+    if event.type == "attachment":
+        return f"Document for #{cells['attaches']}"
     about = [str(cells[c]) for c in event.about if cells[c] and c not in ("account", "source")]
     if event.type == "cpi_index":
         return "CPI index for {}, on base {}".format(*about)

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from ledger.cells.units import as_typed
 from ledger.events.base import Event
-from ledger.reading.columns import IMPORTABLE, columns
+from ledger.reading.columns import IMPORTABLE, IN_A_TEMPLATE, columns
 
 _COMMON = set(Event.model_fields)
 # The types that the example ledgers have no use for.
@@ -63,6 +63,7 @@ _FURTHER_EXAMPLES = (
         "notice": "nil-first-opening-fb8c5ab1",
         "note": "The accounts began in this year",
     },
+    {"type": "review_policy", "required": "no"},
     {"type": "input", "year": "2023-24", "name": "Licence fee", "value": "24", "unit": "$000"},
     {
         "type": "formula",
@@ -111,4 +112,4 @@ def examples() -> list[dict[str, str]]:
                 found.setdefault(
                     row["type"], {column: cell for column, cell in row.items() if cell}
                 )
-    return [found[name] for name in IMPORTABLE]
+    return [found[name] for name in IN_A_TEMPLATE]

@@ -1,6 +1,6 @@
 """Tables of figures, laid out once for the terminal, the pages and the workbook."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import Literal, NamedTuple
 
 from ledger.events.base import Event
@@ -49,7 +49,7 @@ class Cited(NamedTuple):
 class Documents(NamedTuple):
     """Those behind an event, which a page links to."""
 
-    event: Event
+    named: Mapping[str, str]  # by SHA-256
 
 
 # A check shows its result, and an event shows what it says.
@@ -83,7 +83,7 @@ def text_of(cell: Cell, table: Table) -> str:
         event = cell.event
         return f"{display.describe(event)}\n{display.citation(event)}"
     if isinstance(cell, Documents):
-        return "\n".join((cell.event.documents or {}).values()) or "none"
+        return "\n".join(cell.named.values()) or "none"
     if isinstance(cell, Event):
         return display.describe(cell)
     if isinstance(cell, Gap):

@@ -9,6 +9,7 @@ from ledger.years import Year, brief, end_of
 from projections import contents
 from projections.engine.check import margins
 from projections.engine.figure import events_behind
+from projections.inputs.documents import attached_later, documents_of
 from projections.notices.year import notices_on
 from replay.answer import Answer
 from replay.present import display
@@ -59,6 +60,8 @@ class _Marks:
             yield "entered after lodging"
         if entered and entered - event.known_at > LONG_BEFORE:
             yield f"dated {(entered - event.known_at).days:,} days before it was entered"
+        if event.position in attached_later(self._facts):
+            yield "document attached later"
         if isinstance(event, NoticeConfirmed):
             yield "a confirmation"
         if rival := self._facts.displaced_by(event):
@@ -72,8 +75,13 @@ def _who(name: str | None, moment: object) -> str:
 def inputs(snapshot: Snapshot, year: Year) -> Answer[InputsJson]:
     events, marks = behind(snapshot, year), _Marks(snapshot, year)
     marked = [list(marks(each)) for each in events]
+    named = {each.position: documents_of(snapshot.facts, each) for each in events}
     entries: list[EventJson] = [
         {**event.flat(), "what": display.what(event), "marks": its}
+        | {
+            "documents": [*named[event.position]],
+            "document_names": [*named[event.position].values()],
+        }
         for event, its in zip(events, marked, strict=True)
     ]
     data: InputsJson = {**snapshot.header(), "year": str(year), "inputs": entries}
@@ -84,7 +92,7 @@ def inputs(snapshot: Snapshot, year: Year) -> Answer[InputsJson]:
                 [
                     each,
                     display.citation(each),
-                    Documents(each),
+                    Documents(named[each.position]),
                     brief(each.known_at),
                     _who(each.recorded_by, each.submitted_at or each.recorded_at) or "what-if",
                     _who(each.reviewed_by, each.recorded_at) or "nobody",
@@ -94,7 +102,7 @@ def inputs(snapshot: Snapshot, year: Year) -> Answer[InputsJson]:
             for each, its in zip(events, marked, strict=True)
         ]
         lead = (
-            f"{len(events):,} input(s). {sum(not each.documents for each in events):,} have no "
+            f"{len(events):,} input(s). {sum(not each for each in named.values()):,} have no "
             f"document, and {sum(not each.reviewed_by for each in events):,} had no second person. "
             "Times are market time."
         )

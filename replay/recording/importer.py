@@ -22,6 +22,7 @@ from projections.engine.notice import topic
 from replay.answer import Answer
 from replay.notices.importing import on_a_plan, on_reading
 from replay.planning import consistency, plan, versions
+from replay.planning.attaching import attachments
 from replay.planning.plan import Plan
 from replay.planning.repeats import EVER
 from replay.present.tables import Table
@@ -33,7 +34,6 @@ from replay.timeline.snapshot import Snapshot, Stream, on_the_clock
 _TRIES = 3  # the last is worked out under the lock, so that a busy ledger starves no writer
 _COLUMNS = ("recorded", "duplicates", "dry_run")
 MOVES_A_SEAL = topic("moves-a-sealed-year", "An import changes the results of a sealed year.")
-NOT_ATTACHED = topic("not-attached", "A write records nothing, so its documents are not kept.")
 VANISHED = topic(
     "vanished", "An earlier version of the workbook gave events that this one does not."
 )
@@ -50,6 +50,8 @@ def checked_plan(
     before: Snapshot, drafts: Sequence[Draft], batch: Batch, *, supposed: bool = False
 ) -> Plan:
     made = plan.make(before.at(EVER), drafts, batch, supposed=supposed)
+    if batch.attached and not batch.faults and (more := list(attachments(made, batch))):
+        made = plan.make(made.before, drafts := [*drafts, *more], batch, supposed=supposed)
     if not (batch.faults or supposed):
         made = versions.settled(made, drafts, batch)
     for fault in consistency.faults(made):
@@ -59,12 +61,14 @@ def checked_plan(
 
 class Importer:
     def __init__(
-        self, store: Store, stream_of: Callable[[str], Stream], progress: Progress
+        self,
+        store: Store,
+        stream_of: Callable[[str], Stream],
+        networks: Callable[[], list[str]],
+        progress: Progress,
     ) -> None:
-        self._store, self._stream_of, self._progress = store, stream_of, progress
-
-    def _networks(self) -> list[str]:
-        return self._store.index.networks() if self._store.database.exists() else []
+        self._store, self._stream_of, self._networks = store, stream_of, networks
+        self._progress = progress
 
     def plans(self, batch: Batch) -> list[Plan]:
         if len(batch.drafts.groups) > limits.NETWORKS:
@@ -200,8 +204,6 @@ def _outcome(
         told += on_a_plan(made, known)
         told += on_the_clock(made.before.network, made.before.head)
         known.append(made.before.network)
-    if batch.attached and not any(made.events for made in plans):
-        told.append(NOT_ATTACHED("Nothing new is recorded, so nothing is attached."))
     for made in plans:
         if made.before.years(YearSealed.type):
             told += [

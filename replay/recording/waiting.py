@@ -107,7 +107,8 @@ def submit(
         if (each.content, each.submitted_by) == (digest, by):
             return each.short_id
     documents.keep(database, connection, [content, *batch.documents.values()])
-    networks = list(dict.fromkeys(each.network for each in new))
+    named = {each.network.casefold(): each.network for each in (*batch.drafts.events(), *new)}
+    networks = list(named.values())
     submission = Submission(networks, _summary(new), digest, by, clock.now())
     submissions.save(database, connection, submission)
     return submission.short_id

@@ -8,7 +8,7 @@ from fastapi.testclient import TestClient
 from api.server import create
 from api.web.what_ifs import WhatIfs
 from ledger import clock
-from ledger.reading.columns import IMPORTABLE
+from ledger.reading.columns import IN_A_TEMPLATE
 from ledger.store.tokens import Tokens
 from replay.present import gaps, notices, reference
 from tests.support import (
@@ -56,7 +56,7 @@ def test_every_type_has_a_form_that_takes_its_example(client, tokens):
         path = f"/networks/Made-up/record/{example['type']}"
         asked = set(re.findall(r'id="f-\w+" name="(\w+)"', client.get(path).text))
         assert example.keys() - {"type", "network"} <= asked, path
-    assert len(reference.examples()) == len(IMPORTABLE)
+    assert len(reference.examples()) == len(IN_A_TEMPLATE)
 
 
 def test_a_form_sent_twice_records_once(recorder, ledger):

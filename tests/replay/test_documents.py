@@ -10,7 +10,7 @@ import pytest
 from ledger import clock, limits
 from ledger.errors import Refused
 from replay import Ledger
-from tests.support import codes, ev, regledger, two_years, write_csv
+from tests.support import ev, regledger, two_years, write_csv
 from tests.workbooks import workbook
 
 LETTER = b"%PDF- A made-up letter \x00\xff"
@@ -63,15 +63,24 @@ def test_a_workbook_and_its_map_are_kept_without_asking(ledger):
     assert (from_workbook["document_names"], "documents" in from_csv) == (["events.xlsx"], False)
 
 
-def test_a_document_that_comes_later_is_attached_once_and_undoes_nothing(ledger):
+def test_documents_that_come_later_go_behind_the_event_and_change_nothing_else(ledger):
     ledger.record([*two_years(), STORM])
-    assert ledger.record([STORM], attach=["letter.pdf"]).json()["recorded"] == 1
-    assert ledger.record([STORM], attach=["letter.pdf"]).json()["recorded"] == 0
-    assert last(ledger)["documents"] == [DIGEST]
-    ledger.record([STORM | {"value": "$7"}])
+    ledger.seal("2016-17")
     Path("other.pdf").write_bytes(b"Another")
-    assert "not-attached" in codes(ledger.record([STORM], attach=["other.pdf"]))
-    assert last(ledger)["value"] == "7"
+    attached = ["letter.pdf"], ["letter.pdf"], ["letter.pdf", "other.pdf"]
+    assert [ledger.record([STORM], attach=e).json()["recorded"] for e in attached] == [1, 0, 1]
+    *others, storm = ledger.view().inputs("2016-17").json()["inputs"]
+    assert (len(others), storm["position"]) == (4, 5)
+    assert storm["document_names"] == ["letter.pdf", "other.pdf"]
+    assert "document attached later" in storm["marks"]
+    assert ledger.view().show("2016-17").json()["sealed"]["figures"] == {}
+
+
+@pytest.mark.parametrize(("position", "attach"), [(9, ["letter.pdf"]), (1, [])])
+def test_an_attachment_needs_its_event_and_its_document(ledger, position, attach):
+    ledger.record([STORM])
+    with pytest.raises(Refused, match="column attaches"):
+        ledger.record([ev("attachment", attaches=position)], attach=attach)
 
 
 @pytest.mark.parametrize(

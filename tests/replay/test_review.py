@@ -180,3 +180,14 @@ def test_an_approval_that_is_cut_short_leaves_it_waiting(ledger, monkeypatch):
     ledger.approve(waiting, recorded_by="Bo")
     (digest,) = ledger.view().log().json()["events"][-1]["documents"]
     assert ledger.document(digest) == b"A made-up letter"
+
+
+def test_a_policy_cannot_be_dated_before_the_one_that_it_replaces(ledger):
+    with pytest.raises(Refused, match="holds from when it is recorded"):
+        submit(ledger, OFF | {"known_at": "2009-01-01"})
+
+
+def test_the_reviewer_is_shown_each_source_and_reason(ledger, db):
+    waiting = submit(ledger, ev("retraction", retracts=4, note="Misread", source="Memo 7"))
+    shown = regledger("review", "show", waiting, "--db", db).out
+    assert all(each in shown for each in ("Misread", "Memo 7"))

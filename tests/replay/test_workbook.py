@@ -7,7 +7,7 @@ from decimal import Decimal
 import openpyxl
 import pytest
 
-from ledger.reading.columns import IMPORTABLE
+from ledger.reading.columns import IN_A_TEMPLATE
 from ledger.years import Year
 from projections import contents
 from projections.engine.check import margins
@@ -211,9 +211,9 @@ def test_the_template_takes_a_first_year(ledger):
 
 def test_the_template_has_a_valid_example_of_every_type(demo):
     shown = [row[0] for row in load(template())["Examples"].values]
-    assert set(IMPORTABLE) <= set(shown)
+    assert set(IN_A_TEMPLATE) <= set(shown)
     done = demo.record(reference.examples(), dry_run=True).json()
-    assert done["recorded"] + done["duplicates"] == len(IMPORTABLE)
+    assert done["recorded"] + done["duplicates"] == len(IN_A_TEMPLATE)
 
 
 def test_a_networks_own_formulae_are_live(ledger):

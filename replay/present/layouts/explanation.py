@@ -8,6 +8,7 @@ from ledger.years import brief
 from projections.engine import writing
 from projections.engine.facts import Facts
 from projections.engine.figure import Figure, events_behind
+from projections.inputs.documents import documents_of
 from projections.notices.unused import Unused, beaten_by_a_formula
 from replay.present import display
 from replay.present.formulas import Moments, in_labels, in_words, name_and_year, source_of
@@ -115,8 +116,9 @@ def tables(root: Figure, depth: int | None, context: Context) -> Iterator[Table]
     yield from not_recorded("Not recorded", root.missing, None)
     events = sorted(events_behind([root]), key=lambda event: event.position)
     columns = ["Event", "Known", "Source", "Document"]
-    rows = [Row([e, brief(e.known_at), display.citation(e), Documents(e)]) for e in events]
-    if not any(each.documents for each in events):
+    named = {each.position: Documents(documents_of(context.facts, each)) for each in events}
+    rows = [Row([e, brief(e.known_at), display.citation(e), named[e.position]]) for e in events]
+    if not any(each.named for each in named.values()):
         columns, rows = columns[:-1], [Row(row.cells[:-1]) for row in rows]
     if rows:
         yield Table("The events behind it", columns, rows)

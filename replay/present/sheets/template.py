@@ -9,7 +9,7 @@ from ledger import clock
 from ledger.cells.units import as_typed
 from ledger.events.audit import EventRetracted, FigurePublished, NoticeConfirmed
 from ledger.events.base import Event
-from ledger.reading.columns import IMPORTABLE, columns
+from ledger.reading.columns import IN_A_TEMPLATE, columns
 from ledger.reading.files import TEMPLATE_TITLE
 from ledger.years import Year
 from replay.present import reference
@@ -55,7 +55,7 @@ _STEPS = (
 
 def _sheets() -> dict[str, list[type[Event]]]:
     def of(*modules: str) -> list[type[Event]]:
-        return [model for model in IMPORTABLE.values() if model.__module__.endswith(modules)]
+        return [model for model in IN_A_TEMPLATE.values() if model.__module__.endswith(modules)]
 
     return {
         "More revenue": [*of("revenue"), FigurePublished, EventRetracted, NoticeConfirmed],
@@ -157,7 +157,7 @@ def template() -> bytes:
     for models in _sheets().values():
         headings = _headings(models)
         book.text(sheet, row, 0, headings, book.heading())
-        for example in (each for each in examples if IMPORTABLE[each["type"]] in models):
+        for example in (each for each in examples if IN_A_TEMPLATE[each["type"]] in models):
             row += 1
             book.text(
                 sheet,
