@@ -94,7 +94,9 @@ class Ledger:
         """The head is read for every question, so no answer is stale."""
         head, held = self.store.head(network), self._streams.get(self._key(network))
         if held is None or held.head != head or held.is_full:
-            held = self._streams[self._key(network)] = Stream(self.store, network, head)
+            held = self._streams[self._key(network)] = (
+                held.grown_to(head) if held else Stream(self.store, network, head)
+            )
         return held
 
     def _stream_to_write(self, network: str) -> Stream:

@@ -258,11 +258,11 @@ class View:
         listed = self.inputs(year)
         return inputs_workbook(listed.title, listed.caption, listed.data["inputs"])
 
-    def workbook(self, year: str) -> bytes:
-        """The year as an .xlsx file of live formulas."""
+    def workbook(self, year: str, *, all_years: bool = False) -> bytes:
+        """The year and the two before it, or `all_years`, as an .xlsx file of live formulas."""
         from replay.present.sheets.workbook import workbook
 
-        return workbook(self._for(declared.WORKBOOK), self.year(year))
+        return workbook(self._for(declared.WORKBOOK), self.year(year), all_years=all_years)
 
     def sheet(self, year: str) -> Worksheet:
         """Not public."""

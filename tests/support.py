@@ -216,8 +216,8 @@ def wait_for(process, port):
 
 
 @contextlib.contextmanager
-def listening(command, port):
-    process = subprocess.Popen(command, env=ENVIRONMENT, stderr=subprocess.DEVNULL)
+def listening(command, port, env=ENVIRONMENT):
+    process = subprocess.Popen(command, env=env, stderr=subprocess.DEVNULL)
     try:
         yield wait_for(process, port)
     finally:

@@ -93,8 +93,16 @@ def log(
 
 
 @with_view
-def workbook(view: View, year: YearName, output: Output) -> None:
-    save(output, view.workbook(year))
+def workbook(
+    view: View,
+    year: YearName,
+    output: Output,
+    *,
+    all_years: Annotated[
+        bool, Option("--all-years", help="Work the years before t−2 too.")
+    ] = False,
+) -> None:
+    save(output, view.workbook(year, all_years=all_years))
 
 
 def _of_a_year(ask: Callable[[View, str], Answer[Mapping[str, object]]]) -> Command:

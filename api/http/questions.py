@@ -77,6 +77,10 @@ class Ahead(Cut):
     )
 
 
+class Deeper(Cut):
+    all_years: bool = Field(default=False, description="Work the years before t−2 too.")
+
+
 class Across(Cut):
     first: str | None = Field(None, alias="from", description="The first year.")
     last: str | None = Field(None, alias="to", description="The last year.")
@@ -269,10 +273,14 @@ def download(content: bytes, title: str, suffix: str = "xlsx") -> Response:
 
 @_route(declared.WORKBOOK, YEAR + "/workbook", **_A_WORKBOOK)
 def workbook(
-    ledger: TheLedger, caller: Reader, network: Network, year: YearName, cut: Cutting
+    ledger: TheLedger,
+    caller: Reader,
+    network: Network,
+    year: YearName,
+    cut: Annotated[Deeper, Query()],
 ) -> Response:
     view = caller.view(ledger, network, cut)
-    return download(view.workbook(year), f"{network} {view.year(year)}")
+    return download(view.workbook(year, all_years=cut.all_years), f"{network} {view.year(year)}")
 
 
 @_route(declared.YEARS, "/networks/{network}/years", **answering(shapes.YearsJson))

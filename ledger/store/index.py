@@ -97,6 +97,17 @@ class Index(TrackingRecorder):
     def shelves(self, network: str, up_to: int) -> set[Shelf]:
         return {(str(kind), year) for _, kind, year, _ in self._rows(shelves, network, up_to)}
 
+    def has_account(self, network: str, kind: str, account: str, up_to: int) -> bool:
+        """Whether any event of that type is for the account."""
+        query = sa.select(events.c.id).where(
+            events.c.network == network,
+            events.c.position <= up_to,
+            events.c.topic.startswith(f"{kind}/"),
+            events.c.state.contains(f'"account":"{account}"'),
+        )
+        with self._database.reading() as connection:
+            return connection.execute(query.limit(1)).first() is not None
+
     def of_types(
         self, connection: sa.Connection, network: str, kinds: Sequence[str]
     ) -> list[tuple[int, str, bytes]]:
@@ -131,17 +142,8 @@ class Index(TrackingRecorder):
 
     def shelf(self, network: str, shelf: Shelf, up_to: int) -> list[tuple[int, str, bytes, bytes]]:
         """Each event's position, topic and line, with the start of the line before it."""
-        before = events.alias()
-        previous = sa.select(sa.func.substr(before.c.state, 1, BODY_START)).where(
-            before.c.network == network, before.c.position == events.c.position - 1
-        )
-        query = sa.select(
-            events.c.position, events.c.topic, events.c.state, previous.scalar_subquery()
-        )
-        placed = _placed(network, shelf, up_to)
-        query = query.where(events.c.network == network, events.c.position.in_(placed))
         with self._database.reading() as connection:
-            rows = connection.execute(query.order_by(events.c.position)).all()
+            rows = connection.execute(_ON_A_SHELF, _which(network, shelf, up_to)).all()
         return [(at, topic, as_bytes(line), as_bytes(start)) for at, topic, line, start in rows]
 
     def differences(self, rebuilt: Entries, up_to: int) -> Iterator[tuple[str, int | None]]:
@@ -152,7 +154,7 @@ class Index(TrackingRecorder):
             yield shelves.name, min(rebuilt.positions.get(shelf, ()), default=None)
         for shelf in listed | rebuilt.positions.keys():
             with self._database.reading() as connection:
-                stored = set(connection.execute(_placed(network, shelf, up_to)).scalars())
+                stored = set(connection.execute(_PLACED, _which(network, shelf, up_to)).scalars())
             if wrong := stored.symmetric_difference(rebuilt.positions.get(shelf, ())):
                 yield placements.name, min(wrong)
         for spelling in self.spellings(network, up_to) ^ rebuilt.spellings.keys():
@@ -163,10 +165,28 @@ def _tracked(application_name: str) -> sa.Select[tuple[int]]:
     return sa.select(tracking.c.notification_id).where(tracking.c.application == application_name)
 
 
-def _placed(network: str, shelf: Shelf, up_to: int) -> sa.Select[tuple[int]]:
-    return sa.select(placements.c.position).where(
-        placements.c.network == network,
-        placements.c.type == shelf[0],
-        placements.c.year == int(shelf[1]),
-        placements.c.position <= up_to,
+def _which(network: str, shelf: Shelf, up_to: int) -> dict[str, object]:
+    return {"network": network, "kind": shelf[0], "year": int(shelf[1]), "up_to": up_to}
+
+
+# Built once, since a question loads many shelves, and building a query costs more than running it.
+_PLACED = sa.select(placements.c.position).where(
+    placements.c.network == sa.bindparam("network"),
+    placements.c.type == sa.bindparam("kind"),
+    placements.c.year == sa.bindparam("year"),
+    placements.c.position <= sa.bindparam("up_to"),
+)
+_before = events.alias()
+_START_OF_THE_LINE_BEFORE = sa.select(sa.func.substr(_before.c.state, 1, BODY_START)).where(
+    _before.c.network == events.c.network, _before.c.position == events.c.position - 1
+)
+_ON_A_SHELF = (
+    sa.select(
+        events.c.position,
+        events.c.topic,
+        events.c.state,
+        _START_OF_THE_LINE_BEFORE.scalar_subquery(),
     )
+    .where(events.c.network == sa.bindparam("network"), events.c.position.in_(_PLACED))
+    .order_by(events.c.position)
+)

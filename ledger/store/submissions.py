@@ -1,6 +1,7 @@
 """Writes that wait for a second person. Each is an eventsourcing aggregate."""
 
 from collections.abc import Iterable
+from dataclasses import asdict
 from datetime import datetime
 from itertools import groupby
 from typing import Any, Literal, cast
@@ -106,7 +107,8 @@ _transcoder.register(DatetimeAsISO())
 def save(database: Database, connection: sa.Connection, submission: Submission) -> None:
     database.upgrade(connection, needed=schema.FORMAT)
     for event in submission.collect_events():
-        told = {name: each for name, each in vars(event).items() if name != "originator_topic"}
+        told = asdict(cast(Any, event))
+        told.pop("originator_topic", None)
         kind, state = type(event).__name__.lower(), _transcoder.encode(told).decode()
         row = submission.short_id, event.originator_version, kind, state
         insert_rows(connection, submissions, [row])

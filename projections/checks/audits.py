@@ -129,6 +129,8 @@ def audited_figures_stand(facts: Facts, year: Year) -> Check:
 
 def _contradicts(newer: Valued, firm: Valued) -> bool:
     """One amount printed to fewer digits is no contradiction."""
+    if newer.known_at <= firm.known_at:
+        return False
     gap = magnitude(recorded(newer) - recorded(firm)).value or 0
     widest = max(half_digit(newer.value, newer.unit), half_digit(firm.value, firm.unit))
-    return newer.known_at > firm.known_at and EXACT.compare(gap, widest) > 0
+    return EXACT.compare(gap, widest) > 0

@@ -97,6 +97,9 @@ class Source(Protocol):
     def years(self, type_name: str) -> Sequence[Year]:
         """In order, every year that may have events of a type."""
 
+    def may_hold(self, type_name: str, account: str) -> bool:
+        """False only if no event of the type is for that account, in any year or at any moment."""
+
 
 class Calculation(NamedTuple):
     """An optional calculation whose results count as events of the type `into`."""
@@ -259,7 +262,9 @@ class Facts:
             return State((), ())
         if shelf[1] == _ANY_YEAR:
             settings = {_TODAY: self._today, _OUTLOOK: self._is_outlook, _SETTLED: self._settled}
-            value = settings.get(shelf, tuple(self._source.years(shelf[0])))
+            kind, _, account = shelf[0].partition(" ")
+            held = self._source.may_hold(kind, account) if account else self._source.years(kind)
+            value = settings.get(shelf, held if isinstance(held, bool) else tuple(held))
             return self._memory.state_of_value((shelf, value))
         events = self._source.shelf(shelf)
         withdrawn = self._states[_RETRACTIONS].live if events and shelf != _RETRACTIONS else ()
@@ -315,6 +320,11 @@ class Facts:
         self._reading[-1].update((each.type, _ANY_YEAR) for each in kinds)
         return sorted({year for each in kinds for year in self._source.years(each.type)})
 
+    def may_hold(self, kind: type[Event], account: str) -> bool:
+        """It spares loading years of events, only to learn that none is for the account."""
+        self._reading[-1].add((f"{kind.type} {account}", _ANY_YEAR))
+        return self._source.may_hold(kind.type, account)
+
     def at_stage(self, kind: type[Kind], year: Year, stage: Stage) -> Mapping[Subject, Kind]:
         return self.forecasts(kind, year) if stage is FORECAST else self.standing(kind, year)
 
@@ -349,6 +359,9 @@ class _Earlier(NamedTuple):
 
     def years(self, type_name: str) -> Sequence[Year]:
         return self.later._source.years(type_name)
+
+    def may_hold(self, type_name: str, account: str) -> bool:
+        return self.later._source.may_hold(type_name, account)
 
 
 def is_firmer(figure: Figure, rival: Figure) -> bool:

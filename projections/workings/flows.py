@@ -11,7 +11,7 @@ from ledger.events.revenue import (
     RevenueForgone,
     RevenueReported,
 )
-from ledger.events.tariffs import ClassRevenueForecast, QuantityReported
+from ledger.events.tariffs import ClassRevenueForecast, PriceSet, QuantityReported
 from ledger.years import Year, start_of
 from projections.determination import cite, determination
 from projections.engine.catalogue import Cited, Listing, figure
@@ -119,7 +119,8 @@ def _has_entries(facts: Facts, year: Year, account: Account) -> bool:
         return False  # prices from before the first determination are only there for comparison
     if account is DUOS and states_a_class(facts, year):
         return True
-    return bool(facts.live(QuantityReported, year)) and has_prices(facts, year, account)
+    may_be_priced = facts.may_hold(PriceSet, account.name) and facts.live(QuantityReported, year)
+    return bool(may_be_priced) and has_prices(facts, year, account)
 
 
 @remembered

@@ -3,6 +3,7 @@
 import io
 import re
 from collections.abc import Sequence
+from copy import deepcopy
 from typing import Any
 
 import docx
@@ -61,6 +62,18 @@ def _widths(lines: Sequence[Sequence[str]]) -> list[float]:
     return [_WIDTH * each / sum(shares) for each in shares]
 
 
+def _is_plain(text: str) -> bool:
+    return not text.startswith(TO_WRITE)
+
+
+def _refilled(model: Any, texts: Sequence[str]) -> Any:
+    """A copy of a row, since python-docx is slow to build one, and a schedule has thousands."""
+    row = deepcopy(model)
+    for run, text in zip(list(row.iter(qn("w:r"))), texts, strict=True):
+        run.text = _clean(text)
+    return row
+
+
 class _Document:
     def __init__(self, title: str, footer: str) -> None:
         self.file: Any = docx.Document()
@@ -103,7 +116,7 @@ class _Document:
 
     def _row(
         self, grid: Any, texts: Sequence[str], numeric: Sequence[bool], style: str, *, keep: bool
-    ) -> None:
+    ) -> Any:
         row = grid.add_row()
         row._tr.get_or_add_trPr().append(_element("cantSplit"))
         if style == "columns":
@@ -123,6 +136,7 @@ class _Document:
                 line.alignment = WD_ALIGN_PARAGRAPH.RIGHT
             elif style in ("item", "part") and not at:
                 line.paragraph_format.left_indent = Cm(0.4)
+        return row._tr
 
     def table(self, table: Table) -> None:
         if table.title:
@@ -139,9 +153,14 @@ class _Document:
             grid = self._grid(_widths([headings, *lines]))
             if any(headings):
                 self._row(grid, headings, numeric, "columns", keep=True)
+            made: dict[object, Any] = {}
             for row, texts in zip(table.rows, lines, strict=True):
                 keep = len(lines) <= _KEPT_TOGETHER and texts is not lines[-1] and any(numeric)
-                self._row(grid, texts, numeric, row.style, keep=keep)
+                look = row.style, keep, *(_is_plain(each) for each in texts)
+                if all(look[2:]) and look in made:
+                    grid._tbl.append(_refilled(made[look], texts))
+                else:
+                    made[look] = self._row(grid, texts, numeric, row.style, keep=keep)
         self.prose(f"{table.note} {legend([table])}".strip(), is_small=True)
 
     def signatures(self) -> None:

@@ -36,6 +36,9 @@ class _Undone:
     def years(self, type_name: str) -> Sequence[Year]:
         return self._sealed.snapshot.years(type_name)
 
+    def may_hold(self, type_name: str, account: str) -> bool:
+        return self._sealed.snapshot.may_hold(type_name, account)
+
     def shelf(self, shelf: Shelf) -> Sequence[Event]:
         if shelf not in self._shelves:
             events = self._sealed.snapshot.shelf(shelf)

@@ -29,6 +29,7 @@ from projections.workings.flows import OUTLOOK_READING
 from replay.shapes import Header, notice_json
 
 in_known_order = attrgetter("known_at", "position")
+_MOST_FOLLOWED = 20_000  # new events. After more, it is as quick to start afresh
 FAR = 10  # years: two regulatory periods
 OUTLOOK = topic("outlook", "The answer assumes revenue for years that have none.")
 WHAT_IF = topic("what-if", "The answer includes events that are not recorded.")
@@ -60,6 +61,33 @@ class Stream:
         self.memories: dict[Calendar, Memory] = defaultdict(Memory)
         self._loaded: dict[Shelf, list[Event]] = {}
         self._shelf_of: dict[int, Shelf] = {}
+        self._accounts: dict[tuple[str, str], bool] = {}
+
+    def grown_to(self, head: Head) -> "Stream":
+        """After a write. What was loaded and worked is kept, as a result knows what it read."""
+        grown, before = Stream(self.store, self.network, head), self.head.position
+        is_ours = 0 < before < head.position <= before + _MOST_FOLLOWED
+        if self.is_full or not is_ours or grown.head_at(before) != self.head:
+            return grown
+        grown.memories, grown._loaded = self.memories, dict(self._loaded)
+        grown._shelf_of, grown._accounts = self._shelf_of, dict(self._accounts)
+        new: dict[Shelf, list[Event]] = defaultdict(list)
+        for event in self.store.replay(self.network, before, head.position):
+            new[event.shelf].append(event)
+            grown._accounts[event.type, str(event.cells.get("account"))] = True
+        for shelf in new.keys() & grown._loaded.keys():
+            grown._loaded[shelf] = sorted([*grown._loaded[shelf], *new[shelf]], key=in_known_order)
+        if "without_totals" in vars(self):
+            grown.without_totals.memories = self.without_totals.memories
+        return grown
+
+    def may_hold(self, type_name: str, account: str) -> bool:
+        if (which := (type_name, account)) not in self._accounts:
+            is_shelved = any(kind == type_name for kind, _ in self.shelves)
+            self._accounts[which] = is_shelved and self.store.index.has_account(
+                self.network, *which, self.head.position
+            )
+        return self._accounts[which]
 
     @cached_property
     def without_totals(self) -> "Stream":
@@ -206,6 +234,12 @@ class Snapshot:
 
     def years(self, type_name: str) -> Sequence[Year]:
         return self._years.get(type_name, ())
+
+    def may_hold(self, type_name: str, account: str) -> bool:
+        supposed = (its for shelf, its in self.laid_over.items() if shelf[0] == type_name)
+        return self.stream.may_hold(type_name, account) or any(
+            event.cells.get("account") == account for its in supposed for event in its
+        )
 
     @property
     def types(self) -> Iterable[str]:

@@ -38,6 +38,9 @@ class Stepper:
     def years(self, type_name: str) -> Sequence[Year]:
         return sorted({*self._start.years(type_name), *self._end.years(type_name)})
 
+    def may_hold(self, type_name: str, account: str) -> bool:
+        return any(each.may_hold(type_name, account) for each in (self._start, self._end))
+
     def shelf(self, shelf: Shelf) -> Sequence[Event]:
         before, after = self._start.shelf(shelf), self._end.shelf(shelf)
         return [*after[: self._passed(after)], *before[self._passed(before) :]]

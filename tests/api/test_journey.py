@@ -31,7 +31,7 @@ def test_without_the_link_nothing_is_made():
     with started() as (address, link), httpx.Client(base_url=address, trust_env=False) as client:
         assert "open the link" in client.get("/").text
         assert client.get(link + "x").status_code == 401
-        assert client.post("/examples").headers["location"].startswith("/sign-in")
+        assert client.post("/examples").status_code == 401
         assert client.get(link, headers={"Host": "elsewhere.example"}).status_code == 400
     assert regledger("serve", "--db", "mistyped.db").status == 2
     assert list(Path().iterdir()) == []

@@ -1,24 +1,28 @@
 """Every speed target, as a ratio to its baseline within one run: python -m tests.benchmarks
 
 Give --quick for a tenth of the sizes. Name parts, such as real_size, to run only those.
-It is not part of the tests, and needs LibreOffice. REGLEDGER_TEST_POSTGRESQL adds PostgreSQL.
+It is not part of the tests, and needs git, for release 1.1.0.
 """
 
-import http.client
+import contextlib
+import io
 import os
+import re
+import shutil
 import subprocess
 import sys
 import tempfile
 import time
-from concurrent.futures import ThreadPoolExecutor
-from datetime import date, timedelta
-from functools import partial
+import zipfile
+from functools import cache, partial
 from itertools import count
 from pathlib import Path
 from statistics import median
 
+import httpx
+
 from replay import Ledger, examples
-from tests import costly, libreoffice
+from tests import costly
 from tests.benchmarks import baselines, data
 from tests.support import (
     COMMAND,
@@ -26,15 +30,15 @@ from tests.support import (
     ROOT,
     ev,
     free_port,
+    hidden_fields,
     listening,
-    new_database,
-    serving,
+    sign_in,
     write_csv,
 )
 
 SCALE = 10 if "--quick" in sys.argv else 1
 LARGE, HUGE, CUSTOMERS = 100_000 // SCALE, 1_000_000 // SCALE, 1_400_000 // SCALE
-YEAR_QUERY = "/v1/networks/Energex/years/2016-17"
+REAL_YEAR, RELEASE_1_1, COPIES = "/networks/Test/years/2024-25", "06364ad", count()
 # A child inherits its parent's peak memory, so a small process stands between.
 PEAK = (
     "import os, subprocess, sys; child = subprocess.Popen(sys.argv[1:], stdout=subprocess.DEVNULL, "
@@ -57,10 +61,10 @@ def in_turn(*works, rounds=5):
     ]
 
 
-def command(*arguments, may_refuse=False):
+def command(*arguments, may_refuse=False, env=ENVIRONMENT):
     """Run regledger afresh, and return its peak memory in MB."""
     line = [sys.executable, "-S", "-c", PEAK, *COMMAND, *map(str, arguments)]
-    status, megabytes = subprocess.check_output(line, env=ENVIRONMENT).split()
+    status, megabytes = subprocess.check_output(line, env=env).split()
     assert status in (b"0", b"1") or (may_refuse and status == b"2"), arguments
     return int(megabytes)
 
@@ -102,104 +106,87 @@ def example(db="example.db"):
     return db
 
 
-def asking():
-    with Ledger(fresh("whole.db")) as ledger:
-        ledger.import_files([examples.FOLDER / name for name in examples.ENERGEX])
-        Path("example.xlsx").write_bytes(ledger.view().workbook("2016-17"))
-
-    def recalculate():
-        subprocess.run(
-            libreoffice.command(Path.cwd(), "xlsx", ["example.xlsx"]),
-            check=True,
-            capture_output=True,
-        )
-
-    recalculate()  # its first start makes a profile
-    cold, office = in_turn(lambda: command("show", "2016-17", "--db", "whole.db"), recalculate)
-    report("cold `show`", "LibreOffice", cold, office, 1)
-    with Ledger("whole.db") as ledger:
-        days = (date(2016, 4, 29) + timedelta(n) for n in range(201))
-        (warm,) = in_turn(lambda: ledger.view(as_at=next(days)).show("2016-17").json(), rounds=201)
-    report("warm question, new as-at", "LibreOffice", warm, office, 1 / 500)
+@cache
+def release_1_1():
+    """The environment in which the command is that release's."""
+    source = subprocess.check_output(["git", "-C", ROOT, "archive", "--format=zip", RELEASE_1_1])
+    zipfile.ZipFile(io.BytesIO(source)).extractall("1.1.0")
+    return ENVIRONMENT | {"PYTHONPATH": str(Path("1.1.0").absolute())}
 
 
-REAL_QUESTIONS = {
-    "`show`": ("show 2024-25", 3),
-    "`history duos.opening`": ("history duos.opening 2024-25", 4),
-    "`diff` across a year's actuals": ("diff 2024-25 --from 2024-10-01 --to 2024-11-30", 4),
-    "`import --dry-run` of one old WACC": ("import wacc.csv --dry-run", 4),
-    "`workbook`": ("workbook 2024-25 -o real.xlsx", 10),
+def real(db, tariffs, env=ENVIRONMENT):
+    file = data.write_real_size(Path("real.csv"), tariffs // SCALE)
+    command("import", file, "--db", fresh(db), env=env)
+    return db
+
+
+@contextlib.contextmanager
+def served(db, env=ENVIRONMENT):
+    """A client with a recorder's token, on a server that has a copy of the ledger."""
+    db, port = shutil.copy(db, f"served-{next(COPIES)}.db"), free_port()
+    made = [*COMMAND, "token", "create", "Timer", "--role", "recorder", "--db", db]
+    token = subprocess.run(made, env=env, capture_output=True, text=True).stdout.strip()
+    with (
+        listening([*COMMAND, "serve", "--db", db, "--port", str(port)], port, env) as address,
+        httpx.Client(base_url=address, timeout=600, trust_env=False) as client,
+    ):
+        sign_in(client, token)
+        client.headers["Authorization"] = f"Bearer {token}"
+        client.get(f"/v1{REAL_YEAR}").raise_for_status()
+        yield client
+
+
+def show_after_a_write(client, rate):
+    wacc = ev("wacc", 2016, f"5.{rate}%", known_at="2025-12-01")
+    client.post("/v1/networks/Test/events", json=[wacc]).raise_for_status()
+    return seconds(lambda: client.get(f"/v1{REAL_YEAR}").raise_for_status())
+
+
+AGAINST_1_1 = {
+    "cold `show`, real size": ("show 2024-25 --db real.db", 0.5),
+    "`import --dry-run` of one old WACC": ("import wacc.csv --dry-run --db real.db", 0.5),
+    "`workbook`": ("workbook 2024-25 -o real.xlsx --db real.db", 0.5),
+    "cold `show`, small": ("show 2016-17 --db small.db", 0.75),
 }
 
 
-def real_questions(where, db, small, tariffs, rounds):
-    command("import", data.write_real_size(Path("real.csv"), tariffs // SCALE), "--db", db)
-    write_csv("wacc.csv", [ev("wacc", 2016, "5.5%", known_at="2025-12-01")])
-    asked = [(*line.split(), "--db", db) for line, _ in REAL_QUESTIONS.values()]
-    asked.append(("show", "2016-17", "--db", example(small)))
-    *times, unit = in_turn(*(partial(command, *each) for each in asked), rounds=rounds)
-    for (name, (_, most)), taken in zip(REAL_QUESTIONS.items(), times, strict=True):
-        report(f"{name}, {where}", "cold `show` of Energex", taken, unit, most * (db == "real.db"))
-
-
 def real_size():
-    real_questions("real size", "real.db", "example.db", 240, rounds=5)
+    old = release_1_1()
+    real("real.db", 240, old)
+    command("import", "1.1.0/replay/examples/energex.csv", "--db", "small.db", env=old)
+    write_csv("wacc.csv", [ev("wacc", 2016, "5.5%", known_at="2025-12-01")])
+    with served("real.db") as ours, served("real.db", old) as theirs:
+        rounds = [[show_after_a_write(each, n) for each in (ours, theirs)] for n in range(5)]
+    times = map(median, zip(*rounds, strict=True))
+    report("`show` in a running server, after a write", "1.1.0", *times, 0.1)
+    for work, (line, most) in AGAINST_1_1.items():
+        asked = [partial(command, *line.split(), env=env) for env in (ENVIRONMENT, old)]
+        report(work, "1.1.0", *in_turn(*asked, rounds=7), most)
 
 
-def across_the_years():
-    db = "--db", fresh("years.db")
-    command("import", data.write_real_size(Path("real.csv"), 240 // SCALE), *db)
-    lines = "show 2024-25", "years", "solve 2024-25 -o solved.csv"
-    show, years, solve = in_turn(*(partial(command, *line.split(), *db) for line in lines))
-    report("`years`, real size", "cold `show`, real size", years, show, 2)
-    report("`solve`, real size", "cold `show`, real size", solve, show, 3)
+def a_pricing_year():
+    sheet = "/networks/Test/years/2025-26/worksheet"
+    for size, tariffs, rounds in (("real size", 240, 3), ("ten times", 2400, 1)):
+        db = real("pricing.db", tariffs)
+        with served(db) as client:
 
+            def preview(client=client):
+                page = client.get(sheet)
+                boxes = re.findall(r'name="([0-9]+-2)"[^>]*aria-label="Quantity', page.text)
+                typed = hidden_fields(page) | dict.fromkeys(boxes, "7000")
+                typed |= {"known_at": "2025-03-01", "source": "A made-up forecast"}
+                return seconds(lambda: client.post(sheet, data=typed).raise_for_status())
 
-def ten_times():
-    real_questions("ten times the tariffs", "tenfold.db", "example.db", 2400, rounds=1)
-
-
-def on_postgresql():
-    if server := os.environ.get("REGLEDGER_TEST_POSTGRESQL"):
-        with new_database(server) as db, new_database(server) as small:
-            real_questions("real size, PostgreSQL", db, small, 240, rounds=3)
-
-
-def requests(address, queries):
-    connection = http.client.HTTPConnection(address.removeprefix("http://"))
-    for query in queries:
-        connection.request("GET", YEAR_QUERY + query)
-        reply = connection.getresponse()
-        content = reply.read()
-        assert reply.status == 200
-    connection.close()
-    return content
-
-
-def crowd(address, days, clients=8, each=50):
-    """Every question has an as-at date of its own, so no answer can be repeated."""
-    queries = [[f"?as_at={next(days)}" for _ in range(each)] for _ in range(clients)]
-    with ThreadPoolExecutor(clients) as pool:
-        list(pool.map(partial(requests, address), queries))
-
-
-def sharing():
-    with serving(example()) as ours:
-        Path("answer.json").write_bytes(requests(ours, [""]))
-        port = free_port()
-        bare = [
-            sys.executable,
-            "-m",
-            "uvicorn",
-            "--factory",
-            "tests.benchmarks.baselines:bare_server",
-        ]
-        with listening([*bare, "--port", str(port), "--log-level", "warning"], port) as theirs:
-            again = in_turn(*(partial(requests, each, [""] * 2000) for each in (ours, theirs)))
-            days = (date(2016, 4, 29) + timedelta(n) for n in count())
-            afresh = in_turn(*(partial(crowd, each, days) for each in (ours, theirs)), rounds=3)
-    report("2,000 repeated HTTP questions", "bare FastAPI route", *again, 2)
-    report("400 uncached HTTP questions, 8 clients", "bare FastAPI route", *afresh)
+            cold, page, statement = in_turn(
+                partial(command, "show", "2024-25", "--db", db),
+                lambda client=client: client.get(sheet).raise_for_status(),
+                lambda db=db: command("statement", "2024-25", "-o", fresh("s.docx"), "--db", db),
+                rounds=rounds,
+            )
+            previewed = median(preview() for _ in range(rounds))
+        timed = {"the worksheet's page": page, "its preview": previewed, "`statement`": statement}
+        for work, taken in timed.items():
+            report(f"{work}, {size}", "cold `show`, same size", taken, cold)
 
 
 def classifying():
@@ -224,18 +211,6 @@ def classifying():
     memory("`classify`", max(peaks), 500)
 
 
-def regulators_workbooks():
-    """Skipped where they are not at hand."""
-    for path in sorted((ROOT.parent / "shared/cases/aer-2024-25").glob("*.xlsx")):
-
-        def ours(path=path):
-            with Ledger(fresh("report.db")) as ledger:
-                ledger.import_files([path], known_at="2024-05-17")
-
-        times = in_turn(ours, lambda path=path: baselines.bare_workbook(path))
-        report(f"import the AER's {path.stem} workbook", "openpyxl, read-only", *times, 3)
-
-
 def growing():
     file = data.write_events(Path("huge.csv"), HUGE)
     memory(f"`import` {HUGE:,}", command("import", file, "--db", "huge.db"), 500)
@@ -255,10 +230,7 @@ def small_files():
         memory(work, max(peaks), 1000)
 
 
-PARTS = (
-    *(real_size, across_the_years, ten_times, on_postgresql, asking, sharing),
-    *(regulators_workbooks, small_files, storing, growing, classifying),
-)
+PARTS = real_size, a_pricing_year, small_files, storing, growing, classifying
 
 if __name__ == "__main__":
     row("work", "baseline", "ours", "theirs", "ratio", "at most", "target")

@@ -5,7 +5,7 @@ import random
 from datetime import date, timedelta
 from itertools import product
 
-from tests.support import ev, payment, period, price, quantity, write_csv, year
+from tests.support import ev, payment, period, price, quantity, revenue, write_csv, year
 
 COLUMNS = (
     "type,network,year,account,tariff_class,tariff,component,value,unit,status,known_at,source"
@@ -114,6 +114,10 @@ def _real_year(start, tariffs, chance):
 
 
 def write_real_size(path, tariffs):
-    """Ten years, in which revenue comes from prices x quantities."""
+    """Ten years. All but the last two have audited revenue, and those have prices x quantities."""
     chance = random.Random(tariffs)
-    return write_csv(path, [e for start in REAL_YEARS for e in _real_year(start, tariffs, chance)])
+    events = [e for start in REAL_YEARS for e in _real_year(start, tariffs, chance)]
+    for start, account in product(REAL_YEARS[:-2], ("duos", "dppc", "jurisdictional")):
+        audited = f"{tariffs * 4 + chance.random():.3f} $m"
+        events.append(revenue(start, audited, account, known_at=f"{start + 1}-10-31"))
+    return write_csv(path, events)

@@ -7,7 +7,7 @@ from pathlib import Path
 import pytest
 import sqlalchemy as sa
 
-from ledger.store import database
+from ledger.store import database, schema
 from replay import Ledger
 from tests.support import ev, new_database, regledger, write_csv
 
@@ -73,7 +73,8 @@ def test_a_format_1_ledger_serves_its_old_roles_until_its_owner_upgrades_it(post
     regledger("restore", PACK_OF_FORMAT_1, *owner)
     run(
         postgresql,
-        "ALTER TABLE regledger_tokens DROP COLUMN last_day",
+        "ALTER TABLE regledger_tokens DROP COLUMN last_day, DROP COLUMN networks",
+        f"DROP TABLE {', '.join(each.name for each in schema.NEW_TABLES[3])}",
         "UPDATE regledger_meta SET value = '1' WHERE key = 'format'",
         f'GRANT SELECT, INSERT ON ALL TABLES IN SCHEMA public TO "{name}"',
         f'GRANT DELETE ON regledger_tracking TO "{name}"',
@@ -83,7 +84,8 @@ def test_a_format_1_ledger_serves_its_old_roles_until_its_owner_upgrades_it(post
     assert regledger(*importing(old), *limited).status == 0
     assert "regledger upgrade" in regledger(*importing(new), *limited).err
     assert "is now in format 3" in regledger("upgrade", *owner).err
-    assert regledger(*importing(new), *limited).status == 0
+    # The role keeps its rights on the new tables.
+    assert regledger(*importing(new), "--attach", __file__, *limited).status == 0
     assert regledger("verify", *limited, "--format", "json").json["seals"] == 1
 
 

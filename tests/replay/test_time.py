@@ -16,6 +16,7 @@ from ledger.years import MARKET_TIME, Year
 from projections import contents
 from replay import Ledger
 from replay.present import reference
+from tests.benchmarks.data import write_real_size
 from tests.support import (
     class_revenue,
     codes,
@@ -271,3 +272,26 @@ def test_every_type_of_event_can_be_tried_with_no_date(demo):
         undated = {name: cell for name, cell in example.items() if name != "known_at"}
         tried = [write_csv("tried.csv", [undated | {"network": "Energex"}])]
         assert demo.view("Energex", what_if=tried).explain("tar", "2016-17").json()["what_if"]
+
+
+def test_what_is_kept_across_writes_gives_the_answers_of_a_fresh_start(demo):
+    told = {"network": "Made-up", "known_at": "2022-01-10"}
+    meter = {"account": "metering", "tariff": "Meter", **told}
+    for events in (
+        [ev("wacc", 2021, "9%", **told)],
+        [price(2023, "5 $/day", **meter), quantity(2023, "7 days", tariff="Meter", **told)],
+        [ev("retraction", retracts=170, note="Wrong", **told)],
+    ):
+        demo.view("Made-up").years()
+        demo.record(events)
+        with Ledger("regledger.db") as fresh:
+            assert demo.view("Made-up").years().json() == fresh.view("Made-up").years().json()
+
+
+def test_a_question_does_not_load_years_of_prices_that_audited_revenue_stands_for(ledger):
+    ledger.import_files([write_real_size(Path("real.csv"), 2)])
+    with Ledger("regledger.db") as fresh:
+        (view := fresh.view()).show("2024-25")
+        assert (
+            min(year for kind, year in view.snapshot.facts.shelves_read if kind == "price") == 2022
+        )

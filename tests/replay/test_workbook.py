@@ -246,3 +246,17 @@ def test_the_true_up_then_due_follows_its_inputs(ledger):
     formulas = [row[2] for row in rows if str(row[0]).startswith("duos.true_up_then_due")]
     assert formulas
     assert all(re.search("[CI][0-9]", each) for each in formulas)
+
+
+def test_years_before_the_last_three_are_brought_forward_unless_asked_for(demo):
+    view = demo.view("Made-up")
+
+    def years(**options):
+        book = openpyxl.load_workbook(io.BytesIO(view.workbook("2024-25", **options)))
+        worked = {row[1] for row in book["Figures"].iter_rows(min_row=5, values_only=True)}
+        return min(filter(None, worked)), {row[0]: row[1] for row in book["Inputs"].values}
+
+    (first, inputs), (first_of_all, _) = years(), years(all_years=True)
+    assert (first, first_of_all) == ("2022-23", "2015-16")
+    closing = view.show("2021-22").json()["figures"]["duos.closing"]["value"]
+    assert inputs["duos.closing 2021-22"] == pytest.approx(float(closing))

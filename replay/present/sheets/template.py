@@ -7,7 +7,7 @@ from xlsxwriter.utility import xl_col_to_name
 
 from ledger import clock
 from ledger.cells.units import as_typed
-from ledger.events.audit import EventRetracted, FigurePublished, NoticeConfirmed
+from ledger.events.audit import EventRetracted, FigurePublished, NoticeConfirmed, ReviewPolicySet
 from ledger.events.base import Event
 from ledger.reading.columns import IN_A_TEMPLATE, columns
 from ledger.reading.files import TEMPLATE_TITLE
@@ -58,7 +58,13 @@ def _sheets() -> dict[str, list[type[Event]]]:
         return [model for model in IN_A_TEMPLATE.values() if model.__module__.endswith(modules)]
 
     return {
-        "More revenue": [*of("revenue"), FigurePublished, EventRetracted, NoticeConfirmed],
+        "More revenue": [
+            *of("revenue"),
+            FigurePublished,
+            EventRetracted,
+            NoticeConfirmed,
+            ReviewPolicySet,
+        ],
         "Formulae": of("formulas"),
         "Prices": of("tariffs", "services"),
         "Costs": of("costs", "calculations"),

@@ -32,7 +32,7 @@ def _told(header: Header) -> list[str]:
     ]
 
 
-def workbook(snapshot: Snapshot, year: Year) -> bytes:
+def workbook(snapshot: Snapshot, year: Year, *, all_years: bool = False) -> bytes:
     facts = snapshot.facts
     sheets = {
         "Summary": reports.revenue_tables(facts, year),
@@ -51,7 +51,10 @@ def workbook(snapshot: Snapshot, year: Year) -> bytes:
     checks = contents.checks(facts, year)
     shown = figures_in(table for tables in sheets.values() for table in tables)
     writer = Writer(
-        snapshot, str(year), [*contents.figures(facts, year).values(), *shown, *margins(checks)]
+        snapshot,
+        str(year),
+        [*contents.figures(facts, year).values(), *shown, *margins(checks)],
+        None if all_years else year - 2,
     )
     writer.tables("Summary", sheets.pop("Summary"), [*told, _GUIDE, _ITALICS], on_one_page=True)
     writer.checks(checks)

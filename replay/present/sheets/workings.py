@@ -1,11 +1,12 @@
 """Giving each input and figure a cell, and writing its formula in terms of the others."""
 
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 
 from ledger.units import FRACTION
+from ledger.years import Year
 from projections.engine import writing
-from projections.engine.figure import Figure, walk, work
+from projections.engine.figure import Figure, work
 
 FIRST_ROW = 5  # as Excel counts
 INPUT_COLUMN, FIGURE_COLUMN = "I", "C"
@@ -13,20 +14,17 @@ INPUT_COLUMN, FIGURE_COLUMN = "I", "C"
 _MOST_TERMS = 40
 
 
-def _is_input(figure: Figure) -> bool:
-    # An absent S factor is not offered for change: STPIS would not follow it.
-    return bool(figure.recorded or (figure.assumed and figure.unit != FRACTION))
-
-
 def _input_key(figure: Figure) -> object:
     source = figure.recorded
-    return (source.event.position, source.column) if source else figure.assumed
+    return (source.event.position, source.column) if source else figure.assumed or figure
 
 
 class Workings:
-    def __init__(self, roots: Sequence[Figure]) -> None:
-        every = list(walk(roots))
-        leaves = {_input_key(each): each for each in every if _is_input(each)}
+    def __init__(self, roots: Sequence[Figure], since: Year | None) -> None:
+        """A figure of a year before `since` is brought forward as an input, with no workings."""
+        self._since = since
+        every = list(self._walk(roots))
+        leaves = {_input_key(each): each for each in every if self._is_input(each)}
         self.inputs = sorted(
             leaves.values(),
             key=lambda each: each.recorded.event.position if each.recorded else 1 << 62,
@@ -34,6 +32,7 @@ class Workings:
         self._input_rows = {
             _input_key(each): row for row, each in enumerate(self.inputs, FIRST_ROW)
         }
+        every = [each for each in every if not (each.heading and self._is_input(each))]
         self._subtotalled: dict[Figure, Figure] = {}
         named = [each for each in every if each.heading]
         self.figures = [
@@ -41,6 +40,23 @@ class Workings:
             *self._steps(every),
         ]
         self._figure_rows = {each: row for row, each in enumerate(self.figures, FIRST_ROW)}
+
+    def _is_earlier(self, figure: Figure) -> bool:
+        return bool(self._since and figure.heading and figure.heading.year < self._since)
+
+    def _is_input(self, figure: Figure) -> bool:
+        # An absent S factor is not offered for change: STPIS would not follow it.
+        is_assumed = figure.assumed and figure.unit != FRACTION
+        is_brought_forward = figure.value is not None and self._is_earlier(figure)
+        return bool(figure.recorded or is_assumed or is_brought_forward)
+
+    def _walk(self, roots: Sequence[Figure]) -> Iterator[Figure]:
+        seen, waiting = set[Figure](), list(roots)[::-1]
+        while waiting:
+            if (figure := waiting.pop()) not in seen:
+                seen.add(figure)
+                yield figure
+                waiting += () if self._is_earlier(figure) else figure.operands[::-1]
 
     def _steps(self, every: list[Figure]) -> list[Figure]:
         """Unnamed results that need a cell: those used more than once, and subtotals."""
@@ -59,7 +75,7 @@ class Workings:
     def reference(self, figure: Figure, sheet: str = "Figures!") -> str | None:
         if figure in self._figure_rows:
             return f"{sheet}{FIGURE_COLUMN}{self._figure_rows[figure]}"
-        if _is_input(figure):
+        if self._is_input(figure):
             return f"Inputs!{INPUT_COLUMN}{self._input_rows[_input_key(figure)]}"
         return None if figure.operation else f"{figure.value:f}"
 

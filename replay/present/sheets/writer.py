@@ -6,7 +6,7 @@ from functools import cache
 from typing import Any
 
 from ledger.units import FRACTION, measure
-from ledger.years import brief
+from ledger.years import Year, brief
 from projections.engine.check import Check
 from projections.engine.figure import DATE, Figure, earlier_moments
 from projections.engine.operations import EXACT
@@ -21,6 +21,7 @@ from replay.timeline.snapshot import Snapshot
 
 _DAY = "yyyy-mm-dd"
 _LONGEST_TEXT = 400
+_BROUGHT_FORWARD = "Worked by the ledger. A workbook made with --all-years has its workings."
 
 
 def _number_format(unit: str, money: display.Money) -> str:
@@ -39,8 +40,10 @@ def _as_printed(printed: Decimal, unit: str) -> str:
 
 
 class Writer:
-    def __init__(self, snapshot: Snapshot, title: str, roots: Sequence[Figure]) -> None:
-        self.book, self.workings = Book(), Workings(roots)
+    def __init__(
+        self, snapshot: Snapshot, title: str, roots: Sequence[Figure], since: Year | None = None
+    ) -> None:
+        self.book, self.workings = Book(), Workings(roots, since)
         self.moments = earlier_moments(roots)
         # Dated by the ledger, so that the same question gives the same bytes.
         made = snapshot.head.recorded_at or snapshot.as_at
@@ -252,10 +255,16 @@ class Writer:
 
         for at, figure in enumerate(self.workings.inputs, FIRST_ROW - 1):
             source = figure.recorded
-            printed, unit = (source.printed, source.unit) if source else (Decimal(0), figure.unit)
+            printed, unit = source[2:] if source else (figure.value or Decimal(0), figure.unit)
             number = _as_printed(printed, unit) if source else "General"
             sheet.write_number(at, 1, float(printed), entry(number))
-            self.value(sheet, at, 8, figure, f"=B{at + 1}*{measure(unit).scale}", in_base_units)
+            scale = 1 if figure.heading else measure(unit).scale
+            self.value(sheet, at, 8, figure, f"=B{at + 1}*{scale}", in_base_units)
+            if figure.heading:
+                when = f", as at {brief(self.moments[figure])}" if figure in self.moments else ""
+                self.book.text(sheet, at, 0, [f"{figure.name} {figure.heading.year}{when}"], text)
+                self.book.text(sheet, at, 2, [unit, figure.basis or "", "", _BROUGHT_FORWARD], text)
+                continue
             if source is None:
                 self.book.text(sheet, at, 0, [figure.assumed], text)
                 self.book.text(sheet, at, 2, [unit, "nil assumed"], text)
