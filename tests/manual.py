@@ -36,7 +36,8 @@ def code(text):
 
 def events():
     def listed(described):
-        return "; ".join(re.sub(r"^(\w+)", r"`\1`", each).replace("$", r"\$") for each in described)
+        text = "; ".join(re.sub(r"^(\w+)", r"`\1`", each) for each in described)
+        return text.replace("$, $'000, $m", "money").replace("$", r"\$")
 
     yield "type", "what it records", "needs", "may have"
     for name, purpose, required, optional in reference.event_types():
@@ -132,7 +133,7 @@ def _placeheld(template):
 
 
 def _catalogue(register):
-    yield "name", "what it is", "listed by", "least role"
+    yield "name", "what it is"
     for entry in register.entries:
         name, label = entry.name, entry.label
         if entry.over == [CAPPED]:
@@ -141,10 +142,8 @@ def _catalogue(register):
         if name == OWN:
             name, label = "NAME", "One of [the network's own](formulas.md)"
         yield (
-            code(_placeheld(name)),
-            _placeheld(label) + " (open)" * entry.is_open,
-            ", ".join(entry.listed_in),
-            entry.seen_by,
+            code(_placeheld(name)) + ("†" if entry.seen_by == "auditor" else ""),
+            _placeheld(label) + (" (open)" if entry.is_open else ""),
         )
 
 
