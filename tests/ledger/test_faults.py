@@ -47,7 +47,7 @@ def refused(outcome, told):
     return outcome.status == 2 and told in outcome.err
 
 
-def test_a_killed_import_or_a_full_disk_leaves_all_or_nothing():
+def test_a_killed_write_or_a_full_disk_leaves_all_or_nothing():
     needs(hasattr(os, "fork"), "fork")
     command = [sys.executable, "-m", "tests.ledger.killing", "16"]
     done = subprocess.run(command, env=ENVIRONMENT, capture_output=True, text=True, timeout=300)

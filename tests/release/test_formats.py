@@ -17,15 +17,24 @@ from tests.ledger.test_faults import without_roots_rights
 from tests.release.test_promises import FORMAT_1, holds
 from tests.support import ev, in_a_process, needs, regledger
 
-FORMAT_2 = Path(__file__).with_name("format-2")
+
+def stored(number):
+    """A copy of the ledger that a release wrote in that format, and its folder."""
+    folder = Path(__file__).with_name(f"format-{number}")
+    if number == 1:
+        return shutil.copy(folder / "ledger.db", "old.db"), folder
+    Path("old.db").write_bytes(gzip.decompress((folder / "ledger.db.gz").read_bytes()))
+    return "old.db", folder
 
 
 def state(db):
     with contextlib.closing(sqlite3.connect(db)) as connection:
         (version,) = connection.execute("SELECT value FROM regledger_meta WHERE key = 'format'")
-        columns = [row[1] for row in connection.execute("PRAGMA table_info(regledger_tokens)")]
+        columns = connection.execute(
+            "SELECT t.name, c.name FROM sqlite_master t, pragma_table_info(t.name) c"
+        ).fetchall()
         lines = connection.execute("SELECT state FROM regledger_events ORDER BY id").fetchall()
-    return version[0], "last_day" in columns, lines
+    return version[0], set(columns), lines
 
 
 def test_format_1_is_read_as_it_is_even_in_a_read_only_folder():
@@ -43,39 +52,64 @@ def test_format_1_is_read_as_it_is_even_in_a_read_only_folder():
     assert old.read_bytes() == (FORMAT_1 / "ledger.db").read_bytes()
 
 
+@pytest.mark.parametrize("number", [1, 2])
 @pytest.mark.parametrize(
-    "after", ["ALTER TABLE", "UPDATE regledger_meta", "INSERT INTO regledger_events", None]
+    "after",
+    ["ALTER TABLE", "CREATE TABLE", "UPDATE regledger_meta", "INSERT INTO regledger_events", None],
 )
-def test_the_first_write_upgrades_it_and_a_kill_leaves_it_as_it_was(after):
+def test_the_first_write_upgrades_it_and_a_kill_leaves_it_as_it_was(number, after):
     needs(hasattr(os, "fork"), "fork")
-    old = shutil.copy(FORMAT_1 / "ledger.db", "old.db")
-    _, _, before = state(old)
+    _, newest_columns, _ = state(stored(3)[0])
+    old, folder = stored(number)
+    before = state(old)
     if (child := os.fork()) == 0:
         try:
 
             @sa.event.listens_for(sa.Engine, "after_cursor_execute")
             def kill(connection, cursor, statement, *_):
-                if after and statement.startswith(after):
+                if after and statement.strip().startswith(after):
                     os.kill(os.getpid(), signal.SIGKILL)
 
-            Ledger(old).record([ev("real_wacc", 2030, "3%", network="Energex")])
+            Ledger(old).record([ev("real_wacc", 2030, "3%", network="Made-up")])
         finally:
             os._exit(0)
     assert os.WIFSIGNALED(os.waitpid(child, 0)[1]) == bool(after)
-    assert (
-        regledger("verify", "--db", old, "--checkpoint", FORMAT_1 / "checkpoint.json").status == 0
-    )
-    version, has_column, lines = state(old)
-    assert (version, has_column, len(lines) - len(before)) == (
-        ("1", False, 0) if after else ("3", True, 1)
-    )
-    assert lines[: len(before)] == before
+    assert regledger("verify", "--db", old, "--checkpoint", folder / "checkpoint.json").status == 0
+    version, columns, lines = now = state(old)
+    if after:
+        assert now == before
+    else:
+        assert (version, columns, lines[:-1]) == ("3", newest_columns, before[2])
 
 
-def test_a_format_2_ledger_opens_verifies_and_gives_the_same_figures():
-    Path("two.db").write_bytes(gzip.decompress((FORMAT_2 / "ledger.db.gz").read_bytes()))
-    asked = "--db", "two.db", "--format", "json"
-    verified = regledger("verify", *asked, "--checkpoint", FORMAT_2 / "checkpoint.json")
+@pytest.mark.parametrize("number", [2, 3])
+def test_a_ledger_opens_verifies_gives_the_same_figures_and_takes_events(number):
+    old, folder = stored(number)
+    asked = "--db", old, "--format", "json"
+    verify = "verify", *asked, "--checkpoint", folder / "checkpoint.json"
+    verified = regledger(*verify)
     assert (verified.status, verified.json["seals"]) == (0, 2)
-    for question, then in json.loads((FORMAT_2 / "expected.json").read_text("utf-8")).items():
+    for question, then in json.loads((folder / "expected.json").read_text("utf-8")).items():
         assert holds(regledger(*json.loads(question), *asked).json, then), question
+    with Ledger(old) as ledger:
+        assert ledger.record([ev("wacc", 2030, "5%", network="Made-up")]).json()["recorded"] == 1
+    assert regledger(*verify).status == 0
+
+
+@pytest.mark.parametrize("number", [1, 2, 3])
+def test_a_releases_pack_is_restored_to_either_store_and_takes_events(number, db):
+    _, folder = stored(number)
+    checked = "--db", db, "--checkpoint", folder / "checkpoint.json"
+    assert regledger("restore", folder / "pack.zip", *checked).status == 0
+    with Ledger(db) as ledger:
+        assert ledger.record([ev("wacc", 2030, "5%", network="Made-up")]).json()["recorded"] == 1
+    assert regledger("verify", *checked).status == 0
+
+
+def test_a_submission_that_waited_in_format_3_can_be_approved_with_its_document():
+    with Ledger(stored(3)[0]) as ledger:
+        (waiting,) = ledger.submissions().json()["submissions"]
+        ledger.approve(waiting["id"], recorded_by="Bo")
+        event = ledger.view("Riverland").log().json()["events"][-1]
+        assert (event["recorded_by"], event["reviewed_by"]) == ("Ann", "Bo")
+        assert ledger.document(*event["documents"]) == b"A made-up application."
