@@ -34,6 +34,7 @@ assert settings() == before
 """
 
 
+@pytest.mark.slow
 def test_a_century_of_balances_needs_no_change_to_the_stack_or_the_collector():
     done = subprocess.run([sys.executable, "-c", PROGRAM], env=ENVIRONMENT, capture_output=True)
     assert (done.stdout.split(), done.stderr) == ([b"109", b"agrees", b"b'PK'"], b"")

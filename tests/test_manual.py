@@ -12,6 +12,7 @@ def blocks(page):
     return transcripts.BLOCK.findall(page.read_text("utf-8"))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "page",
     [p for p in manual.PAGES if any(b[0] == "console" for b in blocks(p))],

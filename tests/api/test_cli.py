@@ -22,6 +22,7 @@ from tests.support import (
 ENERGEX = ("--network", "Energex")
 
 
+@pytest.mark.slow
 def test_the_demo_runs_twice_and_its_next_steps_work(monkeypatch):
     monkeypatch.setenv("REGLEDGER_DB", "mine.db")
     first, second = regledger("demo"), regledger("demo")
@@ -162,6 +163,7 @@ QUESTIONS = [
 ]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("question", QUESTIONS, ids=lambda text: text.split()[0])
 def test_every_question_in_every_format_and_within_80_columns(demo, question):
     table, as_json, as_csv = (
@@ -192,6 +194,7 @@ def test_explain_goes_down_to_events_sources_and_clauses(demo):
     assert "ABS 6401.0" in text
 
 
+@pytest.mark.slow
 def test_the_machines_time_zone_changes_nothing(demo):
     asked = ("show", "2016-17", *ENERGEX, "--as-at", "2016-04-29T00:00", "--format", "json")
     east, west = (
@@ -209,6 +212,7 @@ def test_classify_writes_every_misfit(demo):
     ] == list("56789")
 
 
+@pytest.mark.slow
 def test_long_work_shows_progress_on_a_terminal():
     needs(hasattr(os, "openpty"), "a pseudo-terminal")
     write_csv("many.csv", [ev("incentive", 2015, "$1", name=str(n)) for n in range(10_000)])

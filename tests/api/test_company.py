@@ -67,6 +67,7 @@ def signed_in(client, issuer, subject, **claims):
     return client.get(way_back(client, subject))
 
 
+@pytest.mark.slow
 def test_two_people_sign_in_and_one_approves_the_others_entry(ledger, client, issuer):
     person(issuer, "1", preferred_username="ann@utility.example", groups=["pricing", "other"])
     person(issuer, "2", preferred_username="bo@utility.example", roles=["pricing"])
@@ -197,6 +198,7 @@ def test_each_claim_is_checked_and_the_code_is_tied_to_its_verifier(
     )
 
 
+@pytest.mark.slow
 def test_a_provider_that_is_down_or_has_new_keys_locks_out_no_token(ledger, monkeypatch):
     ledger.record(two_years())
     token = {"Authorization": f"Bearer {Tokens(ledger.store.database).create('BI', 'reports')}"}

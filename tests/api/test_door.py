@@ -54,6 +54,7 @@ def bearer(token):
     return {"Authorization": f"Bearer {token}"}
 
 
+@pytest.mark.slow
 def test_a_restored_ledger_stays_shut_behind_a_plain_nginx(token, tmp_path):
     regledger("pack", "-o", "pack.zip")
     assert regledger("restore", "pack.zip", "--db", "new.db").status == 0
@@ -119,6 +120,7 @@ def test_a_copied_cookie_ends_with_signing_out_on_every_server(token):
         assert [each.get(YEAR, headers=copied).status_code for each in (client, other)] == [401] * 2
 
 
+@pytest.mark.slow
 def test_back_after_signing_out_shows_nothing(token):
     with serving("regledger.db") as address, browser.browsing(address) as page:
         page.goto("/networks/Test/events")

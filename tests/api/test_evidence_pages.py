@@ -63,6 +63,7 @@ def test_a_pack_from_the_browser_says_that_it_is_unsigned(ask):
     assert regledger("verify", "--checkpoint", "kept.json").status == 1
 
 
+@pytest.mark.slow
 def test_from_an_entry_with_its_letter_to_the_auditors_two_clicks(tokens):
     Path("letter.html").write_bytes(LETTER)
     with serving("regledger.db") as address, browser.browsing(address) as page:

@@ -43,6 +43,7 @@ WACC = {
 }
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("path", "command"),
     [
@@ -268,6 +269,7 @@ def test_the_api_takes_no_cookie_for_a_write(client, tokens):
     assert client.post(f"{ENERGEX}/events", json=[WACC]).status_code == 401
 
 
+@pytest.mark.slow
 def test_a_confidential_value_reaches_reports_by_no_route(client, demo, headers):
     secret = {"confidential": "yes"}
     demo.record(
@@ -321,6 +323,7 @@ def test_a_confidential_value_reaches_reports_by_no_route(client, demo, headers)
     assert (figures["tar"]["value"], figures["side.proposed[ICC]"]["withheld"]) == ("1030.2", True)
 
 
+@pytest.mark.slow
 def test_no_worker_gives_a_stale_answer(db):
     with Ledger(db) as ledger:
         ledger.record(two_years())

@@ -20,6 +20,7 @@ def page(demo, tokens):
         yield opened
 
 
+@pytest.mark.slow
 def test_from_the_first_page_to_a_source_then_two_dates_and_an_upload(page):
     page.get_by_role("link", name="Energex", exact=True).click()
     page.get_by_role("link", name="2016-17").first.click()
@@ -55,6 +56,7 @@ def test_from_the_first_page_to_a_source_then_two_dates_and_an_upload(page):
     assert page.locator("main img, main b").count() == 0
 
 
+@pytest.mark.slow
 def test_no_page_is_wider_than_a_phone(page):
     page.set_viewport_size({"width": 375, "height": 700})
     year = "/networks/Made-up/years/2024-25"

@@ -285,6 +285,7 @@ def real(network):
     return REAL / f"{network}.xlsx"
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("network", ["CitiPower", "Energex", "Jemena", "Powercor"])
 def test_a_real_report_gets_the_regulators_verdict(ledger, network):
     assert regledger("import", real(network), "--known-at", "2024-05-17").status == 0
@@ -428,6 +429,7 @@ def in_the_statement(view, title):
     return {row.cells[0].text: [amount(cell.text) for cell in row.cells[1:]] for row in rows[1:]}
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("network", ["CitiPower", "Energex", "Jemena", "Powercor"])
 def test_a_real_reports_statement_has_the_regulators_figures(ledger, network):
     ledger.import_files([real(network)], known_at="2024-05-17")

@@ -55,6 +55,7 @@ UNTIDY = sheet(
 )
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("kind", ["xlsx", "strict", "empty fill", "ods", "xls"])
 def test_every_kind_of_workbook_is_read_by_the_same_rules(kind):
     made = {

@@ -47,6 +47,7 @@ def refused(outcome, told):
     return outcome.status == 2 and told in outcome.err
 
 
+@pytest.mark.slow
 def test_a_killed_write_or_a_full_disk_leaves_all_or_nothing():
     needs(hasattr(os, "fork"), "fork")
     command = [sys.executable, "-m", "tests.ledger.killing", "16"]
@@ -88,6 +89,7 @@ def without_roots_rights():
         ctypes.CDLL(None).prctl(24, 1)  # PR_CAPBSET_DROP, CAP_DAC_OVERRIDE
 
 
+@pytest.mark.slow
 def test_an_auditor_can_question_a_copy_in_a_read_only_folder(small):
     needs(os.name == "posix", "POSIX permissions")
     folder = Path("archive")
@@ -128,6 +130,7 @@ def test_no_answer_is_worked_from_a_damaged_event(ledger, old, new):
         assert refused(regledger(*command), "of Test is damaged")
 
 
+@pytest.mark.slow
 def test_output_that_cannot_be_written_does_not_deny_a_recording(small):
     needs(Path("/dev/full").exists(), "/dev/full")
     with Path("/dev/full").open("w") as full:

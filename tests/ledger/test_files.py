@@ -237,6 +237,7 @@ def test_a_formula_that_was_never_calculated_is_not_nil():
     assert "no saved value" in faults(with_cells(E4=("=1000+139.8", "0")))
 
 
+@pytest.mark.slow
 def test_a_merged_cell_counts_in_every_row_that_it_covers():
     def fill(sheet, shown):
         sheet.merge_range("A1:F1", "A title", shown("@"))

@@ -35,6 +35,7 @@ def text(content):
     return lambda path: path.write_text(content)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("make", "told"),
     [
@@ -57,6 +58,7 @@ def test_past_a_limit(make, told):
     assert not Path("regledger.db").exists()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("make", "told"),
     [*costly.EVERY.items(), (lambda: costly.many_styles(100_000), "70,000 cell styles")],

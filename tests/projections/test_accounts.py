@@ -144,6 +144,7 @@ def test_value_is_conserved(years, two_year_years, steady):
     assert still_open == near(overpaid, "1e-12")
 
 
+@pytest.mark.slow
 @given(
     st.lists(
         st.tuples(cents, cents, st.none() | cents, st.none() | cents),

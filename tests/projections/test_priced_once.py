@@ -256,6 +256,7 @@ news = st.lists(
 )
 
 
+@pytest.mark.slow
 @given(st.sampled_from(["aer-2015", "aer-2020"]), news, news, st.integers(1, 25))
 def test_nothing_known_later_changes_a_priced_year(rulebook, earlier, later, retracted):
     def dated(drawn, month):

@@ -1,6 +1,7 @@
 import csv
 from decimal import Decimal
 
+import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
@@ -42,6 +43,7 @@ CASES = [
 ]
 
 
+@pytest.mark.slow
 @given(st.integers(0, len(CASES) - 1), st.randoms(use_true_random=True))
 def test_inputs_within_their_rounding_never_leave_the_range(case, random):
     events, start, ranges = CASES[case]

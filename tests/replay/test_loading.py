@@ -252,6 +252,7 @@ def test_what_we_write_we_read_without_loss(ledger, kind):
         assert told(copy, "Test") == told(ledger, "Test")
 
 
+@pytest.mark.slow
 def test_each_example_is_read_back_from_its_log():
     assert regledger("demo").status == 0
     with Ledger("regledger-demo.db") as demo, Ledger("copy.db") as copy:
@@ -336,6 +337,7 @@ def test_a_body_is_read_in_the_charset_that_it_names(ledger, client):
     assert told(ledger, "Test")[-1]["name"] == "Café"
 
 
+@pytest.mark.slow
 def test_a_deep_explanation_does_not_depend_on_the_recursion_limit(ledger, client):
     chain = (f"f{n - 1}(t) + 1" if n else "1" for n in range(600))
     ledger.record(ev("formula", 2020, figure=f"f{n}", formula=f) for n, f in enumerate(chain))

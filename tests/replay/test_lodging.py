@@ -60,6 +60,7 @@ def test_a_year_goes_from_draft_to_lodged_to_approved():
     assert states[2]["next_step"] == "Publish the prices"
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("trouble", "named"),
     [

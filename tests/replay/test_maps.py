@@ -45,6 +45,7 @@ def tar(ledger):
     return figure(ledger.view(), "tar", 2020) / 1_000_000
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("kind", ["xlsx", "ods", "xls"])
 def test_a_workbook_is_read_where_it_stands(ledger, load, kind):
     content = model() if kind == "xlsx" else all_converted([model()], kind)[0]

@@ -194,6 +194,7 @@ COMPONENT = st.tuples(
 )
 
 
+@pytest.mark.slow
 @given(
     st.lists(COMPONENT, min_size=2, max_size=7), st.integers(97, 106), st.sampled_from([None, 2])
 )

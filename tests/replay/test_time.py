@@ -96,12 +96,14 @@ def stored(events):
         yield ledger
 
 
+@pytest.mark.slow
 @given(news(), days)
 def test_what_is_known_later_never_changes_an_earlier_answer(events, as_at):
     earlier = [each for each in events if each["known_at"] <= as_at]
     assert judged(knowing(START + events, as_at)) == judged(knowing(START + earlier, as_at))
 
 
+@pytest.mark.slow
 @given(news(), st.randoms(), days)
 def test_the_order_of_import_does_not_matter(events, random, as_at):
     shuffled = random.sample(START + events, len(START + events))
@@ -120,6 +122,7 @@ def test_an_answer_pinned_to_a_position_never_changes(events, backdated, retract
         )
 
 
+@pytest.mark.slow
 @given(
     news(),
     retracted,
@@ -146,6 +149,7 @@ def test_causes_add_up_to_the_change(events, retractions, start, end):
                 )
 
 
+@pytest.mark.slow
 @given(
     news(), retracted, st.sampled_from(["tar", "duos.opening", "dppc.allowed", "side.permissible"])
 )
@@ -176,6 +180,7 @@ def test_a_what_if_is_the_import_and_leaves_no_trace(events, supposed):
         assert judged(ledger.view()) == judged(tried)
 
 
+@pytest.mark.slow
 @given(news(), days)
 def test_an_explanation_is_as_complete_warm_as_cold(events, as_at):
     with stored(START + events) as ledger:
@@ -274,6 +279,7 @@ def test_every_type_of_event_can_be_tried_with_no_date(demo):
         assert demo.view("Energex", what_if=tried).explain("tar", "2016-17").json()["what_if"]
 
 
+@pytest.mark.slow
 def test_what_is_kept_across_writes_gives_the_answers_of_a_fresh_start(demo):
     told = {"network": "Made-up", "known_at": "2022-01-10"}
     meter = {"account": "metering", "tariff": "Meter", **told}

@@ -140,6 +140,7 @@ def test_libreoffice_does_not_trust_the_cached_values():
     assert cells(converted(book.finish(), "xlsx")) == {("Test", "A1"): 2}
 
 
+@pytest.mark.slow
 def test_thousands_of_prices_stay_within_excels_formula_limit():
     lines = [
         e(2016, v, f"C{n}")
@@ -227,6 +228,7 @@ def test_a_networks_own_formulae_are_live(ledger):
     assert doubled == pytest.approx(2 * 132_568_000, abs=1000)
 
 
+@pytest.mark.slow
 def test_a_long_list_keeps_within_excels_255_arguments(ledger):
     classes = [
         e for n in range(300) for e in class_revenue(2016, "$100", f"${100 + n % 3}", f"C{n}")

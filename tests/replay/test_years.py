@@ -83,6 +83,7 @@ def test_an_audit_is_not_failed_before_its_year_has_ended():
     assert (result("2026-06-30"), result("2026-07-01")) == ("unknown", "fail")
 
 
+@pytest.mark.slow
 def test_the_command_takes_a_what_if_and_writes_a_live_workbook(ledger):
     ledger.record(BEGUN)
     asked = "years", "--outlook", "--with", write_csv("ahead.csv", AHEAD), "--as-at", "2026-03-01"

@@ -10,7 +10,7 @@ from tests.simulation.life import END, FIRST, PAYMENTS, YEARS, label, life, reco
 from tests.simulation.model import Model, known
 from tests.support import knowing
 
-SHORT, LONG = range(2), range(2, 40)
+SHORT, LONG = range(1), range(1, 40)
 seeds = pytest.mark.parametrize(
     "seed", [*SHORT, *(pytest.param(each, marks=pytest.mark.slow) for each in LONG)]
 )
