@@ -3,7 +3,7 @@ import io
 import pytest
 
 from replay import Refused
-from tests.support import ev, explained, figure, knowing, period
+from tests.support import ev, explained, figure, knowing
 
 HEADINGS = "NMI,Voltage,Customer type,Metering,Connection,Annual kWh,Demand kVA,"
 HEADINGS += "Tariff class,Tariff,Secondary,Since"
@@ -56,7 +56,6 @@ def test_a_year_with_no_rules_is_refused(demo):
 
 
 NMI = "3120000001"
-QLD = period(2015, 2019, state="QLD")
 
 
 def happened(kind, day, /, **columns):
