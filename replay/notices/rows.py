@@ -189,7 +189,7 @@ def repeated(plan: Plan) -> Iterator[Remark]:
             continue  # an earlier version of a workbook is expected to lose to a later one
         lapse = f"{fate(event, rival)} by #{rival.position}"
         message = f"already recorded as #{event.position}, which was {lapse}."
-        yield Remark(f"{message} To reinstate it, {mend}.", draft)
+        yield Remark(f"{message} Only if it should count again, {mend}.", draft)
 
 
 @import_note("out-of-turn", "A version of a workbook is older than one that is already loaded.")

@@ -241,7 +241,7 @@ def _answer(data: ImportJson, tables: Callable[[], Sequence[Table]] = list) -> A
     title = f"{verb} {data['recorded']:,} event(s)."
     title = waiting.submitted(data) or title
     if data["duplicates"]:
-        title += f" {data['duplicates']:,} already recorded, which changes nothing."
+        title += f" {data['duplicates']:,} already recorded, and not added again."
     caption = "; ".join(f"{name} is at position {at}" for name, at in data["positions"].items())
     if data["dry_run"]:
         caption = f"Dry run: nothing was written. {caption}"

@@ -17,11 +17,15 @@ def milestones(facts: Facts, year: Year) -> dict[str, MilestoneReached]:
     return {each.kind: each for each in facts.standing(MilestoneReached, year).values()}
 
 
+def _reached(facts: Facts, year: Year) -> set[str]:
+    return {kind for kind, each in milestones(facts, year).items() if each.date <= facts.today}
+
+
 def _is_approved(facts: Facts, year: Year) -> bool:
     """The regulator publishes a year's workbook only with its approval."""
     printed = facts.standing(FigurePublished, year).values()
     return bool(
-        milestones(facts, year).keys() & {"approved", "published"}
+        _reached(facts, year) & {"approved", "published"}
         or facts.standing(TarApproved, year)
         or any(map(report_cited, printed))
     )
@@ -32,7 +36,7 @@ def _day(due: Figure) -> str | None:
 
 
 def proposal(facts: Facts, year: Year) -> ProposalJson:
-    reached = milestones(facts, year)
+    reached = _reached(facts, year)
     if _is_approved(facts, year):
         if "published" in reached or facts.today >= year.first_day:
             return {

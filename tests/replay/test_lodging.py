@@ -60,6 +60,12 @@ def test_a_year_goes_from_draft_to_lodged_to_approved():
     assert states[2]["next_step"] == "Publish the prices"
 
 
+def test_a_milestone_moves_the_state_only_from_its_date():
+    record(ev("milestone", 2022, kind="approved", date="2022-05-10"), known_at="2022-03-20")
+    states = [shown("--as-at", day)["proposal"]["state"] for day in ("2022-05-09", "2022-05-10")]
+    assert states == ["draft", "approved"]
+
+
 @pytest.mark.slow
 @pytest.mark.parametrize(
     ("trouble", "named"),

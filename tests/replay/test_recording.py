@@ -36,7 +36,7 @@ def test_a_mistyped_value_is_mended_at_the_same_known_at(ledger):
 def test_a_lapsed_duplicate_says_how_to_reinstate_it(ledger, then, fate):
     ledger.record([WACC])
     ledger.record([then])
-    assert f"{fate} by #2. To reinstate it" in warnings(ledger, WACC)
+    assert f"{fate} by #2. Only if it should count again" in warnings(ledger, WACC)
     ledger.record([WACC | {"note": "It was right after all"}])
     assert figure(ledger.view(), "wacc", 2016) == Decimal("0.05")
 
