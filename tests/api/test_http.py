@@ -1,3 +1,4 @@
+import hashlib
 import io
 import json
 import re
@@ -14,7 +15,7 @@ import pytest
 import sqlalchemy as sa
 from fastapi.testclient import TestClient
 
-from api.http import questions, writes
+from api.http import evidence, questions, writes
 from api.server import PAGES, create
 from ledger.store.tokens import ROLES, Tokens
 from replay import Ledger
@@ -186,23 +187,35 @@ FOR_REPORTS = [
     ),
     *(f"/networks/{{network}}/years/{{year}}{end}" for end in ("", "/checks", "/{part}")),
 ]
-FOR_ANYONE = ["/v1/health", "/docs", "/glossary", "/sign-in", "/sign-out", "/enter"]
+FOR_ANYONE = dict.fromkeys(["/v1/health", "/docs", "/glossary", "/sign-in", "/sign-out"], 200) | {
+    "/enter": 401,
+    "/sign-in/company": 404,  # this server has no provider
+    "/sign-in/callback": 404,
+}
 FOR_RECORDERS = re.compile(
     r"POST /v1/networks/{network}/events|.*/record(/{kind})?"
-    r"|.*/(upload|template.xlsx|start|examples|seal|correct|retract)"
+    r"|.*/(upload|template.xlsx|start|examples|seal|correct|retract|lodge|worksheet(.xlsx)?)"
+    r"|POST .*/(solve|review/{submission}|submissions/{submission}/.*)"
 )
 
 
 def routes():
-    for prefix, routers in (("/v1", (questions.router, writes.router)), ("", PAGES)):
+    for prefix, routers in (
+        ("/v1", (questions.router, writes.router, evidence.router)),
+        ("", PAGES),
+    ):
         for route in (route for router in routers for route in router.routes):
             yield from ((method, prefix + route.path_format) for method in route.methods)
 
 
 @pytest.mark.slow
 @pytest.mark.parametrize("role", [None, *ROLES])
-def test_every_route_against_every_role(client, tokens, role):
+def test_every_route_against_every_role(client, tokens, demo, role):
     """A route that is not listed above must need an auditor."""
+    demo.seal("2024-25", "Made-up")
+    Path("letter.txt").write_bytes(b"A letter")
+    demo.record([ev("review_policy", required="yes")], attach=["letter.txt"])
+    waiting = demo.record([ev("wacc", 2015, "5%")]).json()["submission"]
     sign_in(client, tokens.get(role, "forged"))
     csrf = re.search(r'name="csrf" value="(\w+)"', client.get("/sign-in").text)[1]
     filled = {
@@ -212,13 +225,14 @@ def test_every_route_against_every_role(client, tokens, role):
         "figure": "tar",
         "at": 1,
         "kind": "wacc",
+        "submission": waiting,
+        "sha256": hashlib.sha256(b"A letter").hexdigest(),
     }
+    wrong = []
     customers = (EXAMPLES / "made-up-customers.csv").read_bytes()
     for method, path in routes():
         if path in FOR_ANYONE:
-            assert method != "GET" or client.get(path).status_code == (
-                401 if path == "/enter" else 200
-            )
+            assert method != "GET" or client.get(path).status_code == FOR_ANYONE[path]
             continue
         needed = (
             "recorder"
@@ -259,9 +273,10 @@ def test_every_route_against_every_role(client, tokens, role):
         reply = client.request(method, path.format(**asked), **request)
         signing_in = reply.headers.get("location", "").startswith("/sign-in")
         status = 401 if signing_in else 200 if reply.status_code == 303 else reply.status_code
-        status = 200 if status == 422 and method == "POST" else status  # an empty form
+        status = 200 if status in (409, 422) else status  # admitted, but an empty form or decided
         expected = 401 if role is None else 200 if ROLES.index(role) >= ROLES.index(needed) else 403
-        assert status == expected, (method, path)
+        wrong += [(method, path, status)] * (status != expected)
+    assert wrong == []
 
 
 def test_the_api_takes_no_cookie_for_a_write(client, tokens):

@@ -60,7 +60,7 @@ def test_from_an_empty_folder_to_an_evidence_pack(tmp_path_factory):
 
         page.goto(link)
         found += barriers(page)
-        page.get_by_label("Drop the regulator's workbook").set_input_files(workbook)
+        page.get_by_label("Drop a filled-in worksheet").set_input_files(workbook)
         follow("Preview", "button")
         expect(main).to_contain_text("Give that day in Known on")
         fill(Known_on="2024-05-17")
@@ -108,21 +108,13 @@ def test_from_an_empty_folder_to_an_evidence_pack(tmp_path_factory):
         follow("See 2024-25")
         assert tar() == approved + 2_500_000
 
-        for name in (
-            "All years",
-            "Look ahead to the period's end",
-            "Known when",
-            "Event log",
-            "Reconciliation",
-        ):
+        for name in ("All years", "Look ahead to the period's end", "Known when", "Event log"):
             follow(name)
-        for name in (
-            "Tariff schedule",
-            "Solve prices",
-            "Rules in force",
-            "Seal and verify",
-            "Seal 2024-25",
-        ):
+        for name in ("Reconciliation", "Tariff schedule", "Rules in force"):
+            follow("Summary")
+            page.get_by_text("More", exact=True).click()
+            follow(name)
+        for name in ("Solve prices", "Seal and verify", "Seal 2024-25"):
             follow(name)
         follow("Seal it", "button")
         with page.expect_download() as download:

@@ -100,7 +100,7 @@ def test_from_jemenas_approved_year_to_the_next_one_lodged(tmp_path):
         follow(page, "Confirm and record", "button")
         follow(page, "Read the verdict on 2025-26")
         expect(page.locator(".standing")).to_contain_text("draft")
-        follow(page, "Lodge the proposal")
+        follow(page, "The year has begun: record its lodging, then its approval")
         page.get_by_label("Lodged on").fill("2025-03-28")
         page.get_by_label("Reason").fill("The revenues are made up.")
         follow(page, "Lodge it", "button")
@@ -110,7 +110,8 @@ def test_from_jemenas_approved_year_to_the_next_one_lodged(tmp_path):
         download.value.save_as(tmp_path / "lodged.docx")
         assert len(pages) <= 12
         follow(page, "Since lodging")
-        expect(page.locator("main")).to_contain_text("Nothing moved")
+        expect(page.locator("main")).to_contain_text("from 2025-03-28")
+        expect(page.locator("main")).not_to_contain_text("$")
     # 2024-25's published $304.639875m, by its own CPI and X once more.
     escalated = Decimal("304639.875") * Decimal("1.04051988") * Decimal("1.01214325")
     first = docx.Document(tmp_path / "lodged.docx").tables[0].rows[1]

@@ -231,7 +231,7 @@ def test_eight_writers_and_a_feed_reader(ledger, db):
             finished = all(each.done() for each in writers)
             page = []
             if ledger.store.database.exists() and ledger.names():
-                page = feed(ledger.snapshot(), len(seen), 7).json()["events"]
+                page = feed(ledger.snapshot(), len(seen), 7, None).json()["events"]
             seen += page
             if finished and not page:
                 break

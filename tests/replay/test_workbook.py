@@ -104,7 +104,9 @@ def cells(content):
 def test_libreoffice_recalculates_every_figure_and_again_after_a_change(demo):
     late = on("2023-01-01", revenue(2021, "$1100"), ev("pass_through", 2022, "$5", name="Late"))
     demo.record([*PRICED, *AUDITED, *STORM, *class_revenue(2022, "$1000", "$900"), *late])
-    originals = [demo.view(network).workbook(year) for network, year, *_ in EXAMPLES]
+    originals = [
+        demo.view(network).workbook(year, all_years=True) for network, year, *_ in EXAMPLES
+    ]
     edited, supposed = [], []
     for content, (network, _, label, value) in zip(originals, EXAMPLES, strict=True):
         book = load(content)  # saving it again also drops the cached values
