@@ -27,6 +27,7 @@ def started():
             process.terminate()
 
 
+@pytest.mark.slow
 def test_without_the_link_nothing_is_made():
     with started() as (address, link), httpx.Client(base_url=address, trust_env=False) as client:
         assert "open the link" in client.get("/").text

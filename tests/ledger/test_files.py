@@ -203,6 +203,7 @@ def test_the_abs_workbook(indices, base, last):
     assert read_in[-1]["value"] == last
 
 
+@pytest.mark.slow
 def test_the_abs_workbook_in_the_old_excel_format():
     data = converted(abs_workbook(OLD_BASE), "xls")
     assert events(data, **RELEASE) == events(abs_workbook(OLD_BASE), **RELEASE)

@@ -176,6 +176,7 @@ def forged_workbook(data):
     return rezipped(data, lambda part: part.replace(b"<v>1000</v>", b"<v>1001</v>"))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("name", "edit", "sign_again", "told"),
     [

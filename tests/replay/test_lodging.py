@@ -110,6 +110,7 @@ def test_the_milestone_is_not_kept_without_its_seal(monkeypatch):
     assert shown()["position"] == before
 
 
+@pytest.mark.slow
 def test_later_news_leaves_the_statement_and_the_pack_as_lodged():
     record(ev("pass_through", 2022, "5 $m", name="Storms"), known_at="2022-04-02")
     assert regledger(*LODGE).status == 0
@@ -138,6 +139,7 @@ def test_the_public_statement_withholds_what_is_confidential():
     assert "114,845" not in public
 
 
+@pytest.mark.slow
 def test_the_boards_page_is_one_page_and_the_rest_has_headings(tmp_path):
     document = statement()
     assert [each.text for each in document.paragraphs if each.style.name == "Heading 1"] == [

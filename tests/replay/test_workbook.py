@@ -136,6 +136,7 @@ def test_libreoffice_recalculates_every_figure_and_again_after_a_change(demo):
             assert recomputed[place] == same, place
 
 
+@pytest.mark.slow
 def test_libreoffice_does_not_trust_the_cached_values():
     book = Book()
     book.sheet("Test", [10], 1).write_formula("A1", "=1+1", None, 5)
@@ -212,6 +213,7 @@ def test_the_template_takes_a_first_year(ledger):
     assert figure(ledger.view(), "tar", 2016) == Decimal("1030.2e6")
 
 
+@pytest.mark.slow
 def test_the_template_has_a_valid_example_of_every_type(demo):
     shown = [row[0] for row in load(template())["Examples"].values]
     assert set(IN_A_TEMPLATE) <= set(shown)
@@ -219,6 +221,7 @@ def test_the_template_has_a_valid_example_of_every_type(demo):
     assert done["recorded"] + done["duplicates"] == len(IN_A_TEMPLATE)
 
 
+@pytest.mark.slow
 def test_a_networks_own_formulae_are_live(ledger):
     ledger.import_files([EXAMPLE_FILES / name for name in ("actewagl.csv", "actewagl-rules.csv")])
     book = load(ledger.view().workbook("2017-18"))
@@ -252,6 +255,7 @@ def test_the_true_up_then_due_follows_its_inputs(ledger):
     assert all(re.search("[CI][0-9]", each) for each in formulas)
 
 
+@pytest.mark.slow
 def test_years_before_the_last_three_are_brought_forward_unless_asked_for(demo):
     view = demo.view("Made-up")
 

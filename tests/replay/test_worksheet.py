@@ -61,6 +61,7 @@ def test_a_new_network_reaches_a_verdict_and_its_blanks_are_listed():
     assert regledger("import", "filled.xlsx", *AS_JSON).json["recorded"] == 0
 
 
+@pytest.mark.slow
 def test_a_cell_may_be_a_formula():
     book, rows = filled_in()
     book.create_sheet("Model")["A1"] = 1.5
