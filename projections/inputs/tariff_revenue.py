@@ -85,6 +85,14 @@ def is_constrained(facts: Facts, year: Year, *_: object) -> bool:
     return not is_first_year(facts, year)
 
 
+def _class_total(
+    facts: Facts, year: Year, tariff_class: str, prices: Prices, stage: Stage
+) -> Cited:
+    return cite(
+        facts.pooled(class_terms(facts, year, tariff_class, prices, stage)), facts, year, "side"
+    )
+
+
 @figure(
     "side.prior[{tariff_class}]",
     "{tariff_class} revenue at last year's prices",
@@ -93,9 +101,7 @@ def is_constrained(facts: Facts, year: Year, *_: object) -> bool:
     **public("show"),
 )
 def prior_revenue(facts: Facts, year: Year, tariff_class: str) -> Cited:
-    return cite(
-        facts.pooled(class_terms(facts, year, tariff_class, "prior", FORECAST)), facts, year, "side"
-    )
+    return _class_total(facts, year, tariff_class, "prior", FORECAST)
 
 
 @figure(
@@ -105,12 +111,7 @@ def prior_revenue(facts: Facts, year: Year, tariff_class: str) -> Cited:
     **public("show", "costs"),
 )
 def proposed_revenue(facts: Facts, year: Year, tariff_class: str) -> Cited:
-    return cite(
-        facts.pooled(class_terms(facts, year, tariff_class, "proposed", FORECAST)),
-        facts,
-        year,
-        "side",
-    )
+    return _class_total(facts, year, tariff_class, "proposed", FORECAST)
 
 
 @figure(
@@ -119,9 +120,7 @@ def proposed_revenue(facts: Facts, year: Year, tariff_class: str) -> Cited:
     each=tariff_classes,
 )
 def class_revenue(facts: Facts, year: Year, tariff_class: str) -> Cited:
-    return cite(
-        facts.pooled(class_terms(facts, year, tariff_class, "proposed", BEST)), facts, year, "side"
-    )
+    return _class_total(facts, year, tariff_class, "proposed", BEST)
 
 
 @figure(
